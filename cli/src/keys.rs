@@ -1,0 +1,101 @@
+//! Making a key, and loading one to sign with.
+
+use std::fs::OpenOptions;
+use std::io::{ErrorKind, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, anyhow, bail};
+use clap::Args;
+use serde_json::{Value, json};
+use webmcp_gate::Signer;
+use webmcp_gate::signature::AgentForm;
+
+use crate::input;
+use crate::output::{Output, Verdict, inert};
+
+#[derive(Args)]
+#[command(next_help_heading = "Signing")]
+pub struct KeyArgs {
+    /// A private key file: JWK, PKCS#8 PEM or base64url seed
+    #[arg(short, long, value_name = "FILE")]
+    pub key: Option<PathBuf>,
+    /// The seed itself. Prefer the variable: other users can read a command line
+    #[arg(
+        long,
+        env = "BOT_AUTH_SIGNING_KEY_SEED",
+        hide_env_values = true,
+        allow_hyphen_values = true
+    )]
+    seed: Option<String>,
+    /// The host or URL where the public key is published, sent as Signature-Agent
+    #[arg(long, env = "BOT_AUTH_AGENT_FQDN", value_name = "HOST")]
+    agent: Option<String>,
+    /// Write Signature-Agent in the current draft's dictionary form
+    #[arg(long, requires = "agent")]
+    dictionary: bool,
+    /// How long each signature is valid
+    #[arg(long, env = "BOT_AUTH_VALIDITY_SECS", value_name = "SECONDS", default_value_t = 300, value_parser = clap::value_parser!(u32).range(1..))]
+    window: u32,
+}
+
+impl KeyArgs {
+    pub fn signer(&self) -> Result<Signer> {
+        let signer = match (&self.key, &self.seed) {
+            (Some(path), _) => Signer::parse(&input::text(path)?)
+                .with_context(|| format!("{} is not a private key", path.display()))?,
+            (None, Some(seed)) => Signer::parse(seed)?,
+            (None, None) => bail!(
+                "there is no key: pass --key FILE, or set BOT_AUTH_SIGNING_KEY_SEED (`webmcp-gate keygen` makes one)"
+            ),
+        };
+        let signer = signer.with_window(self.window.into());
+        let form = if self.dictionary { AgentForm::Dictionary } else { AgentForm::Quoted };
+        match self.agent.as_deref().filter(|agent| !agent.trim().is_empty()) {
+            Some(agent) => Ok(signer.with_agent(agent, form)?),
+            None => Ok(signer),
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Keygen {
+    /// Where to write the private key. An existing file is never overwritten
+    #[arg(default_value = "agent.key")]
+    file: PathBuf,
+    /// The agent's id in the printed policy entry
+    #[arg(long, default_value = "my-agent", value_name = "ID")]
+    agent_id: String,
+}
+
+impl Keygen {
+    pub fn run(self, out: Output) -> Result<Verdict> {
+        let (signer, path) = (Signer::generate()?, self.file.display().to_string());
+        let jwk: Value = serde_json::from_str(signer.public_key().canonical_jwk())?;
+        let entry = json!({ "agentId": self.agent_id, "keys": [jwk] });
+        webmcp_gate::Policy::parse(json!({ "directory": [entry] }).to_string())
+            .map_err(|problem| anyhow!(problem.message))?;
+
+        let mut options = OpenOptions::new();
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        let mut file = options.write(true).create_new(true).open(&self.file).map_err(|error| {
+            match error.kind() {
+                ErrorKind::AlreadyExists => {
+                    anyhow!("{path} already exists, and a key is never overwritten")
+                }
+                _ => anyhow!("cannot create {path}: {error}"),
+            }
+        })?;
+        writeln!(file, "{}", *signer.private_jwk())
+            .and_then(|()| file.sync_all())
+            .with_context(|| format!("cannot write {path}"))?;
+
+        let lines = [
+            format!("Wrote the private key to {}.", inert(&path)),
+            format!("Thumbprint (keyid): {}", signer.keyid()),
+            format!("Paste this into the policy's \"directory\":\n  {entry}"),
+        ];
+        out.print(&json!({ "ok": true, "file": path, "keyid": signer.keyid(), "jwk": jwk, "entry": entry }), lines);
+        Ok(Verdict::Passed)
+    }
+}

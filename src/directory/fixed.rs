@@ -1,0 +1,174 @@
+//! A directory held in memory.
+
+use std::collections::HashMap;
+use std::future::ready;
+use std::rc::Rc;
+
+use super::{AgentDirectory, Listing, Preview};
+use crate::discovery::KeyUrl;
+use crate::jsonc::{Fields, Node, Problem};
+use crate::platform::BoxFuture;
+use crate::signature::PublicKey;
+use crate::text::{any_base64, base64url};
+use crate::{Refusal, VerifiedSigner};
+
+/// The most keys tried for a `kid` that several entries share.
+const MAX_KEYS_PER_KID: usize = 8;
+
+/// One agent, and the URLs and keys by which it is known. Any one of them matches.
+#[derive(Debug, Default)]
+pub struct DirectoryEntry {
+    /// The id that policies and the origin use.
+    pub agent_id: String,
+    /// Key-set URLs.
+    pub urls: Vec<KeyUrl>,
+    /// Keys held here, which need no fetch.
+    pub keys: Vec<PublicKey>,
+    /// Thumbprints of keys that are found elsewhere.
+    pub keyids: Vec<String>,
+}
+
+impl DirectoryEntry {
+    pub(crate) const FIELDS: [&str; 4] = ["agentId", "signatureAgent", "keys", "keyids"];
+
+    pub(crate) fn read(fields: Fields<'_>) -> Result<Self, Problem> {
+        let urls = fields.get("signatureAgent").map(Node::one_or_many).unwrap_or_default();
+        let entry = Self {
+            agent_id: agent_id(fields.need("agentId")?)?,
+            urls: urls.into_iter().map(|url| url.url(KeyUrl::key_set)).collect::<Result<_, _>>()?,
+            keys: fields.each("keys", Node::request_key)?,
+            keyids: fields.each("keyids", thumbprint)?,
+        };
+        if entry.urls.is_empty() && entry.keys.is_empty() && entry.keyids.is_empty() {
+            return Err(fields.node.problem("this entry needs signatureAgent, keys or keyids"));
+        }
+        Ok(entry)
+    }
+}
+
+impl Node<'_> {
+    pub(crate) fn url(
+        self,
+        guard: fn(&str) -> Result<KeyUrl, &'static str>,
+    ) -> Result<KeyUrl, Problem> {
+        guard(self.text()?).map_err(|why| self.must_be(&format!("a public https URL, but {why}")))
+    }
+
+    pub(crate) fn request_key(self) -> Result<PublicKey, Problem> {
+        let key = PublicKey::from_jwk(&self.to_json()?);
+        let key = key.map_err(|why| self.problem(format!("this key is unusable: {why}")))?;
+        if key.request_algs().is_empty() {
+            return Err(
+                self.problem("this key is unusable: requests are signed with Ed25519 or RSA")
+            );
+        }
+        Ok(key)
+    }
+}
+
+/// Commas separate ids in `DENY_AGENTS`, so no id holds one.
+pub(crate) fn agent_id(node: Node<'_>) -> Result<String, Problem> {
+    let id = node.text()?;
+    let plain = id == id.trim() && !id.contains(|c: char| c == ',' || c.is_control());
+    if !plain || !(1..=128).contains(&id.len()) {
+        return Err(
+            node.must_be("1 to 128 bytes, without commas, control characters or outer blanks")
+        );
+    }
+    Ok(id.to_owned())
+}
+
+fn thumbprint(node: Node<'_>) -> Result<String, Problem> {
+    let bytes = any_base64(node.text()?).filter(|bytes| bytes.len() == 32);
+    bytes
+        .map(base64url)
+        .ok_or_else(|| node.must_be("RFC 7638 thumbprints (43 base64url characters), not kids"))
+}
+
+/// Entries in order: the first that matches wins. A look-up takes the same time at any size.
+#[derive(Debug, Default)]
+pub struct StaticDirectory {
+    agents: Vec<String>,
+    by_url: HashMap<Rc<str>, usize>,
+    by_thumbprint: HashMap<String, (usize, Option<Rc<PublicKey>>)>,
+    by_kid: HashMap<String, Vec<Rc<PublicKey>>>,
+}
+
+impl StaticDirectory {
+    /// Adds an entry after those already there.
+    pub fn push(&mut self, entry: DirectoryEntry) {
+        let at = self.agents.len();
+        self.agents.push(entry.agent_id);
+        for url in entry.urls {
+            self.by_url.entry(url.identity().clone()).or_insert(at);
+        }
+        for keyid in entry.keyids {
+            self.by_thumbprint.entry(keyid).or_insert((at, None));
+        }
+        for key in entry.keys.into_iter().map(Rc::new) {
+            if let Some(kid) = key.kid().filter(|kid| *kid != key.thumbprint()) {
+                self.by_kid.entry(kid.to_owned()).or_default().push(key.clone());
+            }
+            let (_, held) =
+                self.by_thumbprint.entry(key.thumbprint().to_owned()).or_insert((at, None));
+            held.get_or_insert(key);
+        }
+    }
+
+    /// The id of each entry, in order.
+    pub fn agent_ids(&self) -> &[String] {
+        &self.agents
+    }
+
+    pub(crate) fn agent(&self, thumbprint: &str, url: Option<&str>) -> Option<&String> {
+        let by_key = self.by_thumbprint.get(thumbprint).map(|(at, _)| at);
+        let by_url = url.and_then(|url| self.by_url.get(url));
+        self.agents.get(*by_key.into_iter().chain(by_url).min()?)
+    }
+
+    pub(super) fn look_up(&self, keyid: &str, url: Option<&str>) -> Preview {
+        let listed = self.by_thumbprint.get(keyid);
+        let keys = match listed {
+            Some((_, key)) => key.iter().cloned().collect(),
+            None => self
+                .by_kid
+                .get(keyid)
+                .into_iter()
+                .flatten()
+                .take(MAX_KEYS_PER_KID)
+                .cloned()
+                .collect(),
+        };
+        let listing = match listed {
+            _ if url.is_some_and(|url| self.by_url.contains_key(url)) => Listing::Url,
+            Some(_) => Listing::Keyid,
+            None => Listing::Unlisted,
+        };
+        Preview { keys, listing }
+    }
+}
+
+impl FromIterator<DirectoryEntry> for StaticDirectory {
+    fn from_iter<I: IntoIterator<Item = DirectoryEntry>>(entries: I) -> Self {
+        let mut directory = Self::default();
+        entries.into_iter().for_each(|entry| directory.push(entry));
+        directory
+    }
+}
+
+impl AgentDirectory for StaticDirectory {
+    fn resolve<'a>(
+        &'a self,
+        signer: &'a VerifiedSigner,
+    ) -> BoxFuture<'a, Result<Option<String>, Refusal>> {
+        Box::pin(ready(Ok(self.agent(signer.keyid(), signer.key_set_url()).cloned())))
+    }
+
+    fn preview<'a>(
+        &'a self,
+        keyid: &'a str,
+        url: Option<&'a str>,
+    ) -> BoxFuture<'a, Result<Preview, Refusal>> {
+        Box::pin(ready(Ok(self.look_up(keyid, url))))
+    }
+}

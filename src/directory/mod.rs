@@ -1,0 +1,119 @@
+//! From a verified signer to an agent id.
+
+mod fixed;
+mod remote;
+
+use std::future::ready;
+use std::rc::Rc;
+
+pub(crate) use fixed::agent_id;
+pub use fixed::{DirectoryEntry, StaticDirectory};
+pub use remote::HttpDirectory;
+
+use crate::platform::BoxFuture;
+use crate::signature::PublicKey;
+use crate::{Refusal, VerifiedSigner};
+
+/// How well a directory knows a signer that is not verified yet.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Listing {
+    /// No key from that URL with that `keyid` could resolve, so nothing is fetched.
+    #[default]
+    Unlisted,
+    /// The directory cannot tell before verification.
+    Possible,
+    /// The `keyid` is listed.
+    Keyid,
+    /// The URL is listed.
+    Url,
+}
+
+/// What a directory says about a claimed `keyid` and key-set URL.
+#[derive(Clone, Debug, Default)]
+pub struct Preview {
+    /// Keys that the directory holds under that thumbprint or `kid`.
+    pub keys: Vec<Rc<PublicKey>>,
+    /// Whether a fetch could lead to an agent.
+    pub listing: Listing,
+}
+
+/// Names the agent behind a signer.
+pub trait AgentDirectory {
+    /// The agent's id, or `None` if the signer is not listed. An outage must be an error.
+    fn resolve<'a>(
+        &'a self,
+        signer: &'a VerifiedSigner,
+    ) -> BoxFuture<'a, Result<Option<String>, Refusal>>;
+
+    /// Asked before verification, with values that anyone can claim. It can supply keys and save
+    /// a fetch; it never decides who the signer is.
+    fn preview<'a>(
+        &'a self,
+        _keyid: &'a str,
+        _url: Option<&'a str>,
+    ) -> BoxFuture<'a, Result<Preview, Refusal>> {
+        Box::pin(ready(Ok(Preview { keys: Vec::new(), listing: Listing::Possible })))
+    }
+
+    /// Work to do after the response is sent, if there is any.
+    fn refresh(&self) -> Option<BoxFuture<'_, ()>> {
+        None
+    }
+}
+
+/// Several directories, of which the first that knows the signer wins.
+///
+/// If one fails, those after it are not asked: it might have given another answer.
+pub struct ComposedDirectory(pub Vec<Rc<dyn AgentDirectory>>);
+
+impl AgentDirectory for ComposedDirectory {
+    fn resolve<'a>(
+        &'a self,
+        signer: &'a VerifiedSigner,
+    ) -> BoxFuture<'a, Result<Option<String>, Refusal>> {
+        Box::pin(async move {
+            for directory in &self.0 {
+                if let Some(agent) = directory.resolve(signer).await? {
+                    return Ok(Some(agent));
+                }
+            }
+            Ok(None)
+        })
+    }
+
+    fn preview<'a>(
+        &'a self,
+        keyid: &'a str,
+        url: Option<&'a str>,
+    ) -> BoxFuture<'a, Result<Preview, Refusal>> {
+        Box::pin(async move {
+            let mut all = Preview::default();
+            for directory in &self.0 {
+                match directory.preview(keyid, url).await {
+                    Ok(preview) => {
+                        all.keys.extend(preview.keys);
+                        all.listing = all.listing.max(preview.listing);
+                    }
+                    // An earlier directory's `kid` match may still verify, and it comes first.
+                    Err(_) if !all.keys.is_empty() => break,
+                    Err(refusal) => return Err(refusal),
+                }
+                if all.listing >= Listing::Keyid {
+                    break;
+                }
+            }
+            Ok(all)
+        })
+    }
+
+    fn refresh(&self) -> Option<BoxFuture<'_, ()>> {
+        let jobs: Vec<_> = self.0.iter().filter_map(|directory| directory.refresh()).collect();
+        (!jobs.is_empty()).then(|| -> BoxFuture<'_, ()> {
+            Box::pin(async move {
+                for job in jobs {
+                    job.await;
+                }
+            })
+        })
+    }
+}

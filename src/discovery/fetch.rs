@@ -1,0 +1,45 @@
+//! One guarded fetch: a deadline, status 200 only, and how long the answer may be kept.
+
+use super::CacheSettings;
+use crate::http::Response;
+use crate::platform::{Fetch, Platform};
+use crate::text::quote;
+
+/// The 200 response, or the 304 if the fetch named an entity tag.
+pub(super) async fn fetch(
+    platform: &Platform,
+    request: Fetch<'_>,
+    timeout_ms: u64,
+) -> Result<Response, String> {
+    let (max_bytes, conditional) = (request.max_bytes, request.etag.is_some());
+    let response = platform.within(timeout_ms, platform.fetcher.get(request)).await;
+    let response =
+        response.ok_or_else(|| format!("it did not answer within {timeout_ms} ms"))??;
+    match (response.status, response.header("location")) {
+        (200, _) if response.body.len() > max_bytes => {
+            Err(format!("it is larger than {max_bytes} bytes"))
+        }
+        (200, _) => Ok(response),
+        (304, _) if conditional => Ok(response),
+        (300..400, Some(target)) => Err(format!(
+            "it redirects to {}, and redirects are not followed; name the final URL",
+            quote(&target)
+        )),
+        (status, _) => Err(format!("it answered with status {status}, not 200")),
+    }
+}
+
+/// The response's lifetime by RFC 9111, held between the floor and the ceiling. `None` if it
+/// does not state one.
+pub(super) fn lifetime_seconds(response: &Response, settings: &CacheSettings) -> Option<u64> {
+    let directives = response.header("cache-control")?.to_ascii_lowercase();
+    let directives = || directives.split(',').map(str::trim);
+    let seconds = |name| {
+        directives().find_map(|d| d.strip_prefix(name)?.trim_matches('"').parse::<u64>().ok())
+    };
+    let uncacheable = directives().any(|directive| matches!(directive, "no-store" | "no-cache"));
+    let stated =
+        if uncacheable { 0 } else { seconds("s-maxage=").or_else(|| seconds("max-age="))? };
+    let age = response.header("age").and_then(|age| age.parse().ok()).unwrap_or(0);
+    Some(stated.saturating_sub(age).max(settings.min_seconds).min(settings.max_seconds))
+}

@@ -1,0 +1,173 @@
+//! Key sets as they are really served, and the agent cards that point to them.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use serde_json::Value;
+
+use super::KeyUrl;
+use crate::http::{Headers, Request, Response};
+use crate::signature::{
+    DIRECTORY_TAG, Message, PublicKey, Reading, SignatureHeaders, build_base, digest_matches,
+};
+use crate::text::{clip, quote, strip_bom};
+
+const MAX_KEYS: usize = 64;
+/// How far ahead of our clock a directory's signature may be dated.
+const PROOF_SKEW_SECONDS: i64 = 300;
+
+/// The usable keys of one document, and why the others are not.
+#[derive(Debug, Default)]
+pub struct KeySet {
+    keys: Vec<(Rc<PublicKey>, OnceCell<bool>)>,
+    skipped: Vec<String>,
+    proof: Option<Proof>,
+}
+
+/// What it takes to check a response's signatures later, if anyone asks.
+#[derive(Debug)]
+struct Proof {
+    url: String,
+    headers: Vec<(String, String)>,
+    fetched: i64,
+}
+
+fn document(body: &[u8]) -> Result<Value, String> {
+    let body = strip_bom(body).trim_ascii_start();
+    if body.starts_with(b"<") {
+        return Err("it answered with HTML, not JSON; check that no catch-all page or login answers that path".into());
+    }
+    serde_json::from_slice(body).map_err(|error| format!("it is not JSON ({error})"))
+}
+
+impl KeySet {
+    /// Reads a JWK Set or a bare JWK. A bad key does not spoil the good ones beside it.
+    pub fn parse(body: &[u8]) -> Result<Self, String> {
+        Self::from_json(&document(body)?)
+    }
+
+    /// As [`Self::parse`], for the response to a fetch of `url` at the time `now`.
+    pub fn from_response(url: &str, response: &Response, now: u64) -> Result<Self, String> {
+        let mut set = Self::parse(&response.body)?;
+        let digest_holds = response
+            .header("content-digest")
+            .is_none_or(|sent| digest_matches(&sent, &response.body));
+        if digest_holds && response.header("signature").is_some() {
+            let fetched = i64::try_from(now).unwrap_or(i64::MAX);
+            set.proof =
+                Some(Proof { url: url.to_owned(), headers: response.headers.clone(), fetched });
+        }
+        Ok(set)
+    }
+
+    fn from_json(json: &Value) -> Result<Self, String> {
+        let jwks = match json.get("keys") {
+            Some(Value::Array(keys)) => keys.as_slice(),
+            Some(key @ Value::Object(_)) => std::slice::from_ref(key),
+            None if json.get("kty").is_some() => std::slice::from_ref(json),
+            _ => return Err("it has no \"keys\" list".into()),
+        };
+        if jwks.len() > MAX_KEYS {
+            return Err(format!("it has {} keys, and the limit is {MAX_KEYS}", jwks.len()));
+        }
+        let mut set = Self::default();
+        for (index, jwk) in jwks.iter().enumerate() {
+            match PublicKey::from_jwk(jwk) {
+                Ok(key) => set.keys.push((Rc::new(key), OnceCell::new())),
+                Err(why) => {
+                    let kid =
+                        jwk.get("kid").and_then(Value::as_str).map(|kid| quote(clip(kid, 64)));
+                    set.skipped.push(format!(
+                        "key {}: {why}",
+                        kid.unwrap_or_else(|| (index + 1).to_string())
+                    ));
+                }
+            }
+        }
+        Ok(set)
+    }
+
+    /// The usable keys.
+    pub fn keys(&self) -> impl Iterator<Item = &Rc<PublicKey>> {
+        self.keys.iter().map(|(key, _)| key)
+    }
+
+    /// One line for each key that was left out.
+    pub fn skipped(&self) -> &[String] {
+        &self.skipped
+    }
+
+    /// The keys whose thumbprint is `keyid`; failing that, those whose `kid` is.
+    pub fn find<'a>(&'a self, keyid: &'a str) -> impl Iterator<Item = &'a Rc<PublicKey>> {
+        let by_thumbprint = self.keys().any(|key| key.thumbprint() == keyid);
+        let matches = move |key: &&Rc<PublicKey>| {
+            if by_thumbprint { key.thumbprint() == keyid } else { key.kid() == Some(keyid) }
+        };
+        self.keys().filter(matches).take(4)
+    }
+
+    /// Whether `key` signed the response that published it.
+    pub fn is_signed_by(&self, key: &PublicKey) -> bool {
+        let entry = self.keys.iter().find(|(ours, _)| ours.thumbprint() == key.thumbprint());
+        let Some(((key, signed), proof)) = entry.zip(self.proof.as_ref()) else { return false };
+        *signed.get_or_init(|| proof.check(key).unwrap_or(false))
+    }
+}
+
+impl FromIterator<PublicKey> for KeySet {
+    fn from_iter<I: IntoIterator<Item = PublicKey>>(keys: I) -> Self {
+        let keys = keys.into_iter().map(|key| (Rc::new(key), OnceCell::new())).collect();
+        Self { keys, ..Self::default() }
+    }
+}
+
+impl Proof {
+    fn check(&self, key: &PublicKey) -> Option<bool> {
+        let request = Request::new("GET", &self.url, Headers::default(), &[]).ok()?;
+        let headers = Headers::of(&self.headers);
+        let message = Message { request: &request, response: Some(&headers) };
+        let signed = SignatureHeaders::read(&headers).ok()?;
+        let holds = |signature: &crate::signature::Signature<'_>| {
+            let keyid = signature.text("keyid").ok()??;
+            let fits = signature.has_tag(DIRECTORY_TAG)
+                && (keyid == key.thumbprint() || Some(keyid) == key.kid())
+                && signature.check_syntax().is_ok()
+                && signature.covers("@authority")
+                && signature.time("created").ok()??
+                    <= self.fetched.saturating_add(PROOF_SKEW_SECONDS)
+                && signature.time("expires").ok()?? >= self.fetched;
+            let base = fits.then(|| build_base(message, signature, Reading::Rfc).ok())??;
+            let value = signature.value().ok()?;
+            Some(key.request_algs().iter().any(|alg| key.verify(*alg, base.as_bytes(), value)))
+        };
+        Some(signed.parse(MAX_KEYS).ok()?.iter().any(|signature| holds(signature) == Some(true)))
+    }
+}
+
+/// A client metadata document (`type=cimd`).
+#[derive(Debug)]
+pub enum Card {
+    /// It holds its keys in `jwks`.
+    Keys(Rc<KeySet>),
+    /// It points to them with `jwks_uri`.
+    Link(KeyUrl),
+}
+
+impl Card {
+    /// Reads the card that was served at `url`.
+    pub fn parse(url: &KeyUrl, body: &[u8]) -> Result<Self, String> {
+        let card = document(body)?;
+        let text = |name: &str| card.get(name).and_then(Value::as_str);
+        let client_id = text("client_id").and_then(|id| KeyUrl::exact(id).ok());
+        if client_id.is_none_or(|id| id.identity() != url.identity()) {
+            return Err("the card's client_id is not its own URL".into());
+        }
+        match (card.get("jwks"), text("jwks_uri")) {
+            (Some(jwks), None) => Ok(Self::Keys(Rc::new(KeySet::from_json(jwks)?))),
+            (None, Some(link)) => KeyUrl::exact(link)
+                .map(Self::Link)
+                .map_err(|why| format!("its jwks_uri is refused: {why}")),
+            _ => Err("a card needs exactly one of jwks and jwks_uri".into()),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The guard: which URLs the gate is willing to fetch.
+
+use std::rc::Rc;
+
+use crate::http::Target;
+use crate::signature::DIRECTORY_PATH;
+
+const MAX_URL_BYTES: usize = 1024;
+
+/// Names that are reserved for, or commonly used on, private networks.
+const INTERNAL_SUFFIXES: [&str; 13] = [
+    "arpa",
+    "corp",
+    "home",
+    "internal",
+    "intranet",
+    "invalid",
+    "lan",
+    "local",
+    "localdomain",
+    "localhost",
+    "onion",
+    "private",
+    "svc",
+];
+
+/// An https URL on a public host name. Only the guard makes one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct KeyUrl {
+    fetch: Rc<str>,
+    identity: Rc<str>,
+}
+
+impl KeyUrl {
+    /// A key set's URL. An origin stands for its well-known directory.
+    pub fn key_set(url: &str) -> Result<Self, &'static str> {
+        Self::guard(url, true)
+    }
+
+    /// A URL that is fetched just as it is written.
+    pub fn exact(url: &str) -> Result<Self, &'static str> {
+        Self::guard(url, false)
+    }
+
+    fn guard(url: &str, origin_means_directory: bool) -> Result<Self, &'static str> {
+        if url.len() > MAX_URL_BYTES || !url.is_ascii() || url.contains(['\\', '"', '<', '>']) {
+            return Err("it is too long, or has a character that a URL must escape");
+        }
+        let target = Target::parse(url)?;
+        if target.scheme != "https" {
+            return Err("it does not start with https://");
+        }
+        let host = target.host().strip_suffix('.').unwrap_or(target.host());
+        check_host(host)?;
+        let port = match target.authority.split_once(':').map(|(_, port)| port.parse::<u16>()) {
+            None | Some(Ok(443)) => String::new(),
+            Some(Ok(port @ 1..)) => format!(":{port}"),
+            Some(_) => return Err("its port is not a number from 1 to 65535"),
+        };
+        let (path, query) = match target.path {
+            "/" if origin_means_directory => (DIRECTORY_PATH, ""),
+            path => (path, target.query),
+        };
+        let normal = normalize(path)?;
+        // fetch() would resolve these, and so fetch another URL than the one that is credited.
+        if normal.split('/').any(|segment| matches!(segment, "." | "..")) {
+            return Err("its path has a dot segment");
+        }
+        let identity: Rc<str> = ["https://", host, &port, &normal].concat().into();
+        let fetch =
+            if query.is_empty() { identity.clone() } else { [&identity, query].concat().into() };
+        Ok(Self { fetch, identity })
+    }
+
+    /// The URL to fetch.
+    pub fn as_str(&self) -> &str {
+        &self.fetch
+    }
+
+    /// The URL without its query: the signer's identity.
+    pub fn identity(&self) -> &Rc<str> {
+        &self.identity
+    }
+
+    /// The host name.
+    pub fn host(&self) -> &str {
+        let rest = self.identity.strip_prefix("https://").unwrap_or_default();
+        rest.split([':', '/']).next().unwrap_or_default()
+    }
+
+    /// The path.
+    pub fn path(&self) -> &str {
+        Target::parse(&self.identity).map_or("", |target| target.path)
+    }
+
+    pub(crate) fn has_query(&self) -> bool {
+        self.fetch.len() != self.identity.len()
+    }
+}
+
+fn check_host(host: &str) -> Result<(), &'static str> {
+    let last = host.rsplit('.').next().unwrap_or(host);
+    // URL parsers read a host as IPv4 when its last label is a number, in any base.
+    if host.starts_with('[') || last.starts_with(|c: char| c.is_ascii_digit()) {
+        return Err("its host is an IP address");
+    }
+    if !host.contains('.') || INTERNAL_SUFFIXES.contains(&last) {
+        return Err("its host is a local or internal name");
+    }
+    let label_ok =
+        |label: &str| (1..=63).contains(&label.len()) && !label.contains([':', '[', ']']);
+    if host.len() > 253 || !host.split('.').all(label_ok) {
+        return Err("its host is not a DNS name");
+    }
+    Ok(())
+}
+
+/// RFC 3986 section 6.2.2: one spelling for each escape.
+fn normalize(path: &str) -> Result<String, &'static str> {
+    let mut pieces = path.split('%');
+    let mut normal = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let escape = piece.split_at_checked(2).filter(|(hex, _)| !hex.starts_with('+'));
+        let escape = escape.and_then(|(hex, rest)| Some((u8::from_str_radix(hex, 16).ok()?, rest)));
+        let (byte, rest) = escape.ok_or("its path has a broken percent-escape")?;
+        if byte.is_ascii_alphanumeric() || b"-._~".contains(&byte) {
+            normal.push(byte.into());
+        } else {
+            normal.push_str(&format!("%{byte:02X}"));
+        }
+        normal.push_str(rest);
+    }
+    Ok(normal)
+}

@@ -1,0 +1,109 @@
+//! Web APIs that `worker` does not wrap, or wraps by copying.
+
+use wasm_bindgen::prelude::*;
+use worker::js_sys::{Array, Object, Promise, Reflect, Uint8Array};
+use worker::wasm_bindgen_futures::JsFuture;
+use worker::web_sys;
+
+use crate::http::{BodyFault, Response};
+
+#[wasm_bindgen]
+extern "C" {
+    #[wasm_bindgen(catch)]
+    pub fn fetch(url: &str, init: &JsValue) -> Result<Promise, JsValue>;
+
+    #[wasm_bindgen(catch, js_namespace = ["crypto", "subtle"])]
+    pub fn digest(algorithm: &str, bytes: &[u8]) -> Result<Promise, JsValue>;
+
+    pub type Stream;
+    #[wasm_bindgen(catch, method, js_name = getReader)]
+    fn reader(this: &Stream) -> Result<Reader, JsValue>;
+    #[wasm_bindgen(catch, method, js_name = pipeThrough)]
+    pub fn pipe_through(this: &Stream, transform: &JsValue) -> Result<Stream, JsValue>;
+
+    type Reader;
+    #[wasm_bindgen(method)]
+    fn read(this: &Reader) -> Promise;
+
+    pub type TransformStream;
+    #[wasm_bindgen(constructor)]
+    pub fn new(transformer: &JsValue) -> TransformStream;
+
+    pub type DecompressionStream;
+    #[wasm_bindgen(constructor)]
+    pub fn new(format: &str) -> DecompressionStream;
+
+    pub type Controller;
+    #[wasm_bindgen(catch, method)]
+    pub fn enqueue(this: &Controller, chunk: &Uint8Array) -> Result<(), JsValue>;
+    #[wasm_bindgen(method)]
+    pub fn terminate(this: &Controller);
+
+    /// `new Response(body, init)`, for any body and init.
+    #[wasm_bindgen(js_name = Response)]
+    pub type AnyResponse;
+    #[wasm_bindgen(catch, constructor, js_class = "Response")]
+    pub fn new(body: &JsValue, init: &JsValue) -> Result<AnyResponse, JsValue>;
+}
+
+pub fn object(members: &[(&str, &JsValue)]) -> JsValue {
+    let object = Object::new();
+    for (name, value) in members {
+        // Setting a property of a new plain object cannot fail.
+        let _ = Reflect::set(&object, &JsValue::from_str(name), value);
+    }
+    object.into()
+}
+
+/// `None` for a property that is absent or null.
+pub fn property(object: &JsValue, name: &str) -> Option<JsValue> {
+    Reflect::get(object, &JsValue::from_str(name))
+        .ok()
+        .filter(|value| !value.is_null_or_undefined())
+}
+
+pub fn message(error: JsValue) -> String {
+    let text = error.as_string().or_else(|| property(&error, "message")?.as_string());
+    text.unwrap_or_else(|| "unknown error".to_owned())
+}
+
+pub fn header_pairs(headers: web_sys::Headers) -> Vec<(String, String)> {
+    worker::Headers(headers).entries().collect()
+}
+
+pub fn header_list<'a>(headers: impl Iterator<Item = (&'a str, &'a str)>) -> JsValue {
+    headers.map(|(name, value)| Array::of2(&name.into(), &value.into())).collect::<Array>().into()
+}
+
+/// Reads a body, and stops as soon as it is over `limit` bytes.
+pub async fn read_body(body: Option<Stream>, limit: usize) -> Result<Vec<u8>, BodyFault> {
+    let mut bytes = Vec::new();
+    let Some(body) = body else { return Ok(bytes) };
+    let reader = body.reader().map_err(|_| BodyFault::Incomplete)?;
+    loop {
+        let read = JsFuture::from(reader.read()).await.map_err(|_| BodyFault::Incomplete)?;
+        let Some(chunk) = property(&read, "value") else { return Ok(bytes) };
+        let chunk: Uint8Array = chunk.dyn_into().map_err(|_| BodyFault::Incomplete)?;
+        if bytes.len().saturating_add(chunk.length() as usize) > limit {
+            return Err(BodyFault::TooLarge);
+        }
+        bytes.extend(chunk.to_vec());
+    }
+}
+
+pub fn describe(fault: BodyFault, limit: usize) -> String {
+    match fault {
+        BodyFault::TooLarge => format!("it is larger than {limit} bytes"),
+        BodyFault::Incomplete => "its body broke off or could not be decoded".to_owned(),
+    }
+}
+
+impl TryFrom<Response> for worker::Response {
+    type Error = worker::Error;
+
+    fn try_from(response: Response) -> worker::Result<Self> {
+        let headers =
+            response.headers.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
+        Ok(Self::from_bytes(response.body)?.with_status(response.status).with_headers(headers))
+    }
+}

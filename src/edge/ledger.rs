@@ -1,0 +1,168 @@
+//! The inside of a ledger Durable Object: format version 1.
+//!
+//! The stock Worker exports the class `Ledger`, which calls [`prepare`] from its constructor,
+//! [`answer`] with the text of each request, and [`sweep`] from its alarm. Each decision is a run
+//! of SQL with no `await` in it, so nothing comes between its reads and its writes.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use worker::js_sys::Date;
+use worker::{Result, SqlStorage, SqlStorageValue as Value, Storage};
+
+use crate::gate::{Charge, OverQuota};
+
+/// The least time between two sweeps.
+const SWEEP_GAP_MS: u64 = 60_000;
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Question {
+    Claim { hash: [u8; 32], until_ms: u64 },
+    Spend { charges: Vec<Charge>, deadline_ms: u64 },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Answer {
+    Claimed,
+    Replay,
+    Spent,
+    Over(OverQuota),
+    Late,
+}
+
+/// Creates the tables. Neither has an index beside its key, so a claim writes one row.
+pub fn prepare(storage: &Storage) -> Result<()> {
+    // `spent` counts every call up to and including the row's own, so a period's use is a
+    // subtraction, whatever the number of rows.
+    let tables = "CREATE TABLE IF NOT EXISTS nonces_v1 (hash BLOB PRIMARY KEY, until INTEGER NOT NULL) WITHOUT ROWID;
+        CREATE TABLE IF NOT EXISTS spends_v1 (quota TEXT, until INTEGER, calls INTEGER NOT NULL, spent INTEGER NOT NULL,
+            PRIMARY KEY (quota, until)) WITHOUT ROWID";
+    storage.sql().exec(tables, None).map(drop)
+}
+
+/// Answers one question from a gate.
+pub async fn answer(storage: &Storage, question: &str) -> Result<String> {
+    let (sql, now) = (storage.sql(), Date::now() as u64);
+    let (answer, first_expiry) = match serde_json::from_str(question)? {
+        Question::Claim { hash, until_ms } => (claim(&sql, hash, until_ms, now)?, Some(until_ms)),
+        Question::Spend { deadline_ms, .. } if now >= deadline_ms => (Answer::Late, None),
+        Question::Spend { charges, .. } => {
+            (spend(&sql, &charges, now)?, charges.iter().map(|charge| now + charge.per_ms).min())
+        }
+    };
+    if let Some(expiry) = first_expiry.filter(|_| matches!(answer, Answer::Claimed | Answer::Spent))
+    {
+        sweep_at(storage, expiry, now).await?;
+    }
+    Ok(serde_json::to_string(&answer)?)
+}
+
+/// Setting an alarm is billed as a write, so one that is soon enough is left alone.
+async fn sweep_at(storage: &Storage, time: u64, now: u64) -> Result<()> {
+    let set = storage.get_alarm().await?.and_then(|at| u64::try_from(at).ok());
+    if set.is_none_or(|at| at > time + SWEEP_GAP_MS) {
+        storage.set_alarm(Duration::from_millis(time.saturating_sub(now) + 1)).await?;
+    }
+    Ok(())
+}
+
+fn int(number: u64) -> Value {
+    Value::Float(number as f64)
+}
+
+/// The first row of a query whose columns are all whole numbers.
+fn row<const N: usize>(
+    sql: &SqlStorage,
+    query: &str,
+    values: Vec<Value>,
+) -> Result<Option<[u64; N]>> {
+    let whole = |value: &Value| match *value {
+        Value::Integer(number) => u64::try_from(number).ok(),
+        Value::Float(number) => Some(number as u64),
+        _ => None,
+    };
+    let rows = sql.exec(query, values)?.raw().collect::<Result<Vec<_>>>()?;
+    let numbers =
+        |row: &Vec<Value>| row.iter().map(whole).collect::<Option<Vec<_>>>()?.try_into().ok();
+    rows.first()
+        .map(|row| numbers(row).ok_or_else(|| "the ledger holds a row that cannot be read".into()))
+        .transpose()
+}
+
+fn claim(sql: &SqlStorage, hash: [u8; 32], until: u64, now: u64) -> Result<Answer> {
+    let insert = "INSERT INTO nonces_v1 VALUES (?, ?)
+        ON CONFLICT (hash) DO UPDATE SET until = excluded.until WHERE until < ? RETURNING 1";
+    let inserted = row::<1>(sql, insert, vec![Value::Blob(hash.to_vec()), int(until), int(now)])?;
+    Ok(if inserted.is_some() { Answer::Claimed } else { Answer::Replay })
+}
+
+/// A sliding window: each call counts for exactly one period.
+fn spend(sql: &SqlStorage, charges: &[Charge], now: u64) -> Result<Answer> {
+    let (mut rows, mut over) = (Vec::new(), None::<OverQuota>);
+    for charge in charges {
+        let quota = || Value::String(charge.quota.clone());
+        let newest =
+            "SELECT until, spent FROM spends_v1 WHERE quota = ? ORDER BY until DESC LIMIT 1";
+        let [last_until, spent] = row(sql, newest, vec![quota()])?.unwrap_or([0, 0]);
+        let oldest = "SELECT spent - calls FROM spends_v1 WHERE quota = ? AND until > ? ORDER BY until LIMIT 1";
+        let [lapsed] = row(sql, oldest, vec![quota(), int(now)])?.unwrap_or([spent]);
+        let must_lapse = (spent + charge.calls).saturating_sub(charge.limit);
+        if lapsed < must_lapse {
+            let frees = "SELECT until FROM spends_v1 WHERE quota = ? AND until > ? AND spent >= ? ORDER BY until LIMIT 1";
+            let [until] =
+                row(sql, frees, vec![quota(), int(now), int(must_lapse)])?.unwrap_or([last_until]);
+            let wait_ms = until.saturating_sub(now);
+            if over.as_ref().is_none_or(|over| wait_ms > over.wait_ms) {
+                over = Some(OverQuota { quota: charge.quota.clone(), wait_ms });
+            }
+        }
+        // A clock that steps back must not put a row before its predecessor.
+        rows.push(vec![
+            quota(),
+            int(last_until.max(now + charge.per_ms)),
+            int(charge.calls),
+            int(spent + charge.calls),
+        ]);
+    }
+    if let Some(over) = over {
+        return Ok(Answer::Over(over));
+    }
+    let insert = "INSERT INTO spends_v1 VALUES (?, ?, ?, ?)
+        ON CONFLICT (quota, until) DO UPDATE SET calls = calls + excluded.calls, spent = excluded.spent";
+    rows.into_iter().try_for_each(|values| sql.exec(insert, values).map(drop))?;
+    Ok(Answer::Spent)
+}
+
+/// Deletes expired rows, and sets the next alarm if any rows are left.
+pub async fn sweep(storage: &Storage) -> Result<()> {
+    let (sql, now) = (storage.sql(), Date::now() as u64);
+    let mut next = u64::MAX;
+    let mut earliest = |query: &str, values| -> Result<()> {
+        next = row(&sql, query, values)?.map_or(next, |[until]| next.min(until));
+        Ok(())
+    };
+    // In slices of the key range, so that claims are served in between.
+    for slice in (0..=0xf0).step_by(0x10) {
+        let range = vec![
+            Value::Blob(vec![slice]),
+            Value::Blob([vec![slice | 0x0f], vec![0xff; 32]].concat()),
+        ];
+        sql.exec(
+            "DELETE FROM nonces_v1 WHERE hash BETWEEN ? AND ? AND until < ?",
+            [&range[..], &[int(now)]].concat(),
+        )?;
+        earliest(
+            "SELECT until FROM nonces_v1 WHERE hash BETWEEN ? AND ? ORDER BY until LIMIT 1",
+            range,
+        )?;
+        worker::Delay::from(Duration::from_millis(1)).await;
+    }
+    sql.exec("DELETE FROM spends_v1 WHERE until <= ?", vec![int(now)])?;
+    earliest("SELECT until FROM spends_v1 ORDER BY until LIMIT 1", Vec::new())?;
+    if next != u64::MAX {
+        sweep_at(storage, next.max(now + SWEEP_GAP_MS), now).await?;
+    }
+    Ok(())
+}

@@ -1,0 +1,127 @@
+//! KV, the ledger and the Rate Limiting binding as the gate's stores.
+
+use worker::js_sys::Date;
+use worker::kv::{KvError, KvStore};
+use worker::{Method, ObjectNamespace, RequestInit};
+
+use super::js;
+use super::ledger::{Answer, Question};
+use crate::gate::{Charge, Nonce, NonceStore, OverQuota, QuotaStore, RateLimiter, StoreError};
+use crate::platform::BoxFuture;
+use crate::text::base64url;
+
+/// Part of format version 1: another count would send a replay to another object.
+const NONCE_SHARDS: u8 = 32;
+const KV_MIN_TTL: u64 = 60;
+
+/// Nonces in Workers KV. It has no atomic write, so two locations can both see a nonce as new.
+pub struct KvNonces(pub KvStore);
+
+fn kv_error(error: KvError) -> StoreError {
+    match error {
+        KvError::JavaScript(error) => js::message(error),
+        _ => "KV gave an answer that cannot be read".to_owned(),
+    }
+}
+
+impl NonceStore for KvNonces {
+    fn claim<'a>(&'a self, nonce: &'a Nonce) -> BoxFuture<'a, Result<bool, StoreError>> {
+        Box::pin(async move {
+            let key = format!("nonce:v1:{}", base64url(nonce.hash));
+            match self.0.get(&key).text().await.map_err(kv_error)?.as_deref() {
+                Some("1") => Ok(false),
+                Some(_) => Err("KV holds a value that the gate did not write".to_owned()),
+                None => {
+                    let ttl = nonce
+                        .keep_until
+                        .saturating_sub(Date::now() as u64 / 1000)
+                        .clamp(KV_MIN_TTL, i32::MAX as u64);
+                    let put = self.0.put(&key, "1").map_err(kv_error)?.expiration_ttl(ttl);
+                    put.execute().await.map(|()| true).map_err(kv_error)
+                }
+            }
+        })
+    }
+}
+
+/// Nonces and quotas in the `LEDGER` Durable Objects.
+#[derive(Clone)]
+pub struct Ledger(pub ObjectNamespace);
+
+impl Ledger {
+    /// Never retried: a second claim of one nonce would look like a replay.
+    async fn ask(&self, object: &str, question: &Question) -> Result<Answer, StoreError> {
+        let exchange = async {
+            let mut init = RequestInit::new();
+            init.with_method(Method::Post).with_body(Some(serde_json::to_string(question)?.into()));
+            let request = worker::Request::new_with_init("https://ledger/v1", &init)?;
+            let mut response =
+                self.0.id_from_name(object)?.get_stub()?.fetch_with_request(request).await?;
+            Ok::<_, worker::Error>((response.status_code(), response.text().await?))
+        };
+        match exchange.await.map_err(|error| error.to_string())? {
+            (200, text) => serde_json::from_str(&text).map_err(|_| garbled()),
+            (status, _) => Err(format!("the ledger answered with status {status}")),
+        }
+    }
+}
+
+fn garbled() -> StoreError {
+    "the ledger gave an answer that cannot be read".to_owned()
+}
+
+impl NonceStore for Ledger {
+    fn is_atomic(&self) -> bool {
+        true
+    }
+
+    fn claim<'a>(&'a self, nonce: &'a Nonce) -> BoxFuture<'a, Result<bool, StoreError>> {
+        Box::pin(async move {
+            // The hash spreads one agent's nonces over all shards, and always to the same one.
+            let [.., last] = nonce.hash;
+            let question = Question::Claim {
+                hash: nonce.hash,
+                until_ms: nonce.keep_until.saturating_mul(1000),
+            };
+            match self.ask(&format!("nonce:v1:{}", last % NONCE_SHARDS), &question).await? {
+                Answer::Claimed => Ok(true),
+                Answer::Replay => Ok(false),
+                _ => Err(garbled()),
+            }
+        })
+    }
+}
+
+impl QuotaStore for Ledger {
+    fn spend<'a>(
+        &'a self,
+        agent: &'a str,
+        charges: &'a [Charge],
+        deadline_ms: u64,
+    ) -> BoxFuture<'a, Result<Option<OverQuota>, StoreError>> {
+        Box::pin(async move {
+            let question = Question::Spend { charges: charges.to_vec(), deadline_ms };
+            match self.ask(&format!("quota:v1:{agent}"), &question).await? {
+                Answer::Spent => Ok(None),
+                Answer::Over(over) => Ok(Some(over)),
+                Answer::Late => Err("the ledger is overloaded".to_owned()),
+                _ => Err(garbled()),
+            }
+        })
+    }
+}
+
+/// A Rate Limiting binding.
+pub struct BindingLimiter(pub worker::RateLimiter);
+
+impl RateLimiter for BindingLimiter {
+    fn allow<'a>(&'a self, key: &'a str) -> BoxFuture<'a, Result<bool, StoreError>> {
+        Box::pin(async move {
+            self.0
+                .limit(key.to_owned())
+                .await
+                .map(|outcome| outcome.success)
+                .map_err(|error| error.to_string())
+        })
+    }
+}

@@ -1,0 +1,222 @@
+//! The built-in verifier: ES256 tokens from listed issuers.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use serde_json::Value;
+
+use super::{KyaClaims, KyaVerifier, TOKEN_HEADERS, header_name};
+use crate::discovery::{KeyCache, KeySet, KeyUrl, Lookup};
+use crate::json::{self, LEAF};
+use crate::jsonc::{Fields, Node, Problem};
+use crate::platform::{BoxFuture, Platform};
+use crate::signature::{Alg, PublicKey};
+use crate::{Reason, Refusal, Request, VerifiedSigner};
+
+const MAX_HEADER_BYTES: usize = 16 * 1024;
+const MAX_TOKENS: usize = 4;
+
+#[derive(Clone, Debug)]
+pub(crate) struct KyaSettings {
+    /// Each issuer's origin, and its key set.
+    issuers: Vec<(String, KeyUrl)>,
+    audiences: Vec<String>,
+    claims: Vec<String>,
+}
+
+impl KyaSettings {
+    /// `None` if the block lists no issuer.
+    pub fn read(fields: Fields<'_>) -> Result<Option<Self>, Problem> {
+        let issuers = fields.each("issuers", |node| {
+            let origin = node.text()?.trim_end_matches('/');
+            let keys = KeyUrl::exact(&format!("{origin}/.well-known/jwks.json")).ok();
+            let keys = keys.filter(|keys| keys.path() == "/.well-known/jwks.json");
+            Ok((
+                origin.to_owned(),
+                keys.ok_or_else(|| node.must_be("public https origins, without a path"))?,
+            ))
+        })?;
+        let mut headers = Vec::new();
+        let mut claims = fields.each("claims", |node| match header_name(node.text()?) {
+            Some(header) if !headers.contains(&header) => {
+                headers.push(header);
+                node.text().map(str::to_owned)
+            }
+            _ => Err(node.must_be("distinct claim names, such as \"sub\" or \"hid.email\"")),
+        })?;
+        if fields.get("claims").is_none() {
+            claims = vec!["iss".to_owned(), "sub".to_owned()];
+        }
+        if issuers.is_empty() {
+            return Ok(None);
+        }
+        let audiences = fields.need("audience")?.one_or_many().into_iter();
+        let audiences =
+            audiences.map(|node| Node::text(node).map(str::to_owned)).collect::<Result<_, _>>()?;
+        Ok(Some(Self { issuers, audiences, claims }))
+    }
+}
+
+pub(crate) struct KyaPayVerifier {
+    pub settings: KyaSettings,
+    pub platform: Platform,
+    pub keys: Rc<KeyCache>,
+    pub clock_skew: u64,
+}
+
+fn invalid(why: &str) -> Refusal {
+    Reason::KyaInvalid.because(format!("The KYA token is refused: {why}."))
+}
+
+struct Token<'a> {
+    header: Value,
+    claims: Value,
+    signed: &'a str,
+    signature: Vec<u8>,
+}
+
+impl<'a> Token<'a> {
+    fn parse(compact: &'a str) -> Option<Self> {
+        let object = |part: &str| {
+            let bytes = URL_SAFE_NO_PAD.decode(part).ok()?;
+            json::read(&bytes, &LEAF).ok()?;
+            serde_json::from_slice(&bytes).ok().filter(Value::is_object)
+        };
+        let (signed, signature) = compact.rsplit_once('.')?;
+        let (header, claims) = signed.split_once('.')?;
+        Some(Self {
+            header: object(header)?,
+            claims: object(claims)?,
+            signed,
+            signature: URL_SAFE_NO_PAD.decode(signature).ok()?,
+        })
+    }
+
+    fn header(&self, name: &str) -> Option<&str> {
+        self.header.get(name)?.as_str()
+    }
+}
+
+impl KyaVerifier for KyaPayVerifier {
+    fn verify<'a>(
+        &'a self,
+        request: &'a Request<'a>,
+        signer: Option<&'a VerifiedSigner>,
+    ) -> BoxFuture<'a, Result<Option<KyaClaims>, Refusal>> {
+        Box::pin(async move {
+            let (mut first, budget) = (None, Cell::new(2));
+            for name in TOKEN_HEADERS {
+                let Some(list) = request.headers.get(name) else { continue };
+                if list.len() > MAX_HEADER_BYTES || list.split(',').count() > MAX_TOKENS {
+                    return Err(invalid(&format!(
+                        "a header may hold {MAX_TOKENS} tokens and {MAX_HEADER_BYTES} bytes"
+                    )));
+                }
+                for compact in list.split(',') {
+                    let token =
+                        Token::parse(compact.trim()).ok_or_else(|| invalid("it is not a JWT"))?;
+                    let kind = token.header("typ").unwrap_or_default().to_ascii_lowercase();
+                    match kind.strip_prefix("application/").unwrap_or(&kind) {
+                        "kya+jwt" | "kya-pay+jwt" => {}
+                        // A payment token says nothing of identity; the origin settles it.
+                        "pay+jwt" => continue,
+                        _ => return Err(invalid("its typ is not kya+jwt or kya-pay+jwt")),
+                    }
+                    self.check_signature(&token, &budget).await?;
+                    self.check_claims(&token.claims).map_err(invalid)?;
+                    check_binding(&token.claims, signer, name).map_err(invalid)?;
+                    first.get_or_insert_with(|| self.chosen_claims(&token.claims));
+                }
+            }
+            Ok(first)
+        })
+    }
+}
+
+impl KyaPayVerifier {
+    async fn check_signature(&self, token: &Token<'_>, budget: &Cell<u8>) -> Result<(), Refusal> {
+        if token.header("alg") != Some("ES256") || token.header.get("crit").is_some() {
+            return Err(invalid("it must be signed with ES256, without critical extensions"));
+        }
+        let issuer = token
+            .claims
+            .get("iss")
+            .and_then(Value::as_str)
+            .map(|iss| iss.strip_suffix('/').unwrap_or(iss));
+        let listed =
+            self.settings.issuers.iter().find(|(origin, _)| Some(origin.as_str()) == issuer);
+        let (_, url) = listed.ok_or_else(|| invalid("its issuer is not in kya.issuers"))?;
+        let named = |set: &KeySet| -> Vec<Rc<PublicKey>> {
+            match token.header("kid") {
+                Some(kid) => set.find(kid).cloned().collect(),
+                None => set.keys().take(4).cloned().collect(),
+            }
+        };
+        let set = self
+            .keys
+            .sets
+            .get(Lookup { url, listed: true, budget, suffices: &|set| !named(set).is_empty() })
+            .await?;
+        let signed_it = |key: &Rc<PublicKey>| {
+            key.check_validity(self.platform.now()).is_ok()
+                && key.verify(Alg::Es256, token.signed.as_bytes(), &token.signature)
+        };
+        if named(&set).iter().any(signed_it) {
+            Ok(())
+        } else {
+            Err(invalid("no current key of its issuer signed it"))
+        }
+    }
+
+    fn check_claims(&self, claims: &Value) -> Result<(), &'static str> {
+        let is_ours =
+            |audience: &Value| self.settings.audiences.iter().any(|ours| audience == ours);
+        if !claims.get("aud").is_some_and(|aud| {
+            is_ours(aud) || aud.as_array().is_some_and(|all| all.iter().any(is_ours))
+        }) {
+            return Err("its audience is not kya.audience");
+        }
+        let time = |name: &str| {
+            claims
+                .get(name)
+                .map(|time| time.as_f64().ok_or("one of its times is not a number"))
+                .transpose()
+        };
+        let now = self.platform.now() as f64;
+        if time("exp")?.ok_or("it has no exp")? <= now {
+            return Err("it has expired");
+        }
+        let start = time("iat")?.ok_or("it has no iat")?.max(time("nbf")?.unwrap_or(0.0));
+        if start > now + self.clock_skew as f64 { Err("it is not valid yet") } else { Ok(()) }
+    }
+
+    fn chosen_claims(&self, claims: &Value) -> KyaClaims {
+        let claim = |name: &String| {
+            let value = name.split('.').try_fold(claims, |value, step| value.get(step))?;
+            Some((name.clone(), value.as_str().map_or_else(|| value.to_string(), str::to_owned)))
+        };
+        self.settings.claims.iter().filter_map(claim).collect()
+    }
+}
+
+/// RFC 7800: a token with `cnf` is good only in the hands of that key.
+fn check_binding(
+    claims: &Value,
+    signer: Option<&VerifiedSigner>,
+    header: &str,
+) -> Result<(), &'static str> {
+    let Some(confirmation) = claims.get("cnf") else { return Ok(()) };
+    let bound_to = match confirmation.get("jwk") {
+        Some(jwk) => PublicKey::from_jwk(jwk).ok().map(|key| key.thumbprint().to_owned()),
+        None => confirmation.get("jkt").and_then(Value::as_str).map(str::to_owned),
+    };
+    match signer.filter(|signer| Some(signer.keyid()) == bound_to.as_deref()) {
+        None => Err("its cnf is not the key that signed this request"),
+        Some(signer) if !signer.covers(header) => {
+            Err("it has cnf, so the request's signature must cover the token's header")
+        }
+        Some(_) => Ok(()),
+    }
+}

@@ -1,0 +1,35 @@
+#![doc = include_str!("../README.md")]
+#![cfg_attr(
+    not(test),
+    deny(
+        clippy::unwrap_used,
+        clippy::expect_used,
+        clippy::panic,
+        clippy::unreachable,
+        clippy::indexing_slicing,
+        clippy::string_slice
+    )
+)]
+
+pub mod directory;
+pub mod discovery;
+#[cfg(target_arch = "wasm32")]
+pub mod edge;
+pub mod gate;
+pub mod http;
+mod json;
+pub mod jsonc;
+pub mod kya;
+pub mod mcp;
+pub mod platform;
+pub mod policy;
+mod refusal;
+pub mod signature;
+pub mod text;
+
+pub use directory::AgentDirectory;
+pub use gate::{Admission, Authenticator, Outcome, Verified, Verifier, verify_web_bot_auth};
+pub use http::Request;
+pub use policy::Policy;
+pub use refusal::{Reason, Refusal};
+pub use signature::{Signer, VerifiedSigner};

@@ -1,0 +1,114 @@
+//! What the caller hands in: time, fetching and hashing. Nothing else in the crate does I/O.
+
+use std::future::{Future, poll_fn, ready};
+use std::pin::{Pin, pin};
+use std::rc::Rc;
+use std::task::Poll;
+
+use crate::http::Response;
+use crate::signature::DigestAlg;
+
+/// The future that the crate's traits return. Workers are single-threaded, so it is not `Send`.
+pub type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + 'a>>;
+
+/// The time, and a way to wait.
+pub trait Clock {
+    /// Milliseconds since the Unix epoch.
+    fn now_ms(&self) -> u64;
+    /// Completes after `ms` milliseconds.
+    fn sleep(&self, ms: u64) -> BoxFuture<'_, ()>;
+}
+
+/// One outbound `GET`.
+#[derive(Clone, Debug)]
+pub struct Fetch<'a> {
+    /// An https URL that has passed the guard.
+    pub url: &'a str,
+    /// The `Accept` header.
+    pub accept: &'a str,
+    /// The `If-None-Match` header.
+    pub etag: Option<&'a str>,
+    /// The fetcher must stop reading, and fail, beyond this many decoded bytes.
+    pub max_bytes: usize,
+}
+
+/// Fetches key sets and agent directories. It must not follow redirects.
+pub trait Fetcher {
+    /// Returns the response whatever its status, or why there is none.
+    fn get<'a>(&'a self, fetch: Fetch<'a>) -> BoxFuture<'a, Result<Response, String>>;
+}
+
+/// Hashes request bodies, for platforms that do it faster than this crate.
+pub trait Hasher {
+    /// The digest of `bytes`.
+    fn digest<'a>(&'a self, alg: DigestAlg, bytes: &'a [u8]) -> BoxFuture<'a, Vec<u8>>;
+}
+
+/// The services that every part of the gate shares.
+#[derive(Clone)]
+pub struct Platform {
+    pub(crate) clock: Rc<dyn Clock>,
+    pub(crate) fetcher: Rc<dyn Fetcher>,
+    pub(crate) hasher: Rc<dyn Hasher>,
+}
+
+impl Platform {
+    /// A platform that hashes with the `sha2` crate.
+    pub fn new(clock: impl Clock + 'static, fetcher: impl Fetcher + 'static) -> Self {
+        Self { clock: Rc::new(clock), fetcher: Rc::new(fetcher), hasher: Rc::new(Offline(0)) }
+    }
+
+    /// A platform with no network, whose clock stands at `unix_seconds`.
+    pub fn offline(unix_seconds: u64) -> Self {
+        Self::new(Offline(unix_seconds), Offline(unix_seconds))
+    }
+
+    /// Replaces the hasher.
+    #[must_use]
+    pub fn with_hasher(self, hasher: impl Hasher + 'static) -> Self {
+        Self { hasher: Rc::new(hasher), ..self }
+    }
+
+    /// Seconds since the Unix epoch.
+    pub fn now(&self) -> u64 {
+        self.clock.now_ms() / 1000
+    }
+
+    /// Runs `work` for at most `ms`. Work that is ready at once costs no timer.
+    pub(crate) async fn within<T>(&self, ms: u64, work: impl Future<Output = T>) -> Option<T> {
+        let mut work = pin!(work);
+        let mut timer = None;
+        poll_fn(|context| match work.as_mut().poll(context) {
+            Poll::Ready(done) => Poll::Ready(Some(done)),
+            Poll::Pending => {
+                let timer = timer.get_or_insert_with(|| self.clock.sleep(ms));
+                timer.as_mut().poll(context).map(|()| None)
+            }
+        })
+        .await
+    }
+}
+
+struct Offline(u64);
+
+impl Clock for Offline {
+    fn now_ms(&self) -> u64 {
+        self.0.saturating_mul(1000)
+    }
+
+    fn sleep(&self, _: u64) -> BoxFuture<'_, ()> {
+        Box::pin(std::future::pending())
+    }
+}
+
+impl Fetcher for Offline {
+    fn get<'a>(&'a self, _: Fetch<'a>) -> BoxFuture<'a, Result<Response, String>> {
+        Box::pin(ready(Err("this verifier is offline".to_owned())))
+    }
+}
+
+impl Hasher for Offline {
+    fn digest<'a>(&'a self, alg: DigestAlg, bytes: &'a [u8]) -> BoxFuture<'a, Vec<u8>> {
+        Box::pin(ready(alg.digest(bytes)))
+    }
+}

@@ -1,0 +1,162 @@
+//! Reads the top level of a policy file.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use super::{DirectorySource, Limits, Policy, Rules, VerifySettings, settings};
+use crate::directory::{DirectoryEntry, StaticDirectory, agent_id};
+use crate::discovery::KeyUrl;
+use crate::jsonc::{Fields, Node, Problem};
+use crate::kya::KyaSettings;
+use crate::mcp::{Route, Surface, is_plain_path};
+use crate::text::quote;
+
+const FIELDS: &[&str] = &[
+    "$schema",
+    "directory",
+    "defaultPolicy",
+    "agents",
+    "anonymous",
+    "publicPaths",
+    "mcpPaths",
+    "routes",
+    "verifyPath",
+    "verify",
+    "discovery",
+    "limits",
+    "kya",
+    "exactlyOnceTools",
+    "mode",
+    "denyAs",
+];
+
+pub(super) fn policy(top: Node<'_>) -> Result<Policy, Problem> {
+    let fields = top.fields(FIELDS)?;
+    let verify = fields.read("verify", VerifySettings::read)?.unwrap_or_default();
+    let limits = fields.read("limits", Limits::read)?.unwrap_or_default();
+    let kya_fields = fields
+        .read("kya", |node| node.fields(&["mode", "tools", "issuers", "audience", "claims"]))?;
+    let kya = kya_fields.map(KyaSettings::read).transpose()?.flatten();
+
+    let mut needs_kya_verifier = None;
+    let mut checked = |rules: Rules, node: Node<'_>| {
+        if kya.is_none() && needs_kya_verifier.is_none() && rules.requires_kya() {
+            needs_kya_verifier = Some(node.problem(
+                "KYA is required here, but there is no verifier: set kya.issuers and kya.audience",
+            ));
+        }
+        Rc::new(rules)
+    };
+    let mut base = Rules::unrestricted(&verify);
+    if let Some(kya) = kya_fields {
+        base.set_kya(kya)?;
+        checked(base.clone(), kya.node);
+    }
+    let anonymous = fields.read("anonymous", |node| {
+        Ok(checked(base.overlaid(node.fields(Rules::ANONYMOUS_FIELDS)?)?, node))
+    })?;
+
+    base.add_exactly_once(fields)?;
+    let default_fields =
+        [Rules::ANONYMOUS_FIELDS, &["quotas", "exactlyOnceTools", "deny"]].concat();
+    let default = fields.read("defaultPolicy", |node| {
+        Ok(checked(base.overlaid(node.fields(&default_fields)?)?, node))
+    })?;
+    let default = default.unwrap_or_else(|| Rc::new(base));
+
+    let agent_fields = [&default_fields[..], &["agentId", "verify"]].concat();
+    let mut agents = HashMap::new();
+    fields.each("agents", |node| {
+        let entry = node.fields(&agent_fields)?;
+        let id = agent_id(entry.need("agentId")?)?;
+        if fields.get("directory").is_none() {
+            return Err(node.problem(
+                "agents needs a directory, since only a directory gives signers their ids",
+            ));
+        }
+        match agents.insert(id.clone(), checked(default.overlaid(entry)?, node)) {
+            Some(_) => Err(node.problem(format!("the agent {} already has an entry", quote(&id)))),
+            None => Ok(()),
+        }
+    })?;
+
+    let digest_setting =
+        fields.read("verify", Node::members)?.and_then(|verify| verify.get("contentDigest"));
+    if let Some(setting) = digest_setting.filter(|_| !verify.require_digest)
+        && agents.values().chain([&default]).any(|rules| rules.has_tool_list())
+    {
+        return Err(setting.problem(
+            "contentDigest cannot be \"optional\" beside a tool list, since anyone could swap an unsigned body; set allowUnsignedBody for the one agent that needs it",
+        ));
+    }
+
+    Ok(Policy {
+        directory: fields.read("directory", directory)?,
+        default,
+        agents,
+        anonymous,
+        verify,
+        discovery: fields.read("discovery", settings::discovery)?.unwrap_or_default(),
+        surface: Surface {
+            routes: fields.each("routes", route)?,
+            mcp_paths: fields
+                .read("mcpPaths", |node| node.one_or_many().into_iter().map(path).collect())?,
+            max_batch: limits.max_batch as usize,
+        },
+        public_paths: fields.each("publicPaths", path)?,
+        verify_path: fields.read("verifyPath", path)?,
+        kya,
+        needs_kya_verifier,
+        observe: switch(fields, "mode", "enforce", "observe")?,
+        deny_as_jsonrpc: switch(fields, "denyAs", "http", "jsonrpc")?,
+        limits,
+    })
+}
+
+fn switch(fields: Fields<'_>, name: &str, off: &str, on: &str) -> Result<bool, Problem> {
+    Ok(fields.read(name, |node| node.choice(&[(off, false), (on, true)]))? == Some(true))
+}
+
+/// Runs of plain entries become one static directory each, so that order is kept.
+fn directory(node: Node<'_>) -> Result<Vec<DirectorySource>, Problem> {
+    let known = [&DirectoryEntry::FIELDS[..], &["url"]].concat();
+    let (mut sources, mut run) = (Vec::new(), StaticDirectory::default());
+    for entry in node.list()? {
+        let fields = entry.fields(&known)?;
+        match fields.get("url") {
+            Some(url) if fields.iter().count() > 1 => {
+                return Err(url.problem("url names a whole remote directory and stands alone; an agent's own URL is signatureAgent"));
+            }
+            Some(url) => {
+                sources.push(DirectorySource::Static(Rc::new(std::mem::take(&mut run))));
+                sources.push(DirectorySource::Http(url.url(KeyUrl::exact)?));
+            }
+            None => run.push(DirectoryEntry::read(fields)?),
+        }
+    }
+    sources.push(DirectorySource::Static(Rc::new(run)));
+    Ok(sources)
+}
+
+fn path(node: Node<'_>) -> Result<String, Problem> {
+    let path = node.text()?;
+    let as_sent = path.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'?' && byte != b'#');
+    if !path.starts_with('/') || !as_sent || !is_plain_path(path) {
+        return Err(
+            node.must_be("a plain, percent-encoded path that starts with /, without a query")
+        );
+    }
+    Ok(path.to_owned())
+}
+
+fn route(node: Node<'_>) -> Result<Route, Problem> {
+    let fields = node.fields(&["method", "path", "tool"])?;
+    let (method, tool) = (fields.need("method")?, fields.need("tool")?);
+    if method.text()?.is_empty() || !method.text()?.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+        return Err(method.must_be("one HTTP method, such as \"POST\""));
+    }
+    if tool.text()?.trim().is_empty() {
+        return Err(tool.must_be("a tool's name"));
+    }
+    Ok(Route::new(method.text()?, &path(fields.need("path")?)?, tool.text()?))
+}

@@ -1,0 +1,329 @@
+//! What one caller may do.
+
+use std::rc::Rc;
+
+use super::access::Access;
+use super::arguments::ArgumentRule;
+use super::patterns::Patterns;
+use super::settings::{self, NonceMode, VerifySettings};
+use crate::jsonc::{Fields, Node, Problem};
+use crate::kya::KyaMode;
+use crate::mcp::{Call, Intent, Kind, Visibility};
+use crate::text::{fold, glob_matches, quote, sha256_base64url};
+use crate::{Reason, Refusal};
+
+/// At most `limit` calls to some tools in any `per_ms` milliseconds.
+#[derive(Debug)]
+pub struct Quota {
+    /// Stands for the tools and the period, so that a change of limit keeps the count.
+    pub id: String,
+    /// The most calls.
+    pub limit: u64,
+    /// The period.
+    pub per_ms: u64,
+    pub(crate) description: String,
+    tools: Patterns,
+}
+
+impl Quota {
+    fn read(node: Node<'_>) -> Result<Self, Problem> {
+        let fields = node.fields(&["tools", "limit", "per"])?;
+        let tools = Patterns::read_loose(fields.need("tools")?)?;
+        let limit = fields.need("limit")?.whole(1, 1_000_000_000)?;
+        let per = fields.need("per")?;
+        let per_ms = period_ms(per.text().unwrap_or_default()).ok_or_else(|| {
+            per.must_be(
+                "a period from \"1s\" to \"366d\", such as \"30s\", \"5m\", \"1h\" or \"7d\"",
+            )
+        })?;
+        let mut names: Vec<_> = tools.written().iter().map(|tool| fold(tool)).collect();
+        names.sort_unstable();
+        names.dedup();
+        let id = sha256_base64url(&format!("{per_ms}\n{}", names.join("\n")));
+        let description =
+            format!("{limit} calls per {} to {}", per.text()?, quote(&tools.written().join(", ")));
+        Ok(Self { id, limit, per_ms, description, tools })
+    }
+
+    pub(crate) fn cost(&self, intent: &Intent<'_>) -> u64 {
+        intent.tools().filter(|tool| self.tools.matches_loosely(tool)).count() as u64
+    }
+}
+
+fn period_ms(text: &str) -> Option<u64> {
+    let units = [('s', 1), ('m', 60), ('h', 3600), ('d', 86_400)];
+    let (count, unit) =
+        units.iter().find_map(|(suffix, unit)| Some((text.strip_suffix(*suffix)?, unit)))?;
+    let seconds = count.parse::<u64>().ok()?.checked_mul(*unit)?;
+    (1..=366 * 86_400).contains(&seconds).then(|| seconds * 1000)
+}
+
+/// The rules for one agent, for agents without an entry, or for unsigned callers.
+#[derive(Clone, Debug)]
+pub struct Rules {
+    deny: bool,
+    tools: Option<Rc<Access>>,
+    resources: Option<Rc<Access>>,
+    prompts: Option<Rc<Access>>,
+    allow_methods: Rc<Patterns>,
+    arguments: Rc<[ArgumentRule]>,
+    exactly_once: Vec<Rc<Patterns>>,
+    kya_mode: KyaMode,
+    kya_tools: Rc<[(String, KyaMode)]>,
+    pub(crate) quotas: Rc<[Quota]>,
+    pub(crate) rate_limiter: Option<Rc<str>>,
+    pub(crate) max_window: u64,
+    pub(crate) nonce: NonceMode,
+    pub(crate) allow_unsigned_body: bool,
+}
+
+impl Rules {
+    pub(super) const ANONYMOUS_FIELDS: &[&str] = &[
+        "allowTools",
+        "denyTools",
+        "allowResources",
+        "denyResources",
+        "allowPrompts",
+        "denyPrompts",
+        "allowMethods",
+        "argumentRules",
+        "rateLimiter",
+        "kya",
+    ];
+
+    pub(super) fn unrestricted(verify: &VerifySettings) -> Self {
+        Self {
+            deny: false,
+            tools: None,
+            resources: None,
+            prompts: None,
+            allow_methods: Rc::default(),
+            arguments: Rc::default(),
+            exactly_once: Vec::new(),
+            kya_mode: KyaMode::Off,
+            kya_tools: Rc::default(),
+            quotas: Rc::default(),
+            rate_limiter: None,
+            max_window: verify.max_window_seconds,
+            nonce: verify.nonce,
+            allow_unsigned_body: !verify.require_digest,
+        }
+    }
+
+    /// These rules, with each thing that the entry sets replaced.
+    pub(super) fn overlaid(&self, fields: Fields<'_>) -> Result<Self, Problem> {
+        let mut it = self.clone();
+        for (slot, kind, allow, deny) in [
+            (&mut it.tools, Kind::Tool, "allowTools", "denyTools"),
+            (&mut it.resources, Kind::Resource, "allowResources", "denyResources"),
+            (&mut it.prompts, Kind::Prompt, "allowPrompts", "denyPrompts"),
+        ] {
+            if let Some(access) = Access::read(fields, kind, allow, deny)? {
+                *slot = Some(Rc::new(access));
+            }
+        }
+        fields.set("deny", &mut it.deny, Node::flag)?;
+        fields.set("allowMethods", &mut it.allow_methods, |node| {
+            Patterns::read_exact(node).map(Rc::new)
+        })?;
+        fields.set("argumentRules", &mut it.arguments, |node| {
+            node.list()?.into_iter().map(ArgumentRule::read).collect()
+        })?;
+        fields.set("quotas", &mut it.quotas, read_quotas)?;
+        fields.set("rateLimiter", &mut it.rate_limiter, |node| Ok(Some(node.text()?.into())))?;
+        it.add_exactly_once(fields)?;
+        if let Some(kya) = fields.get("kya") {
+            it.set_kya(kya.fields(&["mode", "tools"])?)?;
+        }
+        if let Some(verify) = fields.get("verify") {
+            let verify = verify.fields(&["maxWindowSeconds", "nonce", "allowUnsignedBody"])?;
+            verify.set("maxWindowSeconds", &mut it.max_window, settings::window)?;
+            verify.set("nonce", &mut it.nonce, NonceMode::read)?;
+            verify.set("allowUnsignedBody", &mut it.allow_unsigned_body, Node::flag)?;
+        }
+        Ok(it)
+    }
+
+    pub(super) fn add_exactly_once(&mut self, fields: Fields<'_>) -> Result<(), Problem> {
+        let tools = fields.read("exactlyOnceTools", Patterns::read_loose)?;
+        self.exactly_once.extend(tools.filter(|tools| !tools.is_empty()).map(Rc::new));
+        Ok(())
+    }
+
+    pub(super) fn set_kya(&mut self, kya: Fields<'_>) -> Result<(), Problem> {
+        kya.set("mode", &mut self.kya_mode, KyaMode::read)?;
+        kya.set("tools", &mut self.kya_tools, |node| {
+            let tools = node.members().map_err(|_| {
+                node.must_be(
+                    "an object such as { \"checkout\": \"required\" }, with each tool once",
+                )
+            })?;
+            tools.iter().map(|(tool, mode)| Ok((tool.to_owned(), KyaMode::read(mode)?))).collect()
+        })
+    }
+
+    /// Whether the entry says `"deny": true`.
+    pub fn is_denied(&self) -> bool {
+        self.deny
+    }
+
+    /// Whether the lists let the caller use this tool, resource or prompt.
+    pub fn allows(&self, kind: Kind, name: &str) -> bool {
+        !self.deny && self.access(kind).map_or(!self.is_allow_list(), |access| access.allows(name))
+    }
+
+    /// What else a call to this tool must meet, in a word each.
+    pub fn conditions(&self, tool: &str) -> Vec<&'static str> {
+        let conditions = [
+            (self.arguments.iter().any(|rule| rule.tool.matches_loosely(tool)), "arguments"),
+            (self.quotas.iter().any(|quota| quota.tools.matches_loosely(tool)), "quota"),
+            (self.is_exactly_once(tool), "once"),
+            (self.kya_for(tool) == KyaMode::Required, "KYA"),
+        ];
+        conditions.into_iter().filter_map(|(applies, word)| applies.then_some(word)).collect()
+    }
+
+    fn access(&self, kind: Kind) -> Option<&Access> {
+        match kind {
+            Kind::Tool => self.tools.as_deref(),
+            Kind::Resource => self.resources.as_deref(),
+            Kind::Prompt => self.prompts.as_deref(),
+        }
+    }
+
+    /// Under `allowTools`, resources and prompts are closed until they get lists of their own.
+    fn is_allow_list(&self) -> bool {
+        self.tools.as_ref().is_some_and(|tools| tools.allow.is_some())
+    }
+
+    pub(crate) fn hides(&self, kind: Kind) -> bool {
+        self.access(kind).map_or(self.is_allow_list(), Access::hides_anything)
+    }
+
+    pub(super) fn has_tool_list(&self) -> bool {
+        self.tools.is_some()
+    }
+
+    /// Whether any decision turns on what the body says, so that it must be read beyond doubt.
+    pub(crate) fn depends_on_calls(&self) -> bool {
+        self.tools.is_some()
+            || self.resources.is_some()
+            || self.prompts.is_some()
+            || !self.arguments.is_empty()
+            || !self.kya_tools.is_empty()
+            || !self.quotas.is_empty()
+            || self.has_exactly_once()
+    }
+
+    pub(crate) fn has_exactly_once(&self) -> bool {
+        !self.exactly_once.is_empty()
+    }
+
+    pub(crate) fn is_exactly_once(&self, tool: &str) -> bool {
+        self.exactly_once.iter().any(|tools| tools.matches_loosely(tool))
+    }
+
+    pub(super) fn requires_kya(&self) -> bool {
+        self.kya_tools
+            .iter()
+            .map(|(_, mode)| mode)
+            .chain([&self.kya_mode])
+            .any(|mode| *mode == KyaMode::Required)
+    }
+
+    /// A pattern tightens the mode on a loose match, and loosens it only on an exact one.
+    fn kya_for(&self, tool: &str) -> KyaMode {
+        let applies = |(pattern, mode): &&(String, KyaMode)| {
+            glob_matches(pattern, tool)
+                || (*mode > self.kya_mode && glob_matches(&fold(pattern), &fold(tool)))
+        };
+        self.kya_tools.iter().filter(applies).map(|(_, mode)| *mode).max().unwrap_or(self.kya_mode)
+    }
+
+    /// The strictest mode of any message in the request.
+    pub(crate) fn kya(&self, intent: &Intent<'_>) -> KyaMode {
+        let only_tools = intent.tools().count() >= intent.messages.max(intent.calls.len()).max(1);
+        let floor = if only_tools { KyaMode::Off } else { self.kya_mode };
+        intent.tools().map(|tool| self.kya_for(tool)).fold(floor, Ord::max)
+    }
+
+    pub(super) fn mentioned_tools(&self) -> impl Iterator<Item = &str> {
+        let lists = self.tools.iter().flat_map(|tools| tools.allow.iter().chain([&tools.deny]));
+        let lists = lists
+            .chain(self.arguments.iter().map(|rule| &rule.tool))
+            .chain(self.quotas.iter().map(|quota| &quota.tools))
+            .chain(self.exactly_once.iter().map(Rc::as_ref));
+        lists
+            .flat_map(Patterns::written)
+            .chain(self.kya_tools.iter().map(|(tool, _)| tool))
+            .map(String::as_str)
+    }
+
+    /// One denial refuses the whole request. A denied tool is reported before anything else.
+    pub(crate) fn permit(&self, intent: &Intent<'_>) -> Result<(), Refusal> {
+        if !self.depends_on_calls() {
+            return Ok(());
+        }
+        let is_tool = |call: &&Call<'_>| matches!(call, Call::Tool { .. });
+        let mut calls = intent
+            .calls
+            .iter()
+            .filter(is_tool)
+            .chain(intent.calls.iter().filter(|call| !is_tool(call)));
+        calls.try_for_each(|call| self.permit_call(call, intent))
+    }
+
+    fn permit_call(&self, call: &Call<'_>, intent: &Intent<'_>) -> Result<(), Refusal> {
+        let denied = |reason: Reason, what: &str, name: &str, field: &str| {
+            Err(reason.because(format!(
+                "This caller may not use the {what} {}. The operator can allow it with {field}.",
+                quote(name)
+            )))
+        };
+        match call {
+            Call::Tool { name, .. } if !self.allows(Kind::Tool, name) => {
+                denied(Reason::ToolDenied, "tool", name, "allowTools")
+            }
+            Call::Tool { name, message } => {
+                let mut rules =
+                    self.arguments.iter().filter(|rule| rule.tool.matches_loosely(name));
+                let checked = rules.try_for_each(|rule| rule.check(intent.arguments(*message)));
+                checked.map_err(|why| {
+                    Reason::ToolDenied.because(format!("For the tool {}, {why}.", quote(name)))
+                })
+            }
+            Call::Resource(uri) if !self.allows(Kind::Resource, uri) => {
+                denied(Reason::MethodDenied, "resource", uri, "allowResources")
+            }
+            Call::Prompt(name) if !self.allows(Kind::Prompt, name) => {
+                denied(Reason::MethodDenied, "prompt", name, "allowPrompts")
+            }
+            Call::Method(name)
+                if !self.allow_methods.matches(name)
+                    || crate::mcp::imitates_a_checked_method(name) =>
+            {
+                denied(Reason::MethodDenied, "method", name, "allowMethods")
+            }
+            Call::Unchecked(why) => Err(Reason::MethodDenied.because(why)),
+            Call::Resource(_) | Call::Prompt(_) | Call::Method(_) => Ok(()),
+        }
+    }
+}
+
+impl Visibility for Rules {
+    fn shows(&self, kind: Kind, name: &str) -> bool {
+        self.allows(kind, name)
+    }
+}
+
+fn read_quotas(node: Node<'_>) -> Result<Rc<[Quota]>, Problem> {
+    let mut quotas: Vec<Quota> = Vec::new();
+    for entry in node.list()? {
+        let quota = Quota::read(entry)?;
+        if quotas.iter().any(|other| other.id == quota.id) {
+            return Err(entry.problem("another quota has the same tools and period; keep one"));
+        }
+        quotas.push(quota);
+    }
+    Ok(quotas.into())
+}

@@ -1,0 +1,176 @@
+//! Why a request was refused. Every layer speaks in these terms.
+
+use std::fmt;
+
+use crate::json;
+
+macro_rules! reasons {
+    ($($(#[$doc:meta])+ $name:ident $code:literal $status:literal,)+) => {
+        /// The machine-readable cause of a refusal, sent in `Gate-Reason`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Reason { $($(#[$doc])+ $name,)+ }
+
+        impl Reason {
+            /// Every reason.
+            pub const ALL: &[Self] = &[$(Self::$name,)+];
+
+            /// The code as it appears on the wire, such as `tool_denied`.
+            pub const fn code(self) -> &'static str {
+                match self { $(Self::$name => $code,)+ }
+            }
+
+            const fn status(self) -> u16 {
+                match self { $(Self::$name => $status,)+ }
+            }
+
+            pub(crate) fn because(self, detail: impl Into<String>) -> Refusal {
+                Refusal::new(self, detail)
+            }
+        }
+    };
+}
+
+reasons! {
+    /// `Signature-Input` is not what RFC 9421 section 4.1 describes.
+    SignatureInputMalformed "signature_input_malformed" 400,
+    /// `created`, `expires`, `keyid` or a required `nonce` is absent.
+    MissingRequiredParam "missing_required_param" 400,
+    /// `alg` is unknown, or does not fit the key.
+    UnsupportedAlg "unsupported_alg" 400,
+    /// `created` or `expires` is not an integer.
+    TimestampNotInteger "timestamp_not_integer" 400,
+    /// The signature covers something that a request does not have.
+    UnsupportedCoveredField "unsupported_covered_field" 400,
+    /// The signature leaves out the host or `Signature-Agent`.
+    MissingRequiredCoveredField "missing_required_covered_field" 400,
+    /// `Signature` holds no byte sequence for the label.
+    SignatureMalformed "signature_malformed" 400,
+    /// The body has no digest (400), or the signature does not cover it (401).
+    ContentDigestRequired "content_digest_required" 400,
+    /// `Signature-Agent` cannot be read, or names a URL that may not be fetched.
+    SignatureAgentInvalid "signature_agent_invalid" 400,
+    /// The origin could read the request differently from the gate.
+    RequestMalformed "request_malformed" 400,
+    /// `Signature` or `Signature-Input` is absent.
+    MissingSignatureHeaders "missing_signature_headers" 401,
+    /// No signature has the tag `web-bot-auth`.
+    WrongTag "wrong_tag" 401,
+    /// `expires` is too long after `created`.
+    WindowTooLarge "window_too_large" 401,
+    /// `created` is further ahead than the allowed clock skew.
+    CreatedInFuture "created_in_future" 401,
+    /// `expires` has passed.
+    SignatureExpired "signature_expired" 401,
+    /// This key has already used this nonce.
+    NonceReplay "nonce_replay" 401,
+    /// No usable key matches `keyid`.
+    UnknownKeyid "unknown_keyid" 401,
+    /// The signature does not verify.
+    SignatureInvalid "signature_invalid" 401,
+    /// `Content-Digest` cannot be read, or has no supported algorithm.
+    ContentDigestInvalid "content_digest_invalid" 401,
+    /// `Content-Digest` is not the digest of the body.
+    ContentDigestMismatch "content_digest_mismatch" 401,
+    /// The call needs a KYA token and has none.
+    KyaRequired "kya_required" 401,
+    /// A KYA token does not verify.
+    KyaInvalid "kya_invalid" 401,
+    /// `BLOCK_ALL` is on.
+    BlockedByPolicy "blocked_by_policy" 403,
+    /// The directory does not list the signer.
+    AgentNotInDirectory "agent_not_in_directory" 403,
+    /// The agent is denied, or the session is another caller's.
+    AgentDenied "agent_denied" 403,
+    /// The caller may not use this tool, or not with these arguments.
+    ToolDenied "tool_denied" 403,
+    /// The caller may not use this method, resource or prompt.
+    MethodDenied "method_denied" 403,
+    /// The request is over a size limit.
+    RequestTooLarge "request_too_large" 413,
+    /// The caller is over its rate limit or a quota.
+    RateLimited "rate_limited" 429,
+    /// The gate's policy or environment is wrong.
+    Misconfigured "misconfigured" 500,
+    /// The origin gave no usable reply.
+    OriginUnreachable "origin_unreachable" 502,
+    /// A key set or an agent directory could not be fetched.
+    DirectoryFetchFailed "directory_fetch_failed" 503,
+    /// KV, the ledger or the rate limiter failed.
+    StoreUnavailable "store_unavailable" 503,
+}
+
+/// A decision against a request, with a `detail` that says what to change.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Refusal {
+    reason: Reason,
+    status: u16,
+    detail: String,
+    retry_after: Option<u64>,
+    rpc_code: Option<i32>,
+}
+
+impl Refusal {
+    /// A refusal with the reason's usual status.
+    pub fn new(reason: Reason, detail: impl Into<String>) -> Self {
+        let status = reason.status();
+        let retry_after = matches!(status, 429 | 503).then_some(5);
+        Self { reason, status, detail: detail.into(), retry_after, rpc_code: None }
+    }
+
+    /// Sets `Retry-After`.
+    #[must_use]
+    pub fn with_retry_after(self, seconds: u64) -> Self {
+        Self { retry_after: Some(seconds.max(1)), ..self }
+    }
+
+    pub(crate) fn with_status(self, status: u16) -> Self {
+        Self { status, ..self }
+    }
+
+    pub(crate) fn with_rpc_code(self, code: i32) -> Self {
+        Self { rpc_code: Some(code), ..self }
+    }
+
+    /// The cause.
+    pub fn reason(&self) -> Reason {
+        self.reason
+    }
+
+    /// The HTTP status.
+    pub fn status(&self) -> u16 {
+        self.status
+    }
+
+    /// What to change, in words.
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+
+    /// Seconds until a retry can succeed, for a 429 or a 503.
+    pub fn retry_after(&self) -> Option<u64> {
+        self.retry_after
+    }
+
+    /// The JSON-RPC error code. The default lies outside the range that JSON-RPC and MCP reserve.
+    pub fn rpc_code(&self) -> i32 {
+        self.rpc_code.unwrap_or(-31000)
+    }
+
+    /// The JSON-RPC error that answers the request whose id is the JSON text `id`.
+    pub(crate) fn rpc_error(&self, id: &str) -> String {
+        let (code, reason) = (self.rpc_code(), self.reason.code());
+        let (message, detail) = (json::to_string(&self.to_string()), json::to_string(&self.detail));
+        format!(
+            r#"{{"jsonrpc":"2.0","id":{id},"error":{{"code":{code},"message":{message},"data":{{"reason":"{reason}","detail":{detail}}}}}}}"#
+        )
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.reason.code(), self.detail)
+    }
+}
+
+impl std::error::Error for Refusal {}

@@ -1,0 +1,165 @@
+//! Builds the signature base (RFC 9421 section 2.5).
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use sfv::{Dictionary, FieldType, List, Parser};
+
+use super::fields;
+use super::input::{Component, Signature};
+use crate::http::{Headers, Request};
+use crate::text::quote;
+use crate::{Reason, Refusal};
+
+/// What was signed: a request, or the header fields of the 200 response to it.
+#[derive(Clone, Copy)]
+pub(crate) struct Message<'m, 'a> {
+    pub request: &'m Request<'a>,
+    pub response: Option<&'m Headers<'a>>,
+}
+
+impl<'m, 'a> From<&'m Request<'a>> for Message<'m, 'a> {
+    fn from(request: &'m Request<'a>) -> Self {
+        Self { request, response: None }
+    }
+}
+
+/// How the signer read the RFC.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reading {
+    Rfc,
+    /// The host has no port.
+    DroppedPort,
+    /// A component with `key` holds the whole field, not the one member.
+    WholeField,
+}
+
+/// The text that `signature` signs on `request`.
+pub fn signature_base(request: &Request<'_>, signature: &Signature<'_>) -> Result<String, Refusal> {
+    signature.check_syntax()?;
+    build_base(request.into(), signature, Reading::Rfc)
+}
+
+pub(crate) fn build_base(
+    message: Message<'_, '_>,
+    signature: &Signature<'_>,
+    reading: Reading,
+) -> Result<String, Refusal> {
+    let mut base = String::with_capacity(640);
+    for component in signature.components() {
+        component.0.write(&mut base);
+        base.push_str(": ");
+        let name = component.name();
+        let understood = |param: &str| match param {
+            "req" => message.response.is_some() && component.flag("req"),
+            "name" => name == "@query-param",
+            "sf" => !name.starts_with('@') && component.flag("sf"),
+            "key" => !name.starts_with('@') && component.key().is_some(),
+            _ => false,
+        };
+        if let Some(param) = component.0.params.names().find(|param| !understood(param)) {
+            return Err(unsupported(
+                name,
+                &format!("cannot take the parameter {} here", quote(param)),
+            ));
+        }
+        if name.starts_with('@') {
+            let drop_port = reading == Reading::DroppedPort
+                && (name == "@authority" || !signature.covers("@authority"));
+            derived(message, component, drop_port, &mut base)?;
+        } else {
+            field(message, component, reading, &mut base)?;
+        }
+        base.push('\n');
+    }
+    base.push_str("\"@signature-params\": ");
+    signature.input.write(&mut base);
+    Ok(base)
+}
+
+fn unsupported(name: &str, why: &str) -> Refusal {
+    Reason::UnsupportedCoveredField.because(format!("The covered component {} {why}.", quote(name)))
+}
+
+fn absent(what: String) -> Refusal {
+    Reason::SignatureInvalid.because(format!("The signature covers {what}, which did not arrive."))
+}
+
+/// RFC 9421 section 2.2.
+fn derived(
+    message: Message<'_, '_>,
+    component: Component<'_>,
+    drop_port: bool,
+    base: &mut String,
+) -> Result<(), Refusal> {
+    let Request { method, target, .. } = message.request;
+    let authority = if drop_port { target.host() } else { &target.authority };
+    match component.name() {
+        "@method" => base.push_str(method),
+        "@authority" => base.push_str(authority),
+        "@scheme" => base.push_str(target.scheme),
+        "@target-uri" => base.extend([target.scheme, "://", authority, target.path, target.query]),
+        "@request-target" => base.extend([target.path, target.query]),
+        "@path" => base.push_str(target.path),
+        "@query" => base.push_str(if target.query.is_empty() { "?" } else { target.query }),
+        "@query-param" => base.push_str(&query_param(target.query, component)?),
+        "@status" if message.response.is_some() => base.push_str("200"),
+        name => return Err(unsupported(name, "is not a component of a request")),
+    }
+    Ok(())
+}
+
+/// RFC 9421 section 2.2.8: form-decode, then encode again in one spelling.
+fn query_param(query: &str, component: Component<'_>) -> Result<String, Refusal> {
+    const FORM: &AsciiSet = &NON_ALPHANUMERIC.remove(b'*').remove(b'-').remove(b'.').remove(b'_');
+    let respell = |text: &str| {
+        let spaced = text.replace('+', " ");
+        utf8_percent_encode(&percent_decode_str(&spaced).decode_utf8_lossy(), FORM).to_string()
+    };
+    let wanted = component.0.params.get("name").and_then(fields::string);
+    let wanted =
+        wanted.ok_or_else(|| unsupported("@query-param", "needs a quoted name parameter"))?;
+    let mut values = (query.strip_prefix('?').unwrap_or(query).split('&'))
+        .filter(|pair| !pair.is_empty())
+        .map(|pair| pair.split_once('=').unwrap_or((pair, "")))
+        .filter(|(name, _)| respell(name) == wanted);
+    match (values.next(), values.next()) {
+        (Some((_, value)), None) => Ok(respell(value)),
+        (None, _) => Err(absent(format!("the query parameter {}", quote(wanted)))),
+        _ => Err(unsupported("@query-param", "names a repeated parameter; cover @query instead")),
+    }
+}
+
+/// RFC 9421 section 2.1.
+fn field(
+    message: Message<'_, '_>,
+    component: Component<'_>,
+    reading: Reading,
+    base: &mut String,
+) -> Result<(), Refusal> {
+    let name = component.name();
+    let headers = message.response.filter(|_| !component.flag("req"));
+    let Some(value) = headers.unwrap_or(&message.request.headers).get(name) else {
+        return Err(match name {
+            "content-digest" => super::digest::absent(),
+            _ => absent(format!("the header {}", quote(name))),
+        });
+    };
+    if let Some(key) = component.key().filter(|_| reading != Reading::WholeField) {
+        let members = fields::dictionary(&value, 64)
+            .map_err(|why| unsupported(name, &format!("is not a dictionary: {why}")))?;
+        let member = members.iter().find(|member| member.key == key);
+        member
+            .ok_or_else(|| absent(format!("member {} of {}", quote(key), quote(name))))?
+            .write(base);
+    } else if component.flag("sf") {
+        // An item is also a list, and a value that is both list and dictionary serializes alike.
+        let strict = (Parser::new(&*value).parse::<List>().map(|list| list.serialize()))
+            .or_else(|_| Parser::new(&*value).parse::<Dictionary>().map(|map| map.serialize()))
+            .map_err(|_| unsupported(name, "is not a structured field"))?;
+        base.push_str(&strict.unwrap_or_default());
+    } else if memchr::memchr2(b'\n', b'\r', value.as_bytes()).is_some() {
+        return Err(unsupported(name, "contains a line break"));
+    } else {
+        base.push_str(&value);
+    }
+    Ok(())
+}

@@ -1,0 +1,161 @@
+//! Strict Ed25519 verification, with a faster route for keys that sign often.
+//!
+//! Most of a verification is point doubling. With every multiple `digit * 2^(width * row)` of the
+//! base point and of the key worked out beforehand, `[s]B - [k]A` takes 75 additions and no
+//! doubling. All inputs are public, so nothing here needs to run in constant time.
+
+use std::cell::{Cell, RefCell};
+
+use curve25519_dalek::constants::ED25519_BASEPOINT_POINT;
+use curve25519_dalek::traits::Identity;
+use curve25519_dalek::{EdwardsPoint, Scalar};
+use ed25519_dalek::{Signature, VerifyingKey};
+use sha2::{Digest, Sha512};
+
+/// A table costs about four plain verifications to build, so a key has to earn one.
+const USES_BEFORE_TABLE: u32 = 16;
+/// 215 KiB each.
+const MAX_TABLES: usize = 32;
+/// A table is replaced only after this many verifications without it, so that many busy keys
+/// do not take turns building tables.
+const IDLE_BEFORE_REPLACEMENT: u64 = 2048;
+
+/// A canonical public key that is not of small order.
+#[derive(Debug)]
+pub(super) struct Ed25519Key {
+    key: VerifyingKey,
+    uses: Cell<u32>,
+}
+
+impl Ed25519Key {
+    pub fn new(bytes: &[u8]) -> Result<Self, &'static str> {
+        let key = VerifyingKey::try_from(bytes).map_err(|_| "x is not a 32-byte Ed25519 point")?;
+        if key.is_weak() {
+            return Err("it is a weak (small-order) Ed25519 key");
+        }
+        // y >= 2^255 - 19 is a second spelling of a small y, with a second thumbprint.
+        if let [low, middle @ .., high] = bytes
+            && *low >= 0xed
+            && middle.iter().all(|byte| *byte == 0xff)
+            && high & 0x7f == 0x7f
+        {
+            return Err("x is not the canonical encoding of its point");
+        }
+        Ok(Self { key, uses: Cell::new(0) })
+    }
+
+    pub fn verify(&self, message: &[u8], signature: &[u8]) -> bool {
+        let Ok(signature) = Signature::from_slice(signature) else { return false };
+        if cfg!(target_arch = "wasm32")
+            && self.uses.get() >= USES_BEFORE_TABLE
+            && let Some(valid) =
+                TABLES.with_borrow_mut(|tables| tables.verify(&self.key, message, &signature))
+        {
+            return valid;
+        }
+        let valid = self.key.verify_strict(message, &signature).is_ok();
+        self.uses.set(self.uses.get().saturating_add(valid.into()));
+        valid
+    }
+}
+
+thread_local! {
+    static TABLES: RefCell<Tables> = RefCell::default();
+}
+
+#[derive(Default)]
+struct Tables {
+    base: Option<Multiples<8>>,
+    keys: Vec<KeyTable>,
+    tick: u64,
+}
+
+struct KeyTable {
+    key: [u8; 32],
+    negated: Multiples<6>,
+    used: u64,
+}
+
+impl Tables {
+    /// The verdict of `verify_strict`, or `None` when there is no room for this key's table.
+    fn verify(
+        &mut self,
+        key: &VerifyingKey,
+        message: &[u8],
+        signature: &Signature,
+    ) -> Option<bool> {
+        self.tick += 1;
+        let at = match self.keys.iter().position(|table| table.key == *key.as_bytes()) {
+            Some(at) => at,
+            None => self.admit(key)?,
+        };
+        let table = self.keys.get_mut(at)?;
+        table.used = self.tick;
+        let base = self.base.get_or_insert_with(|| Multiples::of(ED25519_BASEPOINT_POINT));
+
+        // RFC 8032 section 5.1.7, without the cofactor. Comparing encodings refuses a
+        // non-canonical R, and once they are equal the computed point is R.
+        let Some(s) = Scalar::from_canonical_bytes(*signature.s_bytes()).into_option() else {
+            return Some(false);
+        };
+        let hash = Sha512::new().chain_update(signature.r_bytes()).chain_update(table.key);
+        let k = Scalar::from_bytes_mod_order_wide(&hash.chain_update(message).finalize().into());
+        let r = table.negated.add_to(base.add_to(EdwardsPoint::identity(), &s)?, &k)?;
+        Some(r.compress().as_bytes() == signature.r_bytes() && !r.is_small_order())
+    }
+
+    fn admit(&mut self, key: &VerifyingKey) -> Option<usize> {
+        if self.keys.len() >= MAX_TABLES {
+            let idle = |table: &KeyTable| self.tick - table.used > IDLE_BEFORE_REPLACEMENT;
+            let at = self.keys.iter().position(idle)?;
+            self.keys.swap_remove(at);
+        }
+        let negated = Multiples::of(-key.to_edwards());
+        self.keys.push(KeyTable { key: key.to_bytes(), negated, used: self.tick });
+        Some(self.keys.len() - 1)
+    }
+}
+
+/// Row `r` holds `d * 2^(WIDTH * r) * P` for `d` in `1..=2^(WIDTH - 1)`.
+struct Multiples<const WIDTH: usize>(Vec<EdwardsPoint>);
+
+impl<const WIDTH: usize> Multiples<WIDTH> {
+    const HALF: usize = 1 << (WIDTH - 1);
+    /// A reduced scalar has 253 bits, and signed digits carry into one more.
+    const ROWS: usize = 254_usize.div_ceil(WIDTH);
+
+    fn of(mut point: EdwardsPoint) -> Self {
+        let mut table = Vec::with_capacity(Self::ROWS * Self::HALF);
+        for _ in 0..Self::ROWS {
+            let mut multiple = EdwardsPoint::identity();
+            for _ in 0..Self::HALF {
+                multiple += point;
+                table.push(multiple);
+            }
+            point = multiple + multiple;
+        }
+        Self(table)
+    }
+
+    /// `sum + scalar * P`.
+    fn add_to(&self, mut sum: EdwardsPoint, scalar: &Scalar) -> Option<EdwardsPoint> {
+        let byte = |at: usize| usize::from(scalar.as_bytes().get(at).copied().unwrap_or(0));
+        let mut carry = 0;
+        for (index, row) in self.0.chunks_exact(Self::HALF).enumerate() {
+            let (at, shift) = (index * WIDTH / 8, index * WIDTH % 8);
+            let digit =
+                (((byte(at) | (byte(at + 1) << 8)) >> shift) & (2 * Self::HALF - 1)) + carry;
+            carry = usize::from(digit > Self::HALF);
+            match if carry == 0 { digit } else { 2 * Self::HALF - digit } {
+                0 => {}
+                size if carry == 0 => sum += row.get(size - 1)?,
+                size => sum -= row.get(size - 1)?,
+            }
+        }
+        Some(sum)
+    }
+}
+
+#[cfg(test)]
+#[path = "ed25519_tests.rs"]
+mod tests;

@@ -1,0 +1,221 @@
+//! Public keys (RFC 7517) and their thumbprints (RFC 7638).
+
+use ed25519_dalek::pkcs8::DecodePublicKey;
+use p256::ecdsa::signature::Verifier;
+use rsa::{BoxedUint, Pss};
+use serde_json::Value;
+use sha2::digest::FixedOutputReset;
+use sha2::{Digest, Sha256, Sha512};
+
+use super::ed25519::Ed25519Key;
+use crate::text::{any_base64, base64url, sha256_base64url};
+
+/// Thumbprints of the keys in RFC 9421 appendix B.1 that can sign a request here.
+const TEST_KEYS: [&str; 3] = [
+    "BHj8s0GPnMEQtkaULIM-PLgEhLBbuGUQ1vMxmBWZzEo",
+    "oD0HwocPBSfpNy5W3bpJeyFGY_IQ_YpqxSjQ3Yd-CLA",
+    "poqkLGiymh_W0uP6PZFw-dvez3QJT5SolqXBCW38r0U",
+];
+
+/// A signature algorithm.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Alg {
+    /// `ed25519`
+    Ed25519,
+    /// `rsa-pss-sha512`
+    RsaPssSha512,
+    /// `rsa-pss-sha256`
+    RsaPssSha256,
+    /// JOSE's `ES256`, for KYA tokens only.
+    Es256,
+}
+
+impl Alg {
+    /// The algorithm that a request's `alg` parameter names.
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "ed25519" => Some(Self::Ed25519),
+            "rsa-pss-sha512" => Some(Self::RsaPssSha512),
+            "rsa-pss-sha256" => Some(Self::RsaPssSha256),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Debug)]
+enum Material {
+    Ed25519(Ed25519Key),
+    Rsa(rsa::PublicKey),
+    P256(p256::ecdsa::VerifyingKey),
+}
+
+/// A public key that is well formed and strong enough. There is no other way to hold one.
+#[derive(Debug)]
+pub struct PublicKey {
+    material: Material,
+    canonical: Box<str>,
+    thumbprint: Box<str>,
+    kid: Option<Box<str>>,
+    not_before: Option<u64>,
+    expires: Option<u64>,
+}
+
+impl PublicKey {
+    /// Reads a JWK. Its `alg` is ignored: key sets spell it every way, and the key type decides.
+    pub fn from_jwk(jwk: &Value) -> Result<Self, String> {
+        let text = |name: &str| jwk.get(name).and_then(Value::as_str);
+        let bytes = |name: &str| {
+            text(name)
+                .and_then(any_base64)
+                .ok_or_else(|| format!("{name} is missing or not base64url"))
+        };
+        if jwk.get("d").is_some() {
+            return Err("it includes the private member d; publish only the public key, and replace this one".into());
+        }
+        if text("use") == Some("enc") {
+            return Err("it is an encryption key".into());
+        }
+        let mut key = match (text("kty"), text("crv")) {
+            (Some("OKP"), Some("Ed25519")) => Self::ed25519(&bytes("x")?)?,
+            (Some("RSA"), _) => Self::rsa(&bytes("n")?, &bytes("e")?)?,
+            (Some("EC"), Some("P-256")) => Self::p256(&bytes("x")?, &bytes("y")?)?,
+            _ => return Err("its kty and crv are not OKP with Ed25519, or RSA".into()),
+        };
+        key.kid = text("kid").map(Box::from);
+        key.not_before = seconds(jwk, "nbf")?;
+        key.expires = seconds(jwk, "exp")?;
+        Ok(key)
+    }
+
+    /// Reads an Ed25519 public key as `openssl pkey -pubout` writes it.
+    pub fn from_pem(pem: &str) -> Result<Self, String> {
+        let der =
+            super::sign::pem_contents(pem, "PUBLIC KEY").ok_or("it has no PUBLIC KEY block")?;
+        let key = ed25519_dalek::VerifyingKey::from_public_key_der(&der);
+        Self::ed25519(key.map_err(|_| "it is not an Ed25519 public key")?.as_bytes())
+    }
+
+    pub(super) fn ed25519(x: &[u8]) -> Result<Self, String> {
+        let canonical = format!(r#"{{"crv":"Ed25519","kty":"OKP","x":"{}"}}"#, base64url(x));
+        Ok(Self::new(Material::Ed25519(Ed25519Key::new(x)?), canonical))
+    }
+
+    fn rsa(n: &[u8], e: &[u8]) -> Result<Self, String> {
+        let minimal =
+            |int: &[u8]| int.iter().copied().skip_while(|byte| *byte == 0).collect::<Vec<_>>();
+        let (n, e) = (minimal(n), minimal(e));
+        let key = (!n.is_empty() && !e.is_empty()).then(|| {
+            let (n, e) =
+                (BoxedUint::from_be_slice_vartime(&n), BoxedUint::from_be_slice_vartime(&e));
+            rsa::PublicKey::new_with_size_limits(n, e, 2048..=8192).ok()
+        });
+        let key = key.flatten().ok_or("it is not a sound RSA key of 2048 to 8192 bits")?;
+        let canonical = format!(r#"{{"e":"{}","kty":"RSA","n":"{}"}}"#, base64url(e), base64url(n));
+        Ok(Self::new(Material::Rsa(key), canonical))
+    }
+
+    fn p256(x: &[u8], y: &[u8]) -> Result<Self, String> {
+        let key = p256::ecdsa::VerifyingKey::from_sec1_bytes(&[&[4], x, y].concat());
+        let key = key.ok().filter(|_| x.len() == 32).ok_or("x and y are not a P-256 point")?;
+        let (x, y) = (base64url(x), base64url(y));
+        let canonical = format!(r#"{{"crv":"P-256","kty":"EC","x":"{x}","y":"{y}"}}"#);
+        Ok(Self::new(Material::P256(key), canonical))
+    }
+
+    fn new(material: Material, canonical: String) -> Self {
+        let thumbprint = sha256_base64url(&canonical).into();
+        Self {
+            material,
+            canonical: canonical.into(),
+            thumbprint,
+            kid: None,
+            not_before: None,
+            expires: None,
+        }
+    }
+
+    /// The RFC 7638 SHA-256 thumbprint, computed from the key itself.
+    pub fn thumbprint(&self) -> &str {
+        &self.thumbprint
+    }
+
+    /// The publisher's name for the key. Anyone can claim any `kid`.
+    pub fn kid(&self) -> Option<&str> {
+        self.kid.as_deref()
+    }
+
+    /// The JWK with only its required members, as the thumbprint hashes it.
+    pub fn canonical_jwk(&self) -> &str {
+        &self.canonical
+    }
+
+    /// Whether the private half is printed in RFC 9421.
+    pub fn is_test_key(&self) -> bool {
+        TEST_KEYS.contains(&self.thumbprint())
+    }
+
+    /// Checks the key's own `nbf` and `exp`.
+    pub fn check_validity(&self, now: u64) -> Result<(), String> {
+        match (self.not_before, self.expires) {
+            (Some(start), _) if now < start => Err(format!("it is not valid before {start}")),
+            (_, Some(end)) if now >= end => Err(format!("it expired at {end}")),
+            _ => Ok(()),
+        }
+    }
+
+    /// The algorithms with which this key may sign a request.
+    pub fn request_algs(&self) -> &'static [Alg] {
+        match self.material {
+            Material::Ed25519(_) => &[Alg::Ed25519],
+            Material::Rsa(_) => &[Alg::RsaPssSha512, Alg::RsaPssSha256],
+            Material::P256(_) => &[],
+        }
+    }
+
+    /// Whether `signature` is this key's over `message`. An `alg` that does not fit is `false`.
+    pub fn verify(&self, alg: Alg, message: &[u8], signature: &[u8]) -> bool {
+        match (&self.material, alg) {
+            (Material::Ed25519(key), Alg::Ed25519) => key.verify(message, signature),
+            (Material::P256(key), Alg::Es256) => p256::ecdsa::Signature::from_slice(signature)
+                .is_ok_and(|signature| key.verify(message, &signature).is_ok()),
+            _ => self.verify_pss(alg, message, signature, false),
+        }
+    }
+
+    /// RFC 9421 section 3.3.1 fixes the salt's length; OpenSSL's default is a longer one.
+    pub(super) fn verify_pss(
+        &self,
+        alg: Alg,
+        message: &[u8],
+        signature: &[u8],
+        any_salt: bool,
+    ) -> bool {
+        fn pss<D: Digest + FixedOutputReset>(
+            key: &rsa::PublicKey,
+            message: &[u8],
+            signature: &[u8],
+            any_salt: bool,
+        ) -> bool {
+            let mut scheme = Pss::<D>::new();
+            scheme.salt_len = scheme.salt_len.filter(|_| !any_salt);
+            key.verify(scheme, &D::digest(message), signature).is_ok()
+        }
+        match (&self.material, alg) {
+            (Material::Rsa(key), Alg::RsaPssSha512) => {
+                pss::<Sha512>(key, message, signature, any_salt)
+            }
+            (Material::Rsa(key), Alg::RsaPssSha256) => {
+                pss::<Sha256>(key, message, signature, any_salt)
+            }
+            _ => false,
+        }
+    }
+}
+
+/// A time in seconds or milliseconds. 10^11 seconds is the year 5138; 10^11 milliseconds is 1973.
+fn seconds(jwk: &Value, name: &str) -> Result<Option<u64>, String> {
+    let Some(value) = jwk.get(name).filter(|value| !value.is_null()) else { return Ok(None) };
+    let time = value.as_f64().ok_or_else(|| format!("{name} is not a number"))? as u64;
+    Ok(Some(if time >= 100_000_000_000 { time / 1000 } else { time }))
+}

@@ -1,0 +1,136 @@
+//! Text from outside: decoding users' files, comparing names, and writing text so that it stays text.
+
+use std::borrow::Cow;
+
+use base64::Engine;
+use base64::engine::general_purpose::{STANDARD_NO_PAD, URL_SAFE_NO_PAD};
+use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_encode};
+use sha2::{Digest, Sha256};
+
+/// Decodes a file saved as UTF-8 or UTF-16, with or without a byte-order mark.
+pub fn decode_file(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, rest) = bytes.as_chunks::<2>();
+        char::decode_utf16(pairs.iter().copied().map(unit))
+            .collect::<Result<String, _>>()
+            .ok()
+            .filter(|_| rest.is_empty())
+            .map(|text| Cow::Owned(text.trim_start_matches('\u{feff}').to_owned()))
+            .ok_or_else(|| "the file is damaged UTF-16; save it as UTF-8".to_owned())
+    };
+    match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => {
+            Err("the file is UTF-32 or binary; save it as UTF-8".to_owned())
+        }
+        [0xff, 0xfe, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, _, ..] => utf16(bytes, u16::from_be_bytes),
+        _ => match std::str::from_utf8(bytes) {
+            Ok(text) => Ok(Cow::Borrowed(text.trim_start_matches('\u{feff}'))),
+            Err(error) => {
+                let before = bytes.iter().take(error.valid_up_to());
+                let line = 1 + before.filter(|byte| **byte == b'\n').count();
+                Err(format!("line {line} is not UTF-8; save the file as UTF-8"))
+            }
+        },
+    }
+}
+
+pub(crate) fn strip_bom(bytes: &[u8]) -> &[u8] {
+    bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)
+}
+
+/// A name as the most lenient reader sees it: cut at the first NUL, trimmed, and case-folded.
+///
+/// Going through upper case first folds U+017F to `s` and U+0131 to `i`, as Go and Java do.
+pub(crate) fn fold(name: &str) -> Cow<'_, str> {
+    if name.bytes().all(|byte| byte.is_ascii_graphic() && !byte.is_ascii_uppercase()) {
+        return Cow::Borrowed(name);
+    }
+    let blank = |c: char| c.is_whitespace() || c.is_control() || c == '\u{feff}';
+    let name = name.split('\0').next().unwrap_or(name).trim_matches(blank);
+    if name.is_ascii() {
+        return Cow::Owned(name.to_ascii_lowercase());
+    }
+    let folded = name.chars().flat_map(char::to_uppercase).flat_map(char::to_lowercase);
+    Cow::Owned(folded.filter(|c| *c != '\u{307}').collect())
+}
+
+/// Matches the whole of `text`. `*` stands for any run of characters; the time is linear.
+pub(crate) fn glob_matches(pattern: &str, text: &str) -> bool {
+    let Some((prefix, rest)) = pattern.split_once('*') else { return pattern == text };
+    let (middle, suffix) = rest.rsplit_once('*').unwrap_or(("", rest));
+    let inner = text.strip_prefix(prefix).and_then(|text| text.strip_suffix(suffix));
+    let mut parts = middle.split('*').filter(|part| !part.is_empty());
+    inner
+        .and_then(|inner| parts.try_fold(inner, |left, part| Some(left.split_once(part)?.1)))
+        .is_some()
+}
+
+/// Percent-decodes until nothing changes, as a chain of careless proxies would.
+pub(crate) fn decode_fully(text: &str) -> Cow<'_, str> {
+    let mut text = Cow::Borrowed(text);
+    for _ in 0..4 {
+        match percent_decode_str(&text).decode_utf8_lossy() {
+            Cow::Owned(decoded) => text = Cow::Owned(decoded),
+            Cow::Borrowed(_) => break,
+        }
+    }
+    text
+}
+
+/// Percent-encodes whatever could end, split or hide in a header value.
+pub(crate) fn header_text(text: &str) -> Cow<'_, str> {
+    const UNSAFE: &AsciiSet = &CONTROLS.add(b' ').add(b'%').add(b',').add(b'"').add(b'\\');
+    utf8_percent_encode(text, UNSAFE).into()
+}
+
+/// The first `limit` characters.
+pub(crate) fn clip(text: &str, limit: usize) -> &str {
+    if text.len() <= limit {
+        return text;
+    }
+    let end = text.char_indices().nth(limit).map_or(text.len(), |(at, _)| at);
+    text.get(..end).unwrap_or(text)
+}
+
+/// Outside text for use inside a message: shortened, quoted and escaped.
+pub fn quote(text: &str) -> String {
+    let shown = clip(text, 200);
+    let more = if shown.len() < text.len() { "..." } else { "" };
+    format!("\"{}{more}\"", shown.escape_default())
+}
+
+/// Unpadded base64url.
+pub fn base64url(bytes: impl AsRef<[u8]>) -> String {
+    URL_SAFE_NO_PAD.encode(bytes)
+}
+
+/// Decodes either base64 alphabet, padded or not.
+pub(crate) fn any_base64(text: &str) -> Option<Vec<u8>> {
+    let text = text.trim_end_matches('=');
+    URL_SAFE_NO_PAD.decode(text).or_else(|_| STANDARD_NO_PAD.decode(text)).ok()
+}
+
+pub(crate) fn sha256_base64url(text: &str) -> String {
+    base64url(Sha256::digest(text))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn folding_sees_through_case_blanks_and_nul() {
+        for name in ["PARAMS", "param\u{17f}", " params\t", "params\0x", "params\u{a0}"] {
+            assert_eq!(fold(name), "params");
+        }
+        assert_eq!(fold("ur\u{130}"), "uri");
+        assert_eq!(fold("chec\u{212a}out"), "checkout");
+    }
+
+    #[test]
+    fn a_legacy_code_page_is_named_not_guessed() {
+        let error = decode_file(b"{\n\"caf\xe9\"}").unwrap_err();
+        assert_eq!(error, "line 2 is not UTF-8; save the file as UTF-8");
+    }
+}
