@@ -1,0 +1,68 @@
+// Builds the Worker: Rust to WASM, then the shell and the policy into one module beside it.
+//
+// worker-build is not used here. Its shim wraps every request in proxies, and it would compile
+// the policy in, so that each edit meant a Rust build.
+
+import { createHash } from "node:crypto";
+import { copyFileSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { build } from "esbuild";
+import { fail, ROOT, run } from "./shell.ts";
+import { ensureRust, TARGET_DIR, WASM_TARGET, wasmBindgen } from "./toolchain.ts";
+
+const BINDGEN_DIR = join(ROOT, "target/bindgen");
+const WASM = join(BINDGEN_DIR, "gate_bg.wasm");
+const GLUE = join(BINDGEN_DIR, "gate.js");
+
+export function compileWasm(): void {
+  ensureRust();
+  const bindgen = wasmBindgen();
+  run("cargo", ["rustc", "--locked", "--lib", "--crate-type=cdylib", "--features=entry", `--target=${WASM_TARGET}`, "--profile=worker"]);
+  const compiled = join(TARGET_DIR, WASM_TARGET, "worker/webmcp_gate.wasm");
+  const stamp = join(BINDGEN_DIR, "source-sha256");
+  const hash = createHash("sha256").update(readFileSync(compiled)).update(readFileSync(import.meta.filename)).digest("hex");
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === hash) return;
+  rmSync(BINDGEN_DIR, { recursive: true, force: true });
+  run(bindgen, [compiled, "--target=web", "--omit-default-module-path", "--experimental-reset-state-function", "--out-name=gate", `--out-dir=${BINDGEN_DIR}`]);
+  run("wasm-opt", [WASM, "-O2", "--strip-debug", "--strip-producers", "--output", WASM]);
+  writeFileSync(stamp, hash);
+}
+
+/** The gate's own WASM checks the policy, so the build and the Worker cannot disagree. */
+async function checkPolicy(file: string): Promise<void> {
+  if (!existsSync(file)) fail(`${file} does not exist`);
+  const glue = (await import(pathToFileURL(GLUE).href)) as {
+    initSync(options: { module: Uint8Array }): void;
+    checkPolicy(bytes: Uint8Array): string | undefined;
+  };
+  glue.initSync({ module: readFileSync(WASM) });
+  const problem = glue.checkPolicy(readFileSync(file));
+  if (problem !== undefined) fail(`${file}: ${problem}`);
+}
+
+/** Writes `index.js` and `index_bg.wasm` to `out`. `compileWasm` must have run. */
+export async function bundle(policy = "policies/gate.jsonc", out = "build"): Promise<void> {
+  const [policyFile, folder] = [resolve(ROOT, policy), resolve(ROOT, out)];
+  await checkPolicy(policyFile);
+  mkdirSync(folder, { recursive: true });
+  copyFileSync(WASM, join(folder, "index_bg.wasm"));
+  await build({
+    entryPoints: [join(ROOT, "src/edge/shell/index.ts")],
+    outfile: join(folder, "index.js"),
+    bundle: true,
+    format: "esm",
+    target: "es2024",
+    minify: true,
+    external: ["cloudflare:*"],
+    plugins: [{
+      name: "gate",
+      setup(plugin): void {
+        plugin.onResolve({ filter: /^#wasm$/ }, () => ({ path: GLUE }));
+        plugin.onResolve({ filter: /^#wasm-module$/ }, () => ({ path: "./index_bg.wasm", external: true }));
+        plugin.onResolve({ filter: /^#policy$/ }, () => ({ path: "policy", namespace: "policy" }));
+        plugin.onLoad({ filter: /^/, namespace: "policy" }, () => ({ contents: readFileSync(policyFile), loader: "binary" }));
+      },
+    }],
+  });
+}

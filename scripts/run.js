@@ -1,0 +1,40 @@
+// Runs scripts/<task>.ts on a fresh clone. It is JavaScript so that any Node 20 can run it: the
+// tasks and wrangler need Node 22, which it installs with the other npm packages.
+
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+
+/** @type {string} */
+const root = fileURLToPath(new URL("..", import.meta.url));
+process.chdir(root);
+
+/**
+ * @param {string} command
+ * @param {string[]} args
+ * @returns {void}
+ */
+function run(command, args) {
+  const { status } = spawnSync(command, args, { stdio: "inherit" });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+const stamp = "node_modules/.lockfile-sha256";
+const wanted = createHash("sha256").update(readFileSync("package-lock.json")).digest("hex");
+if (!existsSync(stamp) || readFileSync(stamp, "utf8") !== wanted) {
+  console.error("setup: installing the npm packages");
+  run("npm", ["ci", "--include=dev", "--loglevel=error"]);
+  writeFileSync(stamp, wanted);
+}
+
+process.env.PATH = [join(root, "node_modules/.bin"), process.env.PATH].join(delimiter);
+const [task, ...args] = process.argv.slice(2);
+const script = join(root, `scripts/${task}.ts`);
+if (process.features.typescript) {
+  process.argv.splice(1, 2, script);
+  await import(pathToFileURL(script).href);
+} else {
+  run(join(root, "node_modules/.bin/node"), [script, ...args]);
+}

@@ -1,0 +1,120 @@
+// The stock Worker. It moves bytes and keeps deadlines; every decision is made in Rust.
+// The lines of a verdict are laid out in ../entry.rs.
+
+import { DurableObject } from "cloudflare:workers";
+import * as wasm from "#wasm";
+import { type Body, NO_BODY, readBody } from "./body.ts";
+import { Deadline, LATE } from "./deadline.ts";
+import { type Env, type Limits, limitsFor, restart } from "./instance.ts";
+
+type Verdict = string | [verdict: string, relay: wasm.Relay];
+
+const FIRST_HEADER_LINE = 5;
+/** Up to this length a body is read without first asking whether its path is public. */
+const SMALL_BODY_BYTES = 16 * 1024;
+
+async function handle(request: Request, env: Env, ctx: ExecutionContext, deadline: Deadline): Promise<Response> {
+  const limits = limitsFor(env);
+  let head = `${request.method}\n${request.url}\n`;
+  let length = Number.NaN;
+  request.headers.forEach((value, name) => {
+    head += `${name}\n${value}\n`;
+    if (name === "content-length") length = Number(value);
+  });
+
+  let body: Body = NO_BODY;
+  const isSmall = length > 0 && length <= SMALL_BODY_BYTES;
+  if (isSmall || request.body !== null) {
+    body = !isSmall && wasm.isPublic(head)
+      ? { ...NO_BODY, rest: () => request.body }
+      : await readBody(request, length, limits, deadline);
+  }
+
+  let verdict = wasm.decide(head, body.bytes, body.fault, ctx) as Verdict | Promise<Verdict>;
+  if (verdict instanceof Promise) verdict = await toTheEnd(verdict, ctx);
+  const [text, relay] = typeof verdict === "string" ? [verdict] : verdict;
+  const lines = text.split("\n");
+  if (lines[0] !== "forward" && lines[0] !== "bodiless") return respond(lines);
+
+  let reply = await forward(request, body, lines, env, limits, deadline);
+  if (typeof reply === "string") relay?.free();
+  else if (relay) reply = await toTheEnd(relay.apply(reply) as Promise<Response | string>, ctx);
+  if (typeof reply === "string") return respond(wasm.originFailed(lines[1]!, body.bytes, reply).split("\n"));
+  console.log(`${lines[1]}${lines[2]}${reply.status}}`);
+  return reply;
+}
+
+/** A Rust future that is abandoned when its client leaves would never free its memory. */
+function toTheEnd<T>(work: Promise<T>, ctx: ExecutionContext): Promise<T> {
+  ctx.waitUntil(work);
+  return work;
+}
+
+/** The origin's reply, or why there is none. */
+async function forward(
+  request: Request,
+  body: Body,
+  lines: string[],
+  env: Env,
+  limits: Limits,
+  deadline: Deadline,
+): Promise<Response | string> {
+  const headers = new Headers(request.headers);
+  if (lines[4]) for (const name of lines[4].split(" ")) headers.delete(name);
+  for (let at = FIRST_HEADER_LINE; at < lines.length; at += 2) headers.set(lines[at]!, lines[at + 1]!);
+  const content = lines[0] === "bodiless" ? null : (body.rest?.() ?? (body.bytes.length > 0 ? body.bytes : null));
+  const init: RequestInit = { method: request.method, headers, body: content, redirect: "manual" };
+  try {
+    const sent = env.ORIGIN ? env.ORIGIN.fetch(lines[3]!, init) : fetch(lines[3]!, init);
+    const reply = await deadline.race(sent, limits.originTimeoutMs);
+    return reply === LATE ? `The origin did not answer within ${limits.originTimeoutMs} ms. The call may have run.` : reply;
+  } catch {
+    return "The origin could not be reached, or gave no HTTP reply. The call may have run.";
+  }
+}
+
+function respond(lines: string[]): Response {
+  const headers: Record<string, string> = {};
+  for (let at = FIRST_HEADER_LINE; at < lines.length; at += 2) headers[lines[at]!] = lines[at + 1]!;
+  console.log(lines[1]);
+  return new Response(lines[2], { status: Number(lines[0]), headers });
+}
+
+/** The last resort, which cannot rely on WASM. */
+function crashed(error: unknown): Response {
+  console.error(error);
+  restart();
+  const [status, reason, detail] = [500, "misconfigured", "The gate failed on this request. Its log has the error."];
+  console.log(JSON.stringify({ log: "webmcp-gate", agent: null, keyid: null, tool: null, outcome: "refused", reason, status }));
+  const headers = { "Content-Type": "application/problem+json", "Gate-Reason": reason, "Cache-Control": "no-store" };
+  return new Response(JSON.stringify({ status, reason, detail }), { status, headers });
+}
+
+export default {
+  async fetch(request, env, ctx): Promise<Response> {
+    const deadline = new Deadline();
+    try {
+      return await handle(request, env, ctx, deadline);
+    } catch (error) {
+      return crashed(error);
+    } finally {
+      deadline.clear();
+    }
+  },
+} satisfies ExportedHandler<Env>;
+
+/** Exact nonces and quotas. It keeps nothing in WASM, so a restart of the instance loses nothing. */
+export class Ledger extends DurableObject {
+  constructor(ctx: DurableObjectState, env: Env) {
+    super(ctx, env);
+    wasm.ledgerPrepare(ctx);
+  }
+
+  override async fetch(request: Request): Promise<Response> {
+    return new Response(await wasm.ledgerAnswer(this.ctx, await request.text()));
+  }
+
+  override alarm(): Promise<void> {
+    return wasm.ledgerSweep(this.ctx);
+  }
+}
