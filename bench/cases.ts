@@ -1,0 +1,104 @@
+// What is measured, and which ratios are held to a target.
+
+import { type Contender, KEYS, MANY_KEYS } from "./contenders.ts";
+import type { Expected } from "./load.ts";
+import { batch, type Key, LIST, type Options, structuredCall, textCall } from "./traffic.ts";
+
+export interface Case {
+  worker: Contender;
+  body: Buffer;
+  /** Requests in each round. */
+  requests: number;
+  keys: Key[];
+  expected: Expected;
+  options?: Options;
+}
+
+export interface Ratio {
+  title: string;
+  of: string;
+  to: string;
+  must?: number;
+  aim?: number;
+}
+
+export interface Group {
+  cases: Record<string, Case>;
+  ratios: Ratio[];
+}
+
+const MIB = 1 << 20;
+const [SMALL, TEXT, OBJECTS] = [textCall(1024), textCall(MIB), structuredCall(MIB)];
+
+function admit(worker: Contender, body: Buffer, requests: number, keys: Key[] = KEYS): Case {
+  return { worker, body, requests, keys, expected: { status: 200, text: `"bytes":${body.length}}` } };
+}
+
+function refuse(reason: string, options: Options): Case {
+  return { ...admit("gate", SMALL, 2000), options, expected: { status: 401, text: reason } };
+}
+
+function list(tools: number, requests: number): Case {
+  return { ...admit("gate", LIST, requests), options: { query: `?tools=${tools}` }, expected: { status: 200, text: '"cacheScope":"private"' } };
+}
+
+export const GROUPS: Record<string, Group> = {
+  small: {
+    cases: {
+      floor: admit("floor", SMALL, 2000),
+      "verify only": admit("verify-only", SMALL, 2000),
+      "equal work": admit("equal-work", SMALL, 2000),
+      gate: admit("gate", SMALL, 2000),
+      "gate, unsigned": refuse("missing_signature_headers", { unsigned: true }),
+      "gate, expired": refuse("signature_expired", { age: 1000 }),
+      "gate, large policy": admit("gate-large", SMALL, 2000),
+    },
+    ratios: [
+      { title: "1 KB call, against equal work", of: "gate", to: "equal work", must: 0.9, aim: 0.75 },
+      { title: "1 KB call, against verify only", of: "gate", to: "verify only", aim: 1 },
+      { title: "1 KB call, against the floor", of: "gate", to: "floor", aim: 1.2 },
+      { title: "Refusing unsigned, against admitting", of: "gate, unsigned", to: "gate", must: 0.5 },
+      { title: "Refusing expired, against admitting", of: "gate, expired", to: "gate", must: 0.5 },
+      { title: "10,000 agents and 1,000 patterns, against 10 of each", of: "gate, large policy", to: "gate", must: 1.1 },
+    ],
+  },
+  "rare-keys": {
+    cases: { "equal work": admit("equal-work", SMALL, 1000), "gate, 10,000 keys in turn": admit("gate-large", SMALL, 1000, MANY_KEYS) },
+    ratios: [{ title: "1 KB call from a key without a table, against equal work", of: "gate, 10,000 keys in turn", to: "equal work" }],
+  },
+  large: {
+    cases: {
+      "equal work, text": admit("equal-work", TEXT, 64),
+      "gate, text": admit("gate", TEXT, 64),
+      "equal work, objects": admit("equal-work", OBJECTS, 48),
+      "gate, objects": admit("gate", OBJECTS, 48),
+      "gate, a tenth of the text": admit("gate", textCall(Math.round(MIB / 10)), 320),
+      "gate, a tenth of the objects": admit("gate", structuredCall(MIB / 10), 320),
+    },
+    ratios: [
+      { title: "1 MiB of text, against equal work", of: "gate, text", to: "equal work, text", must: 1, aim: 0.7 },
+      { title: "1 MiB of objects, against equal work", of: "gate, objects", to: "equal work, objects", must: 1, aim: 0.7 },
+      { title: "Ten times the text", of: "gate, text", to: "gate, a tenth of the text", must: 11 },
+      { title: "Ten times the objects", of: "gate, objects", to: "gate, a tenth of the objects", must: 11 },
+    ],
+  },
+  growth: {
+    cases: {
+      "batch of 10": admit("gate", batch(10), 500),
+      "batch of 100": admit("gate", batch(100), 200),
+      "list of 200": list(200, 200),
+      "list of 2,000": list(2000, 48),
+    },
+    ratios: [
+      { title: "Ten times the batch", of: "batch of 100", to: "batch of 10", must: 11 },
+      { title: "Ten times the list", of: "list of 2,000", to: "list of 200", must: 11 },
+    ],
+  },
+  stores: {
+    cases: { gate: admit("gate", SMALL, 1000), "gate, KV": admit("gate-kv", SMALL, 300), "gate, ledger": admit("gate-ledger", SMALL, 300) },
+    ratios: [
+      { title: "With the local KV simulator, against no store", of: "gate, KV", to: "gate" },
+      { title: "With the local ledger, against no store", of: "gate, ledger", to: "gate" },
+    ],
+  },
+};

@@ -1,0 +1,57 @@
+// The Workers that are compared, and the keys and policies that they are given.
+
+import { join } from "node:path";
+import { buildSync } from "esbuild";
+import { builtWorker, COMMON, script, type WorkerModule } from "../scripts/lib/workerd.ts";
+import { type Key, newKey } from "./traffic.ts";
+
+/** The agents that send the traffic, unless a case says otherwise. */
+export const KEYS: Key[] = Array.from({ length: 10 }, newKey);
+export const MANY_KEYS: Key[] = Array.from({ length: 10_000 }, (_, n) => (n % 1000 === 999 ? KEYS[(n - 999) / 1000]! : newKey()));
+
+export function source(name: string): WorkerModule {
+  const entry = join(import.meta.dirname, `workers/${name}.ts`);
+  const { outputFiles } = buildSync({ entryPoints: [entry], bundle: true, format: "esm", minify: true, write: false });
+  return script(`${name}.js`, outputFiles[0]!.text);
+}
+
+/** Half the patterns are wildcards. The tool that is called comes last. */
+function policy(keys: Key[], patterns: number, nonce: string): string {
+  const unused = Array.from({ length: patterns - 2 }, (_, n) => [`tool_${n}`, `area${n}_*`, `other_${n}`, `*_kind${n}`][n % 4]);
+  return JSON.stringify({
+    verify: { nonce },
+    directory: keys.map(({ jwk }, n) => ({ agentId: `agent-${n}`, keys: [jwk] })),
+    defaultPolicy: { allowTools: [...unused, "get_*", "search"] },
+    agents: keys.map((_, n) => ({ agentId: `agent-${n}`, verify: { maxWindowSeconds: 400 } })),
+  });
+}
+
+const behind = { ...COMMON, serviceBindings: { ORIGIN: "origin" }, outboundService: "key-server" };
+const plain = (name: string): object => ({ ...COMMON, name, modules: [source(name)] });
+
+function javascript(name: string): object {
+  const keys = Object.fromEntries(KEYS.map(({ keyid, jwk }, n) => [keyid, { jwk, agent: `agent-${n}` }]));
+  return { ...plain(name), ...behind, bindings: { KEYS: keys } };
+}
+
+function gate(name: string, bindings: object, more: object = {}): object {
+  return { ...behind, name, modules: builtWorker(), bindings, ...more };
+}
+
+const CONTENDERS = {
+  floor: () => javascript("floor"),
+  "verify-only": () => javascript("verify-only"),
+  "equal-work": () => javascript("equal-work"),
+  gate: () => gate("gate", { POLICY: policy(KEYS, 10, "ignore") }),
+  "gate-large": () => gate("gate-large", { POLICY: policy(MANY_KEYS, 1000, "ignore") }),
+  "gate-kv": () => gate("gate-kv", { POLICY: policy(KEYS, 10, "required") }, { kvNamespaces: ["NONCE_STORE"] }),
+  "gate-ledger": () =>
+    gate("gate-ledger", { POLICY: policy(KEYS, 10, "required"), NONCE_BACKEND: "durable" }, { durableObjects: { LEDGER: { className: "Ledger", useSQLite: true } } }),
+  "gate-open": () => gate("gate-open", { POLICY: '{"defaultPolicy":{"allowTools":["search"]}}' }, { modules: [source("metered"), ...builtWorker()] }),
+};
+
+export type Contender = keyof typeof CONTENDERS;
+
+export function workers(names: Contender[]): object[] {
+  return [plain("origin"), plain("key-server"), ...names.map((name) => CONTENDERS[name]())];
+}

@@ -1,0 +1,53 @@
+// Bundle size, cold start and memory.
+
+import { gzipSync } from "node:zlib";
+import { builtWorker, startWorkerd } from "../scripts/lib/workerd.ts";
+import { type Contender, KEYS, workers } from "./contenders.ts";
+import { cpuMicros, fire, quantile, workerdPid } from "./load.ts";
+import { judged, table } from "./report.ts";
+import { newKey, type Shot, shot, textCall } from "./traffic.ts";
+
+const BODY = textCall(1024);
+const ADMITTED = { status: 200, text: '"bytes":1024}' };
+const quiet = { handleStructuredLogs: (): void => {} };
+
+export function size(): void {
+  const kib = builtWorker().reduce((sum, { contents }) => sum + gzipSync(contents).length / 1024, 0);
+  table([["Size", "KiB", "Must", "Aim"], ["Bundle, gzipped", kib.toFixed(0), ...judged(kib, 600, 350)]]);
+}
+
+/** workerd's CPU time from its start to its first reply, less that of a run with the floor. */
+export async function coldStart(rounds: number): Promise<void> {
+  const times = new Map<Contender, number[]>([["floor", []], ["equal-work", []], ["gate", []], ["gate-large", []]]);
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, samples] of times) {
+      const workerd = await startWorkerd({ ...quiet, workers: workers([name]) });
+      const pid = workerdPid();
+      await fire(pid, Number((await workerd.unsafeGetDirectURL(name)).port), [shot(KEYS[0]!, BODY)], ADMITTED);
+      samples.push(cpuMicros(pid) / 1000);
+      await workerd.dispose();
+    }
+  }
+  const floor = quantile(times.get("floor")!, 0.5);
+  const row = ([name, samples]: [string, number[]]): string[] => [name, ...[0.5, 0, 1].map((at) => (quantile(samples, at) - floor).toFixed(0))];
+  table([["Cold start", "CPU ms over the floor", "Least", "Most"], ...[...times].map(row)]);
+}
+
+function stranger(): Shot {
+  const key = newKey();
+  const hex = Buffer.from(key.jwk.x, "base64url").toString("hex");
+  return shot(key, BODY, { agent: `https://${hex.slice(0, 32)}.${hex.slice(32)}.example` });
+}
+
+export async function memory(): Promise<void> {
+  const workerd = await startWorkerd({ ...quiet, workers: workers(["gate-open"]) });
+  const [url, pid] = [await workerd.unsafeGetDirectURL("gate-open"), workerdPid()];
+  const rows = [["Requests from ever new keys and hosts", "WASM memory, MiB", "Must", ""]];
+  for (let sent = 20_000; sent <= 100_000; sent += 20_000) {
+    await fire(pid, Number(url.port), Array.from({ length: 20_000 }, stranger), ADMITTED);
+    const mib = Number(await (await fetch(new URL("/memory", url))).text()) / 2 ** 20;
+    rows.push([sent.toLocaleString("en"), mib.toFixed(1), ...judged(mib, 32)]);
+  }
+  await workerd.dispose();
+  table(rows);
+}

@@ -1,0 +1,77 @@
+// The example shop: MCP at /mcp in both live revisions, a WebMCP page at /, and that page's API.
+
+import { type JsonWebKey, randomUUID } from "node:crypto";
+import { once } from "node:events";
+import { readFile } from "node:fs/promises";
+import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
+import { toNodeHandler } from "@modelcontextprotocol/node";
+import { createMcpHandler, isLegacyRequest, WebStandardStreamableHTTPServerTransport } from "@modelcontextprotocol/server";
+import { transform } from "esbuild";
+import { checkout, createShop, Order, search } from "./catalog.ts";
+import { isFromGate } from "./gate-signature.ts";
+
+export interface Shop {
+  url: string;
+  close(): void;
+}
+
+const stateless = createMcpHandler(createShop, { legacy: "reject" });
+const sessions = new Map<string, WebStandardStreamableHTTPServerTransport>();
+
+async function mcp(request: Request): Promise<Response> {
+  if (!(await isLegacyRequest(request))) return stateless.fetch(request);
+  const id = request.headers.get("mcp-session-id");
+  if (id !== null) return sessions.get(id)?.handleRequest(request) ?? new Response("No such session", { status: 404 });
+  const transport: WebStandardStreamableHTTPServerTransport = new WebStandardStreamableHTTPServerTransport({
+    sessionIdGenerator: randomUUID,
+    onsessioninitialized: (opened) => void sessions.set(opened, transport),
+    onsessionclosed: (closed) => void sessions.delete(closed),
+  });
+  await createShop().connect(transport);
+  return transport.handleRequest(request);
+}
+
+const pageFile = (name: string): Promise<string> => readFile(new URL(`page/${name}`, import.meta.url), "utf8");
+
+async function route(request: Request): Promise<Response> {
+  const url = new URL(request.url);
+  if (url.pathname === "/mcp") return mcp(request);
+  switch (`${request.method} ${url.pathname}`) {
+    case "GET /": {
+      const headers = { "Content-Type": "text/html; charset=utf-8", "Set-Cookie": "visitor=1; HttpOnly; SameSite=Strict" };
+      return new Response(await pageFile("index.html"), { headers });
+    }
+    case "GET /assets/tools.js": {
+      const { code } = await transform(await pageFile("tools.ts"), { loader: "ts" });
+      return new Response(code, { headers: { "Content-Type": "text/javascript" } });
+    }
+    case "GET /api/search": {
+      const returning = request.headers.get("cookie")?.includes("visitor=1") === true;
+      return Response.json({ products: search(url.searchParams.get("query") ?? ""), returning });
+    }
+    case "POST /api/checkout": {
+      const order = Order.safeParse(await request.json().catch(() => null));
+      const outcome = order.success ? checkout(order.data) : { error: "Send { id, total }." };
+      return Response.json(outcome, { status: "error" in outcome ? 400 : 200 });
+    }
+    default:
+      return new Response("Not found", { status: 404 });
+  }
+}
+
+/** Listens on a free loopback port. With `gateKey`, it serves only what that gate has signed. */
+export async function startShop(gateKey?: JsonWebKey): Promise<Shop> {
+  const handler = toNodeHandler({
+    async fetch(request: Request): Promise<Response> {
+      if (gateKey && !(await isFromGate(request, gateKey))) return new Response("Come in through the gate.", { status: 403 });
+      return route(request);
+    },
+  });
+  const server = createServer((request, response) => void handler(request, response)).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  return {
+    url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    close: () => server.close().closeAllConnections(),
+  };
+}
