@@ -94,11 +94,13 @@ impl AgentDirectory for ComposedDirectory {
                         all.keys.extend(preview.keys);
                         all.listing = all.listing.max(preview.listing);
                     }
-                    // An earlier directory's `kid` match may still verify, and it comes first.
-                    Err(_) if !all.keys.is_empty() => break,
+                    // An earlier directory may still know the signer, and it comes first.
+                    Err(_) if !all.keys.is_empty() || all.listing > Listing::Unlisted => break,
                     Err(refusal) => return Err(refusal),
                 }
-                if all.listing >= Listing::Keyid {
+                if all.listing == Listing::Url
+                    || all.keys.iter().any(|key| key.thumbprint() == keyid)
+                {
                     break;
                 }
             }

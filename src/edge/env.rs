@@ -6,7 +6,7 @@ use worker::js_sys::{Array, JSON};
 use zeroize::Zeroizing;
 
 use super::js::property;
-use super::{BindingLimiter, KvNonces, Ledger};
+use super::stores::{BindingLimiter, KvNonces, Ledger};
 use crate::gate::{Builder, DEFAULT_LIMITER, switch_is_on};
 use crate::signature::AgentForm;
 use crate::text::quote;
@@ -50,9 +50,7 @@ pub fn configure(mut builder: Builder, env: &Env) -> Result<Builder, Refusal> {
         &ledger,
     ) {
         (None | Some("kv"), _) => {
-            if binding::<JsValue>(env, "NONCE_STORE", "put")?.is_some()
-                && let Ok(kv) = env.kv("NONCE_STORE")
-            {
+            if let Some(kv) = binding(env, "NONCE_STORE", "put")? {
                 builder = builder.nonce_store(KvNonces(kv));
             }
             if let Some(ledger) = &ledger {

@@ -1,7 +1,7 @@
 //! Web APIs that `worker` does not wrap, or wraps by copying.
 
 use wasm_bindgen::prelude::*;
-use worker::js_sys::{Array, Object, Promise, Reflect, Uint8Array};
+use worker::js_sys::{Array, Function, Object, Promise, Reflect, Uint8Array};
 use worker::wasm_bindgen_futures::JsFuture;
 use worker::web_sys;
 
@@ -14,6 +14,18 @@ extern "C" {
 
     #[wasm_bindgen(catch, js_namespace = ["crypto", "subtle"])]
     pub fn digest(algorithm: &str, bytes: &[u8]) -> Result<Promise, JsValue>;
+
+    #[wasm_bindgen(js_name = setTimeout)]
+    fn set_timeout(callback: &Function, ms: f64) -> JsValue;
+    #[wasm_bindgen(js_name = clearTimeout)]
+    fn clear_timeout(timer: &JsValue);
+
+    /// `worker::kv` reads any answer that is not text as "no such key".
+    pub type Kv;
+    #[wasm_bindgen(catch, method)]
+    pub fn get(this: &Kv, key: &str) -> Result<JsValue, JsValue>;
+    #[wasm_bindgen(catch, method)]
+    pub fn put(this: &Kv, key: &str, value: &str, options: &JsValue) -> Result<JsValue, JsValue>;
 
     pub type Stream;
     #[wasm_bindgen(catch, method, js_name = getReader)]
@@ -44,6 +56,28 @@ extern "C" {
     pub type AnyResponse;
     #[wasm_bindgen(catch, constructor, js_class = "Response")]
     pub fn new(body: &JsValue, init: &JsValue) -> Result<AnyResponse, JsValue>;
+}
+
+/// `worker::Delay` keeps the first waker that it is polled with, and ours changes.
+pub async fn sleep(ms: u64) {
+    struct Timer(JsValue, Function);
+    impl Drop for Timer {
+        fn drop(&mut self) {
+            clear_timeout(&self.0);
+            // A promise that never settles would keep its Rust callbacks for ever.
+            let _ = self.1.call0(&JsValue::UNDEFINED);
+        }
+    }
+    let mut timer = None;
+    let fired = Promise::new(&mut |resolve, _| {
+        timer = Some(Timer(set_timeout(&resolve, ms as f64), resolve))
+    });
+    let _ = JsFuture::from(fired).await;
+}
+
+/// Awaits what a binding returned, promise or not.
+pub async fn settle(call: Result<JsValue, JsValue>) -> Result<JsValue, String> {
+    JsFuture::from(Promise::resolve(&call.map_err(message)?)).await.map_err(message)
 }
 
 pub fn object(members: &[(&str, &JsValue)]) -> JsValue {

@@ -157,7 +157,7 @@ pub async fn sweep(storage: &Storage) -> Result<()> {
             "SELECT until FROM nonces_v1 WHERE hash BETWEEN ? AND ? ORDER BY until LIMIT 1",
             range,
         )?;
-        worker::Delay::from(Duration::from_millis(1)).await;
+        super::js::sleep(1).await;
     }
     sql.exec("DELETE FROM spends_v1 WHERE until <= ?", vec![int(now)])?;
     earliest("SELECT until FROM spends_v1 ORDER BY until LIMIT 1", Vec::new())?;

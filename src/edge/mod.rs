@@ -17,4 +17,3 @@ pub use env::configure;
 pub use incoming::Incoming;
 pub use platform::platform;
 pub use reply::relay;
-pub use stores::{BindingLimiter, KvNonces, Ledger};

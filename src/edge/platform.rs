@@ -1,7 +1,5 @@
 //! The Workers runtime as a [`Platform`].
 
-use std::time::Duration;
-
 use wasm_bindgen::prelude::*;
 use worker::js_sys::{Date, Uint8Array};
 use worker::wasm_bindgen_futures::JsFuture;
@@ -28,7 +26,7 @@ impl Clock for Runtime {
     }
 
     fn sleep(&self, ms: u64) -> BoxFuture<'_, ()> {
-        Box::pin(worker::Delay::from(Duration::from_millis(ms)))
+        Box::pin(js::sleep(ms))
     }
 }
 

@@ -1,7 +1,6 @@
 //! KV, the ledger and the Rate Limiting binding as the gate's stores.
 
 use worker::js_sys::Date;
-use worker::kv::{KvError, KvStore};
 use worker::{Method, ObjectNamespace, RequestInit};
 
 use super::js;
@@ -15,38 +14,30 @@ const NONCE_SHARDS: u8 = 32;
 const KV_MIN_TTL: u64 = 60;
 
 /// Nonces in Workers KV. It has no atomic write, so two locations can both see a nonce as new.
-pub struct KvNonces(pub KvStore);
-
-fn kv_error(error: KvError) -> StoreError {
-    match error {
-        KvError::JavaScript(error) => js::message(error),
-        _ => "KV gave an answer that cannot be read".to_owned(),
-    }
-}
+pub(super) struct KvNonces(pub js::Kv);
 
 impl NonceStore for KvNonces {
     fn claim<'a>(&'a self, nonce: &'a Nonce) -> BoxFuture<'a, Result<bool, StoreError>> {
         Box::pin(async move {
             let key = format!("nonce:v1:{}", base64url(nonce.hash));
-            match self.0.get(&key).text().await.map_err(kv_error)?.as_deref() {
-                Some("1") => Ok(false),
-                Some(_) => Err("KV holds a value that the gate did not write".to_owned()),
-                None => {
-                    let ttl = nonce
-                        .keep_until
-                        .saturating_sub(Date::now() as u64 / 1000)
-                        .clamp(KV_MIN_TTL, i32::MAX as u64);
-                    let put = self.0.put(&key, "1").map_err(kv_error)?.expiration_ttl(ttl);
-                    put.execute().await.map(|()| true).map_err(kv_error)
-                }
+            match js::settle(self.0.get(&key)).await? {
+                seen if seen.is_null() => {}
+                seen if seen == "1" => return Ok(false),
+                _ => return Err("KV holds a value that the gate did not write".to_owned()),
             }
+            let ttl = nonce
+                .keep_until
+                .saturating_sub(Date::now() as u64 / 1000)
+                .clamp(KV_MIN_TTL, i32::MAX as u64);
+            let options = js::object(&[("expirationTtl", &(ttl as f64).into())]);
+            js::settle(self.0.put(&key, "1", &options)).await.map(|_| true)
         })
     }
 }
 
 /// Nonces and quotas in the `LEDGER` Durable Objects.
 #[derive(Clone)]
-pub struct Ledger(pub ObjectNamespace);
+pub(super) struct Ledger(pub ObjectNamespace);
 
 impl Ledger {
     /// Never retried: a second claim of one nonce would look like a replay.
@@ -112,7 +103,7 @@ impl QuotaStore for Ledger {
 }
 
 /// A Rate Limiting binding.
-pub struct BindingLimiter(pub worker::RateLimiter);
+pub(super) struct BindingLimiter(pub worker::RateLimiter);
 
 impl RateLimiter for BindingLimiter {
     fn allow<'a>(&'a self, key: &'a str) -> BoxFuture<'a, Result<bool, StoreError>> {

@@ -115,6 +115,7 @@ impl Authenticator {
             }
             audit.observed(&refusal);
         }
+        passage.drops_body |= !can_carry_its_body(request);
         Outcome::Forward(self.admission(request, passage, !is_public, audit))
     }
 
@@ -137,6 +138,10 @@ impl Authenticator {
         let intent = intent?;
         self.check_session(request, &caller)?;
         rules.permit(&intent)?;
+        if !can_carry_its_body(request) {
+            return Err(Reason::RequestMalformed
+                .because("A GET or HEAD cannot be forwarded with a body. Use POST."));
+        }
         self.limit_rate(request, &caller, rules, intent.cost()).await?;
         let claims =
             kya::check(rules.kya(&intent), self.kya.as_deref(), request, caller.signer()).await?;
@@ -214,6 +219,12 @@ impl Refusal {
 fn incomplete_body() -> Refusal {
     Reason::RequestMalformed
         .because("The body did not arrive whole in time. Send the request again.")
+}
+
+/// `fetch` throws on a GET or HEAD that has a body.
+fn can_carry_its_body(request: &Request<'_>) -> bool {
+    !matches!(request.method, "GET" | "HEAD")
+        || (request.body.is_empty() && request.body_fault.is_none())
 }
 
 /// Browsers send these without credentials, and they cannot be signed.

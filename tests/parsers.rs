@@ -1,0 +1,112 @@
+//! Seeded properties of the parsers.
+
+mod common;
+#[path = "common/parsers.rs"]
+mod parsers;
+
+use common::seeded;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+/// The seed with a few spans cut out or replaced, so that most inputs get past the first check.
+fn mutations(seed: &'static [u8]) -> impl Strategy<Value = Vec<u8>> {
+    let syntax = select(b"\"\\:;,=()[]{}%/*.-+?@ \r\n\t\x0009aZ\xc5\xbf\xef".to_vec());
+    let edit = (
+        any::<Index>(),
+        0..4_usize,
+        prop::collection::vec(prop_oneof![4 => syntax, 1 => any::<u8>()], 0..4),
+    );
+    prop::collection::vec(edit, 0..4).prop_map(move |edits| {
+        let mut bytes = seed.to_vec();
+        for (at, cut, insert) in edits {
+            let start = at.index(bytes.len());
+            bytes.splice(start..bytes.len().min(start + cut), insert);
+        }
+        bytes
+    })
+}
+
+macro_rules! never_panics {
+    ($($parser:ident $seed:literal,)+) => {
+        proptest! {
+            #![proptest_config(seeded(1000))]
+            $(#[test]
+            fn $parser(data in prop_oneof![9 => mutations(include_bytes!($seed)), 1 => any::<Vec<u8>>()]) {
+                parsers::$parser(&data);
+            })+
+        }
+    };
+}
+
+never_panics! {
+    signature_headers "../fuzz/seeds/signature_headers",
+    signature_agent "../fuzz/seeds/signature_agent",
+    key_sets "../fuzz/seeds/key_sets",
+    json_rpc "../fuzz/seeds/json_rpc",
+    event_streams "../fuzz/seeds/event_streams",
+    policy "fixtures/every-field.json",
+}
+
+/// A stream of list replies and other events, in every spelling that the format allows, and how
+/// many times it lists `search`.
+fn streams() -> impl Strategy<Value = (Vec<u8>, usize)> {
+    let tool = select(vec![
+        r#"{"name":"search"}"#,
+        r#"{"name":"checkout"}"#,
+        r#"{"title":"é","name":"chec\u006bout"}"#,
+    ]);
+    let list = (
+        prop::collection::vec(tool, 0..4),
+        select(vec!["", "\ndata:", "\n: a comment\ndata: "]),
+        any::<bool>(),
+    )
+        .prop_map(|(tools, gap, batch)| {
+            let message = format!(
+                r#"{{"jsonrpc":"2.0",{gap}"id":1,"result":{{"tools":[{}]}}}}"#,
+                tools.join(&format!(",{gap}"))
+            );
+            if batch {
+                format!("id: 7\ndata:[{message}]\n\n")
+            } else {
+                format!("data: {message}\nevent: message\n\n")
+            }
+        });
+    let other = select(vec![
+        ": ping\n",
+        "\n",
+        "retry: 5\n\n",
+        "data:\n\n",
+        "data: not JSON\n\n",
+        "data: {\"method\":\"m\"}\n\n",
+    ])
+    .prop_map(str::to_owned);
+    let events =
+        prop::collection::vec((prop_oneof![list, other], select(vec!["\n", "\r\n", "\r"])), 0..6);
+    (select(vec!["", "\u{feff}"]), events, any::<bool>()).prop_map(|(mark, events, cut_short)| {
+        let text: String = events
+            .iter()
+            .map(|(event, line_end)| format!(":\n{event}").replace('\n', line_end))
+            .collect();
+        let text = if cut_short { text.trim_end() } else { &text };
+        (format!("{mark}{text}").into_bytes(), text.matches("search").count())
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
+
+    #[test]
+    fn the_event_filter_gives_the_same_output_however_the_bytes_are_split((stream, _) in streams(), cuts: Vec<Index>) {
+        let mut cuts: Vec<_> = cuts.iter().map(|cut| cut.index(stream.len() + 1)).chain([0, stream.len()]).collect();
+        cuts.sort_unstable();
+        let chunks = cuts.windows(2).map(|pair| &stream[pair[0]..pair[1]]);
+        prop_assert_eq!(parsers::filter_events(chunks), parsers::filter_events([&stream[..]]));
+    }
+
+    #[test]
+    fn a_hidden_tool_never_appears_and_every_other_does((stream, shown) in streams()) {
+        let out = String::from_utf8(parsers::filter_events([&stream[..]])).unwrap();
+        prop_assert!(!out.contains("chec"), "{out}");
+        prop_assert_eq!(out.matches("search").count(), shown);
+    }
+}

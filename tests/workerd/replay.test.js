@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
+import { test } from "node:test";
+import { clearOfTheMinute, limiter, send, shopperPolicy, startGate, tally } from "../support/gate.js";
+import { call, newKey, now, signed, withHeaders } from "../support/sign.js";
+
+const [key, other, unlisted] = [newKey(), newKey(), newKey()];
+const policy = shopperPolicy(key, { verify: { selfJwks: { keys: [unlisted.jwk] } } });
+policy.directory.push({ agentId: "other", keys: [other.jwk] });
+
+function onlyLabel(message, index) {
+  const pick = (name) => message.headers[name].split(", ")[index];
+  return withHeaders(message, { signature: pick("signature"), "signature-input": pick("signature-input") });
+}
+
+test("nonces in KV", async (t) => {
+  const gate = await startGate(t, { policy, copies: { second: {} } });
+  const kv = await gate.workerd.getKVNamespace("NONCE_STORE");
+
+  await t.test("50 concurrent copies reach the origin once", async () => {
+    const message = signed(key);
+    assert.deepEqual(tally(await Promise.all(Array.from({ length: 50 }, () => gate.send(message)))), { ok: 1, nonce_replay: 49 });
+    assert.equal(gate.forwarded.length, 1);
+  });
+
+  await t.test("another isolate refuses the replay from KV", async () => {
+    const message = signed(key);
+    await gate.admits(message);
+    assert.equal((await send(await gate.portOf("second"), message)).reason, "nonce_replay");
+  });
+
+  await t.test("a nonce is scoped to its key, and stored in format 1 until its signature has expired", async () => {
+    const params = { nonce: "n".repeat(900), expires: now() + 400 };
+    await gate.admits(signed(key, { params }));
+    await gate.admits(signed(other, { params }));
+    await gate.refuses(signed(key, { params, body: call("get_product") }), 401, "nonce_replay");
+    const name = `nonce:v1:${createHash("sha256").update(`${key.keyid}\n${params.nonce}`).digest("base64url")}`;
+    const { keys: [entry] } = await kv.list({ prefix: name });
+    assert.ok(entry.expiration > params.expires && entry.expiration < params.expires + 70);
+    assert.equal(await kv.get(name), "1");
+  });
+
+  await t.test("a request that fails before the nonce step burns nothing", async () => {
+    const [message, stored] = [signed(key), (await kv.list()).keys.length];
+    await gate.refuses({ ...message, body: "{}" }, 401, "content_digest_mismatch");
+    await gate.refuses(signed(unlisted), 403, "agent_not_in_directory");
+    assert.equal((await kv.list()).keys.length, stored);
+    await gate.admits(message);
+  });
+
+  await t.test("dropping one of two signatures makes no replay", async () => {
+    const both = signed(other, { ...signed(key), label: "sig2" });
+    assert.equal((await gate.admits(both)).headers["gate-agent-id"], "shopper");
+    for (const index of [0, 1]) await gate.refuses(onlyLabel(both, index), 401, "nonce_replay");
+  });
+
+  await t.test("nor does dropping the Signature-Agent that only the other signature covers", async () => {
+    const both = signed(other, { ...signed(key), label: "sig2", agent: '"https://other.example"' });
+    assert.equal((await gate.admits(both)).headers["gate-agent-id"], "other");
+    await gate.refuses(withHeaders(onlyLabel(both, 0), { "signature-agent": undefined }), 401, "nonce_replay");
+  });
+
+  await t.test("a bad or unlisted first signature does not hide a good second one", async () => {
+    for (const first of [signed(unlisted), signed(other, { mangle: () => "" })]) {
+      assert.equal((await gate.admits(signed(key, { ...first, label: "sig2" }))).headers["gate-agent-id"], "shopper");
+    }
+  });
+
+  await t.test("two labels may share one nonce", async () => {
+    const params = { nonce: "shared" };
+    await gate.admits(signed(key, { ...signed(key, { params }), params, label: "sig2" }));
+  });
+});
+
+test("without NONCE_STORE nothing is admitted", async (t) => {
+  const gate = await startGate(t, { policy, worker: { kvNamespaces: [] } });
+  assert.match(await gate.refuses(signed(key), 500, "misconfigured"), /NONCE_STORE/);
+});
+
+test("rate limits count calls, per agent, and never count replays", async (t) => {
+  const gate = await startGate(t, {
+    policy: { ...policy, agents: [{ agentId: "other", rateLimiter: "MCP_RATE_LOW" }] },
+    worker: { ratelimits: { MCP_RATE: limiter(4), MCP_RATE_LOW: limiter(1, "2") } },
+  });
+  await clearOfTheMinute();
+  const first = signed(key);
+  await gate.admits(first);
+  for (let n = 0; n < 5; n++) await gate.refuses(first, 401, "nonce_replay");
+  await gate.admits(signed(key, { body: [1, 2, 3].map((id) => call("search", {}, id)) }));
+  await gate.refuses(signed(key), 429, "rate_limited");
+  await gate.admits(signed(other));
+  await gate.refuses(signed(other), 429, "rate_limited");
+});
+
+test("with no directory, the limit follows the key-set URL and not the key", async (t) => {
+  const gate = await startGate(t, { policy: {}, worker: { ratelimits: { MCP_RATE: limiter(1) } } });
+  gate.publish("a.example", [key.jwk, other.jwk]);
+  await clearOfTheMinute();
+  const agent = '"https://a.example"';
+  assert.equal((await gate.admits(signed(key, { agent }))).headers["gate-agent-id"], key.keyid);
+  await gate.refuses(signed(other, { agent }), 429, "rate_limited");
+});
