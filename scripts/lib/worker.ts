@@ -9,7 +9,7 @@ import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { fail, ROOT, run } from "./shell.ts";
-import { ensureRust, TARGET_DIR, WASM_TARGET, wasmBindgen } from "./toolchain.ts";
+import { cargoTool, ensureRust, lockedVersion, TARGET_DIR, WASM_TARGET, wasmBindgen } from "./toolchain.ts";
 
 const BINDGEN_DIR = join(ROOT, "target/bindgen");
 const WASM = join(BINDGEN_DIR, "gate_bg.wasm");
@@ -65,4 +65,13 @@ export async function bundle(policy = "policies/gate.jsonc", out = "build"): Pro
       },
     }],
   });
+}
+
+/** Builds `examples/worker` as its author would, with worker-build. */
+export function buildExampleWorker(): void {
+  ensureRust();
+  const bin = (name: string): string => join(ROOT, "node_modules/.bin", name);
+  const tools = { WASM_BINDGEN_BIN: wasmBindgen(), WASM_OPT_BIN: bin("wasm-opt"), ESBUILD_BIN: bin("esbuild") };
+  const workerBuild = cargoTool("worker-build", "worker-build", lockedVersion("worker"), ["--locked"]);
+  run(workerBuild, ["--dev", "--", "--locked"], { cwd: join(ROOT, "examples/worker"), env: { ...process.env, ...tools, CARGO_TARGET_DIR: TARGET_DIR } });
 }

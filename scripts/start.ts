@@ -1,0 +1,90 @@
+// npm start [-- --port N --page]: the gate under wrangler dev, in front of the example shop.
+// --page also lets the shop's page in, and with it unsigned searches.
+
+import { execFile, spawn } from "node:child_process";
+import { type JsonWebKey, randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
+import { relative } from "node:path";
+import { createInterface } from "node:readline";
+import { parseArgs } from "node:util";
+import { startShop } from "../examples/shop/server.ts";
+import { fail, output, ROOT } from "./lib/shell.ts";
+import { buildCli } from "./lib/toolchain.ts";
+import { bundle, compileWasm } from "./lib/worker.ts";
+import { offlineWrangler } from "./lib/wrangler.ts";
+
+const { values } = parseArgs({ options: { port: { type: "string", default: process.env.PORT ?? "8787" }, page: { type: "boolean" } } });
+const [AGENT_KEY, GATE_KEY, SECRETS] = [".demo/agent.key", ".demo/gate.key", ".demo/secrets.env"];
+
+compileWasm();
+await bundle();
+const cli = relative(ROOT, buildCli());
+
+/** The public half of a demo key, which is made at the first start. */
+function demoKey(file: string): JsonWebKey {
+  mkdirSync(".demo", { recursive: true });
+  if (!existsSync(file)) output(cli, ["keygen", file]);
+  const directory = output(cli, ["directory", file]) ?? fail(`${file} is unusable; delete it to get a new one`);
+  return (JSON.parse(directory) as { keys: [JsonWebKey] }).keys[0];
+}
+
+/** `wanted` if it is free, and any free port otherwise. */
+async function freePort(wanted: number): Promise<number> {
+  const probe = createServer().listen(wanted, "127.0.0.1");
+  if (!(await once(probe, "listening").catch(() => false))) return freePort(0);
+  const { port } = probe.address() as AddressInfo;
+  await once(probe.close(), "close");
+  return port;
+}
+
+const entry = JSON.stringify({ agentId: "demo", keys: [demoKey(AGENT_KEY)] });
+const policy = readFileSync(`examples/shop/${values.page ? "page-policy" : "policy"}.jsonc`, "utf8").replace('"directory": [', `$&${entry},`);
+const shop = await startShop(demoKey(GATE_KEY));
+const { d: seed } = JSON.parse(readFileSync(GATE_KEY, "utf8")) as JsonWebKey;
+writeFileSync(SECRETS, `BOT_AUTH_SIGNING_KEY_SEED=${seed}\nSESSION_SECRET=${randomBytes(32).toString("hex")}\n`, { mode: 0o600 });
+
+const port = await freePort(Number(values.port));
+const flags = [`--port=${port}`, "--ip=127.0.0.1", "--inspector-port=0", `--env-file=${SECRETS}`, "--persist-to=.demo/state"];
+const vars = ["--var", `MCP_ORIGIN_URL:${shop.url}`, "--var", `POLICY:${policy}`];
+const wrangler = spawn("wrangler", ["dev", ...flags, ...vars], { env: offlineWrangler(), stdio: ["ignore", "pipe", "inherit"] });
+wrangler.on("exit", (code) => process.exit(code ?? 0));
+for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => wrangler.kill());
+process.on("exit", () => wrangler.kill());
+
+let showsAudit = false;
+await new Promise<void>((ready) => {
+  createInterface(wrangler.stdout).on("line", (line) => {
+    if (line.includes("Ready on")) ready();
+    if (showsAudit && line.includes('"log":"webmcp-gate"')) console.log(line);
+  });
+});
+
+const [gate, mcp] = [`http://127.0.0.1:${port}`, `http://127.0.0.1:${port}/mcp`];
+
+/** Shows and runs one command. It must not block, since the shop runs in this process. */
+function show(args: string[]): Promise<string> {
+  const all = [...args, "--key", AGENT_KEY];
+  console.log(`$ ${cli} ${all.map((arg) => (arg.includes('"') ? `'${arg}'` : arg)).join(" ")}`);
+  return new Promise((done) => execFile(cli, all, (_, stdout, stderr) => done((stdout + stderr).trim())));
+}
+
+async function post(body: string, headers: Record<string, string>): Promise<string> {
+  const reply = await fetch(mcp, { method: "POST", headers, body });
+  await reply.arrayBuffer();
+  return `${reply.status} ${reply.headers.get("gate-reason") ?? "from the shop"}`;
+}
+
+console.log("\n1. An allowed call");
+console.log(await show(["call", mcp, "search", '{"query":"tea"}']));
+console.log("\n2. A denied tool");
+console.log(await show(["call", mcp, "checkout", '{"id":"green-tea","total":12}']));
+console.log("\n3. A replay: one signature, sent twice");
+const hello = '{"jsonrpc":"2.0","id":1,"method":"initialize","params":{"protocolVersion":"2025-11-25","capabilities":{},"clientInfo":{"name":"demo","version":"1"}}}';
+const { headers } = JSON.parse(await show(["sign", mcp, "-d", hello, "--json"])) as { headers: Record<string, string> };
+console.log(`first:  ${await post(hello, headers)}\nsecond: ${await post(hello, headers)}`);
+console.log("\n4. An unsigned call");
+console.log(await post('{"jsonrpc":"2.0","id":1,"method":"tools/call","params":{"name":"checkout"}}', { "content-type": "application/json" }));
+console.log(`\nThe gate is serving ${mcp}${values.page ? `, and the shop's page at ${gate}/` : ""}. Ctrl-C stops it.`);
+showsAudit = true;

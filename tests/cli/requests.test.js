@@ -1,0 +1,84 @@
+// send, call, tools and proxy.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { test } from "node:test";
+import { toNodeHandler } from "@modelcontextprotocol/node";
+import { createMcpHandler } from "@modelcontextprotocol/server";
+import { createShop } from "../../examples/shop/catalog.ts";
+import { json, listen, open, send, shopperPolicy, startGate } from "../support/gate.js";
+import { cli, exec, gatedShop, scratch, seedOf, startProxy } from "../support/programs.js";
+import { call, newKey, request } from "../support/sign.js";
+
+const key = newKey();
+const run = (...args) => cli(args, { env: { BOT_AUTH_SIGNING_KEY_SEED: seedOf(key) } });
+
+test("call and tools", async (t) => {
+  const gate = await gatedShop(t, key);
+  assert.deepEqual((await run("tools", gate.mcp, "--json")).json().tools.map(({ name }) => name), ["search", "get_product"]);
+  assert.partialDeepStrictEqual(await run("call", gate.mcp, "get_product", '{"id":"kettle"}'), { code: 0, stdout: '{"id":"kettle","name":"Iron kettle","price":240}\n' });
+  assert.equal((await run("call", gate.mcp, "get_product", '{"id":"none"}')).code, 1);
+  const refused = await run("call", gate.mcp, "checkout", "--json");
+  assert.partialDeepStrictEqual([refused.code, refused.json()], [1, { ok: false, status: 403, reason: "tool_denied" }]);
+  assert.ok(gate.audit().some(({ method, status }) => method === "DELETE" && status === 200), "sessions are closed");
+});
+
+test("call reaches an origin that speaks only 2026-07-28, and exits with 1 once it is gone", async (t) => {
+  const origin = await listen(toNodeHandler(createMcpHandler(createShop, { legacy: "reject" })));
+  t.after(origin.close);
+  assert.match((await run("call", origin.url, "search", '{"query":"black"}')).stdout, /black-tea/);
+  origin.close();
+  assert.equal((await run("call", origin.url, "search")).code, 1);
+});
+
+test("sign and send", async (t) => {
+  const gate = await startGate(t, { policy: shopperPolicy(key), copies: { elsewhere: {} } });
+  const file = scratch(t);
+
+  await t.test("sign's output is a header file for curl", async () => {
+    const data = `@${file("call.json", JSON.stringify(call("search"), null, 2))}`;
+    const headers = file("headers", (await run("sign", `${gate.url}/mcp`, "-d", data)).stdout);
+    assert.equal((await exec("curl", ["--silent", "--fail", `${gate.url}/mcp`, "-H", `@${headers}`, "-d", data])).code, 0);
+  });
+
+  await t.test("send takes curl's flags, and exits with 1 on a refusal", async () => {
+    assert.equal((await run("send", `${gate.url}/mcp`, "-X", "PUT", "-H", "X-A: 1", "-H", "Host: shop.example", "-d", JSON.stringify(call("search")))).code, 0);
+    assert.partialDeepStrictEqual(gate.forwarded.at(-1), { method: "PUT", headers: { "x-a": "1", "content-type": "application/json" } });
+    const refused = await run("send", `${gate.url}/mcp`, "-d", JSON.stringify(call("checkout")));
+    assert.equal(refused.code, 1);
+    assert.match(refused.stderr, /403 tool_denied/);
+  });
+
+  await t.test("each redirect hop is signed anew, and credentials stay with their host", async () => {
+    const elsewhere = `http://127.0.0.1:${await gate.portOf("elsewhere")}/c`;
+    const hops = { "/mcp": json({}, { location: "/b/mcp" }, 307), "/b/mcp": json({}, { location: elsewhere }, 303), "/c": json("arrived") };
+    gate.origin = (seen, response) => hops[seen.url](seen, response);
+    const secrets = ["Authorization: a", "Cookie: b", "X-Api-Key: c"].flatMap((header) => ["-H", header]);
+    assert.equal((await run("send", `${gate.url}/mcp`, ...secrets, "-d", JSON.stringify(call("search")))).stdout, '"arrived"');
+    const seen = gate.forwarded.slice(-3).map(({ method, headers }) => [method, headers.authorization, headers.cookie, headers["x-api-key"]].join());
+    assert.deepEqual(seen, ["POST,a,b,c", "POST,a,b,c", "GET,,,"]);
+  });
+});
+
+test("proxy", async (t) => {
+  const gate = await startGate(t, { policy: shopperPolicy(key) });
+  const url = new URL(await startProxy(t, `${gate.url}/mcp`, key, ["--allow-origin=http://localhost:6274"]));
+  const through = (headers) => request({ url: `${url.origin}/`, body: call("search"), headers });
+
+  await t.test("lends its key to no web page", async () => {
+    for (const headers of [{ host: `rebound.example:${url.port}` }, { origin: "https://page.example" }, { origin: "null" }, { origin: "http://localhost:1" }, { "sec-fetch-site": "cross-site" }]) {
+      assert.equal((await send(url.port, through(headers))).status, 403, JSON.stringify(headers));
+    }
+    assert.deepEqual(gate.forwarded, []);
+    for (const headers of [{}, { origin: "http://localhost:6274", "sec-fetch-site": "cross-site" }]) assert.equal((await send(url.port, through(headers))).status, 200);
+    assert.partialDeepStrictEqual(gate.forwarded[0], { url: "/mcp", headers: { "gate-agent-id": "shopper" } });
+  });
+
+  await t.test("streams", async () => {
+    gate.origin = (_, response) => response.writeHead(200, { "content-type": "text/event-stream" }).write(": first\n");
+    const outgoing = open(url.port, through()).end(through().body);
+    const [reply] = await once(outgoing, "response");
+    assert.equal(String(await once(reply, "data")), ": first\n");
+    outgoing.destroy();
+  });
+});

@@ -1,0 +1,43 @@
+// The CLI installs outside the checkout, and works.
+
+import assert from "node:assert/strict";
+import { cpSync, existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { test } from "node:test";
+import { TARGET_DIR } from "../../scripts/lib/toolchain.ts";
+import { exec, gatedShop, scratch, seedOf } from "../support/programs.js";
+import { newKey } from "../support/sign.js";
+
+const key = newKey();
+const version = /^version = "(.+)"/m.exec(readFileSync("Cargo.toml", "utf8"))[1];
+
+async function succeed(program, args, options) {
+  const run = await exec(program, args, options);
+  assert.equal(run.code, 0, run.stderr);
+  return run.stdout;
+}
+
+async function installAndCall(t, file, source) {
+  await succeed("cargo", ["install", "--debug", "--root", file("root"), "--target-dir", join(TARGET_DIR, "install"), ...source], { cwd: file() });
+  const gate = await gatedShop(t, key);
+  assert.match(await succeed(file("root/bin/webmcp-gate"), ["call", gate.mcp, "search", "--key", file("key", seedOf(key))], { cwd: file() }), /kettle/);
+}
+
+test("from cargo package's output", async (t) => {
+  const file = scratch(t);
+  await succeed("cargo", ["package", "--workspace", "--allow-dirty", "--no-verify", "--locked", "--target-dir", file("target")]);
+  for (const crate of ["webmcp-gate", "webmcp-gate-cli"]) await succeed("tar", ["-xzf", file(`target/package/${crate}-${version}.crate`), "-C", file()]);
+  // The library is not on a registry here, so its own package stands in for it.
+  const patch = `patch.crates-io.webmcp-gate.path=${JSON.stringify(file(`webmcp-gate-${version}`))}`;
+  await installAndCall(t, file, ["--path", file(`webmcp-gate-cli-${version}`), "--config", patch]);
+});
+
+test("from a git URL", async (t) => {
+  const file = scratch(t);
+  const files = (await succeed("git", ["ls-files", "--cached", "--others", "--exclude-standard"])).trim().split("\n");
+  for (const name of files.filter((each) => existsSync(each))) cpSync(name, file(`repo/${name}`));
+  for (const args of [["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test@test.example", "commit", "--no-gpg-sign", "--message=Snapshot"]]) {
+    await succeed("git", args, { cwd: file("repo") });
+  }
+  await installAndCall(t, file, ["--locked", "--git", `file://${file("repo")}`, "webmcp-gate-cli"]);
+});
