@@ -35,7 +35,7 @@ function admit(worker: Contender, body: Buffer, requests: number, keys: Key[] = 
 }
 
 function refuse(reason: string, options: Options): Case {
-  return { ...admit("gate", SMALL, 2000), options, expected: { status: 401, text: reason } };
+  return { ...admit("gate", SMALL, 500), options, expected: { status: 401, text: reason } };
 }
 
 function list(tools: number, requests: number): Case {
@@ -45,13 +45,13 @@ function list(tools: number, requests: number): Case {
 export const GROUPS: Record<string, Group> = {
   small: {
     cases: {
-      floor: admit("floor", SMALL, 2000),
-      "verify only": admit("verify-only", SMALL, 2000),
-      "equal work": admit("equal-work", SMALL, 2000),
-      gate: admit("gate", SMALL, 2000),
+      floor: admit("floor", SMALL, 500),
+      "verify only": admit("verify-only", SMALL, 500),
+      "equal work": admit("equal-work", SMALL, 500),
+      gate: admit("gate", SMALL, 500),
       "gate, unsigned": refuse("missing_signature_headers", { unsigned: true }),
       "gate, expired": refuse("signature_expired", { age: 1000 }),
-      "gate, large policy": admit("gate-large", SMALL, 2000),
+      "gate, large policy": admit("gate-large", SMALL, 500),
     },
     ratios: [
       { title: "1 KB call, against equal work", of: "gate", to: "equal work", must: 0.9, aim: 0.75 },
@@ -63,17 +63,17 @@ export const GROUPS: Record<string, Group> = {
     ],
   },
   "rare-keys": {
-    cases: { "equal work": admit("equal-work", SMALL, 1000), "gate, 10,000 keys in turn": admit("gate-large", SMALL, 1000, MANY_KEYS) },
+    cases: { "equal work": admit("equal-work", SMALL, 250), "gate, 10,000 keys in turn": admit("gate-large", SMALL, 250, MANY_KEYS) },
     ratios: [{ title: "1 KB call from a key without a table, against equal work", of: "gate, 10,000 keys in turn", to: "equal work" }],
   },
   large: {
     cases: {
-      "equal work, text": admit("equal-work", TEXT, 64),
-      "gate, text": admit("gate", TEXT, 64),
-      "equal work, objects": admit("equal-work", OBJECTS, 48),
-      "gate, objects": admit("gate", OBJECTS, 48),
-      "gate, a tenth of the text": admit("gate", textCall(Math.round(MIB / 10)), 320),
-      "gate, a tenth of the objects": admit("gate", structuredCall(MIB / 10), 320),
+      "equal work, text": admit("equal-work", TEXT, 24),
+      "gate, text": admit("gate", TEXT, 24),
+      "equal work, objects": admit("equal-work", OBJECTS, 16),
+      "gate, objects": admit("gate", OBJECTS, 16),
+      "gate, a tenth of the text": admit("gate", textCall(Math.round(MIB / 10)), 100),
+      "gate, a tenth of the objects": admit("gate", structuredCall(MIB / 10), 100),
     },
     ratios: [
       { title: "1 MiB of text, against equal work", of: "gate, text", to: "equal work, text", must: 1, aim: 0.7 },
@@ -84,10 +84,10 @@ export const GROUPS: Record<string, Group> = {
   },
   growth: {
     cases: {
-      "batch of 10": admit("gate", batch(10), 500),
-      "batch of 100": admit("gate", batch(100), 200),
-      "list of 200": list(200, 200),
-      "list of 2,000": list(2000, 48),
+      "batch of 10": admit("gate", batch(10), 200),
+      "batch of 100": admit("gate", batch(100), 64),
+      "list of 200": list(200, 80),
+      "list of 2,000": list(2000, 16),
     },
     ratios: [
       { title: "Ten times the batch", of: "batch of 100", to: "batch of 10", must: 11 },
@@ -95,7 +95,7 @@ export const GROUPS: Record<string, Group> = {
     ],
   },
   stores: {
-    cases: { gate: admit("gate", SMALL, 1000), "gate, KV": admit("gate-kv", SMALL, 300), "gate, ledger": admit("gate-ledger", SMALL, 300) },
+    cases: { gate: admit("gate", SMALL, 250), "gate, KV": admit("gate-kv", SMALL, 80), "gate, ledger": admit("gate-ledger", SMALL, 80) },
     ratios: [
       { title: "With the local KV simulator, against no store", of: "gate, KV", to: "gate" },
       { title: "With the local ledger, against no store", of: "gate, ledger", to: "gate" },

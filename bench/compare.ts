@@ -8,9 +8,11 @@ import { judged, table } from "./report.ts";
 import { shot } from "./traffic.ts";
 
 /** V8 needs a few thousand requests to finish optimising, in JavaScript and in WASM. */
-const WARM_UP_ROUNDS = 3;
+const WARM_UP_ROUNDS = 20;
 
-const spread = (values: number[], digits: number): string => [0, 1].map((at) => quantile(values, at).toFixed(digits)).join(" to ");
+/** Garbage is collected in a few rounds only, so a median would leave its cost out. */
+const mean = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
+const spread = (values: number[], digits: number): string => [0.1, 0.9].map((at) => quantile(values, at).toFixed(digits)).join(" to ");
 
 export async function compare({ cases, ratios }: Group, rounds: number): Promise<void> {
   const contenders = [...new Set(Object.values(cases).map(({ worker }) => worker))];
@@ -37,13 +39,13 @@ export async function compare({ cases, ratios }: Group, rounds: number): Promise
   const caseRow = ([name, all]: [string, Sample[]]): string[] => {
     const latencies = all.flatMap((sample) => sample.latencies);
     const perSecond = quantile(all.map((sample) => sample.perSecond), 0.5);
-    return [name, quantile(cpu(name), 0.5).toFixed(0), spread(cpu(name), 0), perSecond.toFixed(0), ...[0.5, 0.99].map((at) => quantile(latencies, at).toFixed(1))];
+    return [name, mean(cpu(name)).toFixed(0), spread(cpu(name), 0), perSecond.toFixed(0), ...[0.5, 0.99].map((at) => quantile(latencies, at).toFixed(1))];
   };
-  table([["Case", "CPU µs", "Over rounds", "Requests/s", "p50 ms", "p99 ms"], ...[...samples].map(caseRow)]);
+  table([["Case", "CPU µs", "Middle 80% of rounds", "Requests/s", "p50 ms", "p99 ms"], ...[...samples].map(caseRow)]);
   const ratioRows = ratios.map(({ title, of, to, must, aim }) => {
     const byRound = cpu(of).map((micros, round) => micros / cpu(to)[round]!);
-    const median = quantile(byRound, 0.5);
-    return [title, median.toFixed(2), spread(byRound, 2), ...judged(median, must, aim)];
+    const overall = mean(cpu(of)) / mean(cpu(to));
+    return [title, overall.toFixed(2), spread(byRound, 2), ...judged(overall, must, aim)];
   });
-  table([["CPU ratio", "Median", "Over rounds", "Must", "Aim"], ...ratioRows]);
+  table([["CPU ratio", "Over all rounds", "Middle 80% of rounds", "Must", "Aim"], ...ratioRows]);
 }

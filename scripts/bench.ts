@@ -8,14 +8,14 @@ import { coldStart, memory, size } from "../bench/footprint.ts";
 import { fail, output } from "./lib/shell.ts";
 import { bundle, compileWasm } from "./lib/worker.ts";
 
-const { values, positionals } = parseArgs({ allowPositionals: true, options: { rounds: { type: "string", default: "11" } } });
+const { values, positionals } = parseArgs({ allowPositionals: true, options: { rounds: { type: "string", default: "41" } } });
 const rounds = Number(values.rounds);
 if (!Number.isInteger(rounds) || rounds < 1) fail("--rounds must be a positive whole number");
 
 const parts = new Map<string, () => void | Promise<void>>([
   ...Object.entries(GROUPS).map(([name, group]) => [name, () => compare(group, rounds)] as const),
   ["size", size],
-  ["cold-start", () => coldStart(rounds)],
+  ["cold-start", () => coldStart(Math.min(rounds, 11))],
   ["memory", memory],
 ]);
 const chosen = positionals.length > 0 ? positionals : [...parts.keys()];

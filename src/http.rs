@@ -57,7 +57,10 @@ pub struct Target<'a> {
 impl<'a> Target<'a> {
     /// Splits a URL. Credentials, blanks and control characters are errors.
     pub fn parse(url: &'a str) -> Result<Self, &'static str> {
-        let (scheme, default_port, rest) = match url.split_once("://") {
+        let (scheme, default_port, rest) = match url
+            .split_once(':')
+            .and_then(|(scheme, rest)| Some((scheme, rest.strip_prefix("//")?)))
+        {
             Some((scheme, rest)) if scheme.eq_ignore_ascii_case("https") => ("https", ":443", rest),
             Some((scheme, rest)) if scheme.eq_ignore_ascii_case("http") => ("http", ":80", rest),
             _ => return Err("it does not start with https://"),

@@ -104,7 +104,7 @@ fn read_message<'a>(
     let id = match message.get("id") {
         None => None,
         Some(Node::Null) => Some(Id::Null),
-        Some(Node::Number(number)) => Some(Id::Number(*number)),
+        Some(Node::Number(number)) => Some(number.parse().map_or(Id::Null, Id::Number)),
         Some(Node::Text(text)) => Some(Id::Text(text.to_string())),
         Some(_) => return Err(malformed("id is not a string or a number")),
     };

@@ -15,7 +15,7 @@ pub(crate) fn is_plain_path(path: &str) -> bool {
         byte.is_none_or(|byte| byte < b' ' || b"./\\;%?#\xc0\xc1".contains(&byte))
     };
     !path.contains([';', '\\'])
-        && !path.contains("//")
+        && !path.as_bytes().array_windows().any(|pair| pair == b"//")
         && !path.split('%').skip(1).any(risky_escape)
         && !decode_fully(path).split('/').any(|segment| matches!(segment.trim(), "." | ".."))
 }
@@ -216,7 +216,10 @@ fn check_encoding(request: &Request<'_>) -> Result<(), Refusal> {
     {
         return Err(rpc::malformed("the body has a Content-Encoding; send it uncompressed"));
     }
-    let content_type = request.headers.get("content-type").unwrap_or_default().to_ascii_lowercase();
+    let content_type = request.headers.get("content-type").filter(|value| value.contains('='));
+    let Some(content_type) = content_type.map(|value| value.to_ascii_lowercase()) else {
+        return Ok(());
+    };
     let is_utf8 = |after: &str| {
         let value =
             after.split([';', ',']).next().unwrap_or(after).trim_matches(['=', '"', ' ', '\t']);

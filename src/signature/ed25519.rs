@@ -1,7 +1,7 @@
 //! Strict Ed25519 verification, with a faster route for keys that sign often.
 //!
 //! Most of a verification is point doubling. With every multiple `digit * 2^(width * row)` of the
-//! base point and of the key worked out beforehand, `[s]B - [k]A` takes 75 additions and no
+//! base point and of the key worked out beforehand, `[s]B - [k]A` takes 58 additions and no
 //! doubling. All inputs are public, so nothing here needs to run in constant time.
 
 use std::cell::{Cell, RefCell};
@@ -12,10 +12,10 @@ use curve25519_dalek::{EdwardsPoint, Scalar};
 use ed25519_dalek::{Signature, VerifyingKey};
 use sha2::{Digest, Sha512};
 
-/// A table costs about four plain verifications to build, so a key has to earn one.
-const USES_BEFORE_TABLE: u32 = 16;
-/// 215 KiB each.
-const MAX_TABLES: usize = 32;
+/// A table costs about fifteen plain verifications to build, so a key has to earn one.
+const USES_BEFORE_TABLE: u32 = 32;
+/// 640 KiB each, beside 2 MiB for the base point.
+const MAX_TABLES: usize = 16;
 /// A table is replaced only after this many verifications without it, so that many busy keys
 /// do not take turns building tables.
 const IDLE_BEFORE_REPLACEMENT: u64 = 2048;
@@ -65,19 +65,21 @@ thread_local! {
 
 #[derive(Default)]
 struct Tables {
-    base: Option<Multiples<8>>,
+    base: Multiples<10>,
     keys: Vec<KeyTable>,
     tick: u64,
 }
 
 struct KeyTable {
     key: [u8; 32],
-    negated: Multiples<6>,
+    negated: Multiples<8>,
     used: u64,
 }
 
 impl Tables {
-    /// The verdict of `verify_strict`, or `None` when there is no room for this key's table.
+    /// The verdict of `verify_strict`, or `None` while a table is missing.
+    ///
+    /// Tables grow by one row for each call, so that no one request pays for a whole table.
     fn verify(
         &mut self,
         key: &VerifyingKey,
@@ -91,7 +93,9 @@ impl Tables {
         };
         let table = self.keys.get_mut(at)?;
         table.used = self.tick;
-        let base = self.base.get_or_insert_with(|| Multiples::of(ED25519_BASEPOINT_POINT));
+        if self.base.grow(|| ED25519_BASEPOINT_POINT) | table.negated.grow(|| -key.to_edwards()) {
+            return None;
+        }
 
         // RFC 8032 section 5.1.7, without the cofactor. Comparing encodings refuses a
         // non-canonical R, and once they are equal the computed point is R.
@@ -100,7 +104,7 @@ impl Tables {
         };
         let hash = Sha512::new().chain_update(signature.r_bytes()).chain_update(table.key);
         let k = Scalar::from_bytes_mod_order_wide(&hash.chain_update(message).finalize().into());
-        let r = table.negated.add_to(base.add_to(EdwardsPoint::identity(), &s)?, &k)?;
+        let r = table.negated.add_to(self.base.add_to(EdwardsPoint::identity(), &s)?, &k)?;
         Some(r.compress().as_bytes() == signature.r_bytes() && !r.is_small_order())
     }
 
@@ -110,13 +114,17 @@ impl Tables {
             let at = self.keys.iter().position(idle)?;
             self.keys.swap_remove(at);
         }
-        let negated = Multiples::of(-key.to_edwards());
-        self.keys.push(KeyTable { key: key.to_bytes(), negated, used: self.tick });
+        self.keys.push(KeyTable {
+            key: key.to_bytes(),
+            negated: Multiples::default(),
+            used: self.tick,
+        });
         Some(self.keys.len() - 1)
     }
 }
 
 /// Row `r` holds `d * 2^(WIDTH * r) * P` for `d` in `1..=2^(WIDTH - 1)`.
+#[derive(Default)]
 struct Multiples<const WIDTH: usize>(Vec<EdwardsPoint>);
 
 impl<const WIDTH: usize> Multiples<WIDTH> {
@@ -124,33 +132,38 @@ impl<const WIDTH: usize> Multiples<WIDTH> {
     /// A reduced scalar has 253 bits, and signed digits carry into one more.
     const ROWS: usize = 254_usize.div_ceil(WIDTH);
 
-    fn of(mut point: EdwardsPoint) -> Self {
-        let mut table = Vec::with_capacity(Self::ROWS * Self::HALF);
-        for _ in 0..Self::ROWS {
-            let mut multiple = EdwardsPoint::identity();
-            for _ in 0..Self::HALF {
-                multiple += point;
-                table.push(multiple);
-            }
-            point = multiple + multiple;
+    /// Adds the next row for the point `P`. Returns `false` if the table was already whole.
+    fn grow(&mut self, p: impl FnOnce() -> EdwardsPoint) -> bool {
+        let missing = Self::ROWS * Self::HALF - self.0.len();
+        if missing > 0 {
+            let step = self.0.last().map_or_else(p, |half| half + half);
+            self.0.reserve_exact(missing);
+            self.0.extend(
+                std::iter::successors(Some(step), |multiple| Some(multiple + step))
+                    .take(Self::HALF),
+            );
         }
-        Self(table)
+        missing > 0
     }
 
     /// `sum + scalar * P`.
     fn add_to(&self, mut sum: EdwardsPoint, scalar: &Scalar) -> Option<EdwardsPoint> {
         let byte = |at: usize| usize::from(scalar.as_bytes().get(at).copied().unwrap_or(0));
-        let mut carry = 0;
+        // All rows are read before any is added, so that their cache misses overlap.
+        let (mut terms, mut carry) = (Vec::with_capacity(Self::ROWS), 0);
         for (index, row) in self.0.chunks_exact(Self::HALF).enumerate() {
             let (at, shift) = (index * WIDTH / 8, index * WIDTH % 8);
-            let digit =
-                (((byte(at) | (byte(at + 1) << 8)) >> shift) & (2 * Self::HALF - 1)) + carry;
+            let digit = (((byte(at) | (byte(at + 1) << 8) | (byte(at + 2) << 16)) >> shift)
+                & (2 * Self::HALF - 1))
+                + carry;
             carry = usize::from(digit > Self::HALF);
-            match if carry == 0 { digit } else { 2 * Self::HALF - digit } {
-                0 => {}
-                size if carry == 0 => sum += row.get(size - 1)?,
-                size => sum -= row.get(size - 1)?,
+            let size = if carry == 0 { digit } else { 2 * Self::HALF - digit };
+            if size > 0 {
+                terms.push((*row.get(size - 1)?, carry != 0));
             }
+        }
+        for (point, is_negative) in &terms {
+            if *is_negative { sum -= point } else { sum += point }
         }
         Some(sum)
     }

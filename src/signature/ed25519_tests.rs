@@ -28,14 +28,15 @@ fn sign(
 fn agreed(tables: &mut Tables, key: &VerifyingKey, message: &[u8], signature: [u8; 64]) -> bool {
     let signature = Signature::from_bytes(&signature);
     let expected = key.verify_strict(message, &signature).is_ok();
-    assert_eq!(tables.verify(key, message, &signature), Some(expected));
+    assert_eq!((0..40).find_map(|_| tables.verify(key, message, &signature)), Some(expected));
     expected
 }
 
 #[test]
 fn tables_multiply_like_the_curve_library() {
     let point = EdwardsPoint::mul_base(&scalar("point")) + EIGHT_TORSION[1];
-    let (narrow, wide) = (Multiples::<6>::of(point), Multiples::<8>::of(point));
+    let (mut narrow, mut wide) = (Multiples::<8>::default(), Multiples::<10>::default());
+    while narrow.grow(|| point) | wide.grow(|| point) {}
     let edges = [0x00, 0x20, 0x7f, 0x80, 0x81, 0xff].map(|byte| {
         let mut bytes = [byte; 32];
         bytes[31] &= 0x0f;
@@ -115,11 +116,11 @@ fn busy_keys_keep_their_tables_and_idle_ones_lose_them() {
     let mut tables = Tables::default();
     let signature = Signature::from_bytes(&[0xff; 64]);
     let key = |n: usize| key_of(EdwardsPoint::mul_base(&scalar(&n.to_string())));
-    for n in 0..MAX_TABLES {
-        assert_eq!(tables.verify(&key(n), b"", &signature), Some(false));
-    }
-    assert_eq!(tables.verify(&key(MAX_TABLES), b"", &signature), None);
+    let gets_a_table =
+        |tables: &mut Tables, n| (0..40).any(|_| tables.verify(&key(n), b"", &signature).is_some());
+    assert!((0..MAX_TABLES).all(|n| gets_a_table(&mut tables, n)));
+    assert!(!gets_a_table(&mut tables, MAX_TABLES));
     tables.tick += IDLE_BEFORE_REPLACEMENT;
-    assert_eq!(tables.verify(&key(MAX_TABLES), b"", &signature), Some(false));
+    assert!(gets_a_table(&mut tables, MAX_TABLES));
     assert_eq!(tables.keys.len(), MAX_TABLES);
 }

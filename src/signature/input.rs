@@ -82,8 +82,8 @@ fn value_of(values: &Result<Vec<Member<'_>>, String>, label: &str) -> Result<Vec
 /// Rewrites byte sequences sent in base64url, or without padding. `None` if there are none.
 fn standard_base64(header: &str) -> Option<String> {
     let foreign = |member: &str| {
-        let (label, rest) = member.split_once("=:")?;
-        let (value, params) = rest.split_once(':')?;
+        let (label, rest) = member.split_once('=')?;
+        let (value, params) = rest.strip_prefix(':')?.split_once(':')?;
         let is_foreign = memchr::memchr2(b'-', b'_', value.as_bytes()).is_some()
             || !value.len().is_multiple_of(4);
         (is_foreign && !label.contains('"'))

@@ -78,7 +78,10 @@ pub fn json_rpc(data: &[u8]) {
         serde_json::from_slice::<serde::de::IgnoredAny>(&response.body).unwrap();
         return;
     }
-    let body: Value = serde_json::from_slice(data).unwrap();
+    let body: Value = match serde_json::from_slice(data) {
+        Err(error) if error.to_string().contains("number out of range") => return,
+        parsed => parsed.unwrap(),
+    };
     for message in body
         .as_array()
         .map_or(std::slice::from_ref(&body), Vec::as_slice)

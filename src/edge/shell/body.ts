@@ -11,6 +11,7 @@ export interface Body {
   rest?: () => ReadableStream | null;
 }
 
+export const SMALL_BODY_BYTES = 16 * 1024;
 export const NO_BODY: Body = { bytes: new Uint8Array(), fault: 0 };
 const TOO_LARGE: Body = { ...NO_BODY, fault: 1 };
 const INCOMPLETE: Body = { ...NO_BODY, fault: 2 };
@@ -21,7 +22,7 @@ export async function readBody(request: Request, length: number, limits: Limits,
   try {
     // HTTP framing holds a body to its declared length, and the gate checks the size again.
     if (length > 0) {
-      const bytes = await deadline.race(request.bytes(), limits.bodyTimeoutMs);
+      const bytes = await deadline.race(length <= SMALL_BODY_BYTES ? request.bytes() : readExactly(request.body!, length), limits.bodyTimeoutMs);
       return bytes === LATE ? INCOMPLETE : { bytes, fault: 0 };
     }
     const body = await deadline.race(readChunks(request.body!.getReader(), limits.maxBodyBytes), limits.bodyTimeoutMs);
@@ -29,6 +30,13 @@ export async function readBody(request: Request, length: number, limits: Limits,
   } catch {
     return INCOMPLETE;
   }
+}
+
+/** `bytes()` copies a body twice more, which for a large one costs more than hashing it. */
+async function readExactly(stream: ReadableStream, length: number): Promise<Uint8Array> {
+  const { value } = await stream.getReader({ mode: "byob" }).readAtLeast(length, new Uint8Array(length + 1));
+  if (value?.length !== length) throw new RangeError("the body is not as long as it was declared");
+  return value;
 }
 
 async function readChunks(reader: ReadableStreamDefaultReader<Uint8Array>, limit: number): Promise<Body> {

@@ -3,15 +3,13 @@
 
 import { DurableObject } from "cloudflare:workers";
 import * as wasm from "#wasm";
-import { type Body, NO_BODY, readBody } from "./body.ts";
+import { type Body, NO_BODY, readBody, SMALL_BODY_BYTES } from "./body.ts";
 import { Deadline, LATE } from "./deadline.ts";
 import { type Env, type Limits, limitsFor, restart } from "./instance.ts";
 
 type Verdict = string | [verdict: string, relay: wasm.Relay];
 
 const FIRST_HEADER_LINE = 5;
-/** Up to this length a body is read without first asking whether its path is public. */
-const SMALL_BODY_BYTES = 16 * 1024;
 
 async function handle(request: Request, env: Env, ctx: ExecutionContext, deadline: Deadline): Promise<Response> {
   const limits = limitsFor(env);
@@ -23,6 +21,7 @@ async function handle(request: Request, env: Env, ctx: ExecutionContext, deadlin
   });
 
   let body: Body = NO_BODY;
+  // A small body is read without first asking whether its path is public.
   const isSmall = length > 0 && length <= SMALL_BODY_BYTES;
   if (isSmall || request.body !== null) {
     body = !isSmall && wasm.isPublic(head)
