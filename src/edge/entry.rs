@@ -1,7 +1,7 @@
 //! What the stock Worker's shell (`shell/index.ts`) calls.
 //!
 //! Crossing between JavaScript and WASM costs more than most checks do. So a request comes in as
-//! one string and one buffer, and the verdict goes out as one string of lines:
+//! two buffers, and the verdict goes out as one string of lines:
 //!
 //! | Line | To respond | To forward |
 //! |---|---|---|
@@ -95,8 +95,15 @@ pub fn configure(env: Env, bundled_policy: Vec<u8>) -> Vec<u32> {
         .to_vec()
 }
 
+/// False after a panic, when wasm-bindgen has started a new instance.
+#[wasm_bindgen(js_name = isConfigured)]
+pub fn is_configured() -> bool {
+    ISOLATE.with_borrow(|isolate| isolate.gate.is_some())
+}
+
 /// `head` is lines: the method, the URL, then each header's name and value.
-fn parse<'a>(head: &'a str, body: &'a [u8]) -> Result<Request<'a>, Refusal> {
+fn parse<'a>(head: &'a [u8], body: &'a [u8]) -> Result<Request<'a>, Refusal> {
+    let head = std::str::from_utf8(head).unwrap_or_default();
     let mut start = 0;
     let mut lines = memchr::memchr_iter(b'\n', head.as_bytes())
         .map(|end| head.get(std::mem::replace(&mut start, end + 1)..end).unwrap_or_default());
@@ -107,14 +114,14 @@ fn parse<'a>(head: &'a str, body: &'a [u8]) -> Result<Request<'a>, Refusal> {
 
 /// Whether the body may be streamed to the origin unread.
 #[wasm_bindgen(js_name = isPublic)]
-pub fn is_public(head: &str) -> bool {
+pub fn is_public(head: &[u8]) -> bool {
     gate().is_ok_and(|gate| parse(head, &[]).is_ok_and(|request| gate.is_public(&request)))
 }
 
 /// Returns the verdict, `[verdict, Relay]` if the reply needs work, or a promise of either.
 /// `fault` is 1 for a body that was too large, and 2 for one that broke off.
 #[wasm_bindgen]
-pub fn decide(head: String, body: Vec<u8>, fault: u8, context: worker_sys::Context) -> JsValue {
+pub fn decide(head: Vec<u8>, body: Vec<u8>, fault: u8, context: worker_sys::Context) -> JsValue {
     let fault = [BodyFault::TooLarge, BodyFault::Incomplete]
         .get(usize::from(fault).wrapping_sub(1))
         .copied();
@@ -127,7 +134,7 @@ pub fn decide(head: String, body: Vec<u8>, fault: u8, context: worker_sys::Conte
 }
 
 async fn judge(
-    head: &str,
+    head: &[u8],
     body: &[u8],
     body_fault: Option<BodyFault>,
     context: &worker_sys::Context,

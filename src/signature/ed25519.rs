@@ -6,7 +6,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use curve25519_dalek::constants::ED25519_BASEPOINT_POINT;
+use curve25519_dalek::constants::{ED25519_BASEPOINT_POINT, EIGHT_TORSION};
 use curve25519_dalek::traits::Identity;
 use curve25519_dalek::{EdwardsPoint, Scalar};
 use ed25519_dalek::{Signature, VerifyingKey};
@@ -14,7 +14,7 @@ use sha2::{Digest, Sha512};
 
 /// A table costs about fifteen plain verifications to build, so a key has to earn one.
 const USES_BEFORE_TABLE: u32 = 32;
-/// 640 KiB each, beside 2 MiB for the base point.
+/// 672 KiB each, beside 2.1 MiB for the base point.
 const MAX_TABLES: usize = 16;
 /// A table is replaced only after this many verifications without it, so that many busy keys
 /// do not take turns building tables.
@@ -66,6 +66,8 @@ thread_local! {
 #[derive(Default)]
 struct Tables {
     base: Multiples<10>,
+    /// The encodings of the eight points of small order.
+    small_order: Option<[[u8; 32]; 8]>,
     keys: Vec<KeyTable>,
     tick: u64,
 }
@@ -104,8 +106,13 @@ impl Tables {
         };
         let hash = Sha512::new().chain_update(signature.r_bytes()).chain_update(table.key);
         let k = Scalar::from_bytes_mod_order_wide(&hash.chain_update(message).finalize().into());
-        let r = table.negated.add_to(self.base.add_to(EdwardsPoint::identity(), &s)?, &k)?;
-        Some(r.compress().as_bytes() == signature.r_bytes() && !r.is_small_order())
+        let mut terms = Vec::with_capacity(64);
+        self.base.terms(&s, &mut terms);
+        table.negated.terms(&k, &mut terms);
+        let r = sum(&terms);
+        let small_order =
+            self.small_order.get_or_insert_with(|| EIGHT_TORSION.map(|point| point.compress().0));
+        Some(r.compress().0 == *signature.r_bytes() && !small_order.contains(signature.r_bytes()))
     }
 
     fn admit(&mut self, key: &VerifyingKey) -> Option<usize> {
@@ -125,7 +132,14 @@ impl Tables {
 
 /// Row `r` holds `d * 2^(WIDTH * r) * P` for `d` in `1..=2^(WIDTH - 1)`.
 #[derive(Default)]
-struct Multiples<const WIDTH: usize>(Vec<EdwardsPoint>);
+struct Multiples<const WIDTH: usize>(Vec<Slot>);
+
+/// A point between two bytes that can be read to draw it into the cache: WASM has no prefetch.
+#[repr(C)]
+struct Slot(u8, EdwardsPoint, u8);
+
+/// A point to add, or to subtract if `true`.
+type Term<'a> = (&'a Slot, bool);
 
 impl<const WIDTH: usize> Multiples<WIDTH> {
     const HALF: usize = 1 << (WIDTH - 1);
@@ -136,37 +150,40 @@ impl<const WIDTH: usize> Multiples<WIDTH> {
     fn grow(&mut self, p: impl FnOnce() -> EdwardsPoint) -> bool {
         let missing = Self::ROWS * Self::HALF - self.0.len();
         if missing > 0 {
-            let step = self.0.last().map_or_else(p, |half| half + half);
+            let step = self.0.last().map_or_else(p, |Slot(_, half, _)| half + half);
+            let row = std::iter::successors(Some(step), |multiple| Some(multiple + step));
             self.0.reserve_exact(missing);
-            self.0.extend(
-                std::iter::successors(Some(step), |multiple| Some(multiple + step))
-                    .take(Self::HALF),
-            );
+            self.0.extend(row.take(Self::HALF).map(|point| Slot(0, point, 0)));
         }
         missing > 0
     }
 
-    /// `sum + scalar * P`.
-    fn add_to(&self, mut sum: EdwardsPoint, scalar: &Scalar) -> Option<EdwardsPoint> {
+    /// Appends the terms whose sum is `scalar * P`.
+    fn terms<'a>(&'a self, scalar: &Scalar, terms: &mut Vec<Term<'a>>) {
         let byte = |at: usize| usize::from(scalar.as_bytes().get(at).copied().unwrap_or(0));
-        // All rows are read before any is added, so that their cache misses overlap.
-        let (mut terms, mut carry) = (Vec::with_capacity(Self::ROWS), 0);
+        let mut carry = 0;
         for (index, row) in self.0.chunks_exact(Self::HALF).enumerate() {
             let (at, shift) = (index * WIDTH / 8, index * WIDTH % 8);
-            let digit = (((byte(at) | (byte(at + 1) << 8) | (byte(at + 2) << 16)) >> shift)
-                & (2 * Self::HALF - 1))
-                + carry;
+            let bits = (byte(at) | (byte(at + 1) << 8) | (byte(at + 2) << 16)) >> shift;
+            let digit = (bits & (2 * Self::HALF - 1)) + carry;
             carry = usize::from(digit > Self::HALF);
+            // At most HALF, the length of a row; zero needs no term.
             let size = if carry == 0 { digit } else { 2 * Self::HALF - digit };
-            if size > 0 {
-                terms.push((*row.get(size - 1)?, carry != 0));
-            }
+            terms.extend(
+                size.checked_sub(1).and_then(|at| row.get(at)).map(|slot| (slot, carry != 0)),
+            );
         }
-        for (point, is_negative) in &terms {
-            if *is_negative { sum -= point } else { sum += point }
-        }
-        Some(sum)
     }
+}
+
+fn sum(terms: &[Term<'_>]) -> EdwardsPoint {
+    // The tables are far larger than the cache. Touched all at once, their misses overlap.
+    std::hint::black_box(terms.iter().fold(0, |touched, (slot, _)| touched | slot.0 | slot.2));
+    let mut sum = EdwardsPoint::identity();
+    for (Slot(_, point, _), is_negative) in terms {
+        if *is_negative { sum -= point } else { sum += point }
+    }
+    sum
 }
 
 #[cfg(test)]

@@ -1,7 +1,5 @@
 //! The table route against `ed25519-dalek`'s `verify_strict`.
 
-use curve25519_dalek::constants::EIGHT_TORSION;
-
 use super::*;
 
 fn scalar(seed: &str) -> Scalar {
@@ -44,8 +42,10 @@ fn tables_multiply_like_the_curve_library() {
     });
     let random = (0..200).map(|n| scalar(&n.to_string()));
     for k in edges.into_iter().chain([Scalar::ONE, -Scalar::ONE]).chain(random) {
-        assert_eq!(narrow.add_to(EdwardsPoint::identity(), &k), Some(point * k));
-        assert_eq!(wide.add_to(EdwardsPoint::identity(), &k), Some(point * k));
+        let (mut narrow_terms, mut wide_terms) = (Vec::new(), Vec::new());
+        narrow.terms(&k, &mut narrow_terms);
+        wide.terms(&k, &mut wide_terms);
+        assert_eq!([sum(&narrow_terms), sum(&wide_terms)], [point * k; 2]);
     }
 }
 

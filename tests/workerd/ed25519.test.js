@@ -31,11 +31,11 @@ const FORGERIES = {
 test("a key gets the same verdicts before and after it earns a table", async (t) => {
   const key = newKey();
   const gate = await startGate(t, { policy: shopperPolicy(key, { verify: { nonce: "ignore" } }) });
-  for (const honestCalls of [0, 200]) {
+  for (const honestCalls of [0, 250]) {
     for (let n = 0; n < honestCalls; n++) await gate.admits(signed(key));
     for (const [name, signWith] of Object.entries(FORGERIES)) {
       assert.equal((await gate.send(signed(key, { signWith }))).reason, "signature_invalid", name);
     }
   }
-  assert.equal(gate.forwarded.length, 200);
+  assert.equal(gate.forwarded.length, 250);
 });

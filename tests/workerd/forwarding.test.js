@@ -42,6 +42,11 @@ test("forwarding", async (t) => {
     assert.match(gate.logs.at(-1), /^[ -~]+$/);
   });
 
+  await t.test("unusual headers pass as they are", async () => {
+    const headers = { expect: "100-continue", "x-empty": "", "x-latin": "caf\u00E9", "x-long": "a".repeat(20_000) };
+    assert.partialDeepStrictEqual((await gate.admits(signed(key, { headers }))).headers, { "x-empty": "", "x-long": headers["x-long"] });
+  });
+
   await t.test("no path changes the origin's host", async () => {
     for (const path of ["//evil.example/mcp", "/@evil.example/mcp", "/\\evil.example/mcp", "/.evil.example"]) {
       await gate.admits({ ...signed(key, { method: "GET", cover: ["@authority"] }), url: `http://gate.example${path}` });

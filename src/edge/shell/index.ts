@@ -15,21 +15,21 @@ async function handle(request: Request, env: Env, ctx: ExecutionContext, deadlin
   const limits = limitsFor(env);
   let head = `${request.method}\n${request.url}\n`;
   let length = Number.NaN;
-  request.headers.forEach((value, name) => {
+  for (const [name, value] of request.headers) {
     head += `${name}\n${value}\n`;
     if (name === "content-length") length = Number(value);
-  });
+  }
 
   let body: Body = NO_BODY;
   // A small body is read without first asking whether its path is public.
   const isSmall = length > 0 && length <= SMALL_BODY_BYTES;
   if (isSmall || request.body !== null) {
-    body = !isSmall && wasm.isPublic(head)
+    body = !isSmall && wasm.isPublic(utf8(head))
       ? { ...NO_BODY, rest: () => request.body }
       : await readBody(request, length, limits, deadline);
   }
 
-  let verdict = wasm.decide(head, body.bytes, body.fault, ctx) as Verdict | Promise<Verdict>;
+  let verdict = wasm.decide(utf8(head), body.bytes, body.fault, ctx) as Verdict | Promise<Verdict>;
   if (verdict instanceof Promise) verdict = await toTheEnd(verdict, ctx);
   const [text, relay] = typeof verdict === "string" ? [verdict] : verdict;
   const lines = text.split("\n");
@@ -41,6 +41,15 @@ async function handle(request: Request, env: Env, ctx: ExecutionContext, deadlin
   if (typeof reply === "string") return respond(wasm.originFailed(lines[1]!, body.bytes, reply).split("\n"));
   console.log(`${lines[1]}${lines[2]}${reply.status}}`);
   return reply;
+}
+
+const encoder = new TextEncoder();
+const scratch = new Uint8Array(16 * 1024);
+
+/** Faster than wasm-bindgen's own loop. The result is good only until the next call. */
+function utf8(text: string): Uint8Array {
+  const { read, written } = encoder.encodeInto(text, scratch);
+  return read === text.length ? scratch.subarray(0, written) : encoder.encode(text);
 }
 
 /** A Rust future that is abandoned when its client leaves would never free its memory. */
@@ -58,12 +67,12 @@ async function forward(
   limits: Limits,
   deadline: Deadline,
 ): Promise<Response | string> {
-  const headers = new Headers(request.headers);
-  if (lines[4]) for (const name of lines[4].split(" ")) headers.delete(name);
-  for (let at = FIRST_HEADER_LINE; at < lines.length; at += 2) headers.set(lines[at]!, lines[at + 1]!);
-  const content = lines[0] === "bodiless" ? null : (body.rest?.() ?? (body.bytes.length > 0 ? body.bytes : null));
-  const init: RequestInit = { method: request.method, headers, body: content, redirect: "manual" };
   try {
+    const headers = new Headers(request.headers);
+    if (lines[4]) for (const name of lines[4].split(" ")) headers.delete(name);
+    for (let at = FIRST_HEADER_LINE; at < lines.length; at += 2) headers.set(lines[at]!, lines[at + 1]!);
+    const content = lines[0] === "bodiless" ? null : (body.rest?.() ?? (body.bytes.length > 0 ? body.bytes : null));
+    const init: RequestInit = { method: request.method, headers, body: content, redirect: "manual" };
     const sent = env.ORIGIN ? env.ORIGIN.fetch(lines[3]!, init) : fetch(lines[3]!, init);
     const reply = await deadline.race(sent, limits.originTimeoutMs);
     return reply === LATE ? `The origin did not answer within ${limits.originTimeoutMs} ms. The call may have run.` : reply;

@@ -35,7 +35,7 @@ let current: { env: Env; values: unknown[]; limits: Limits } | undefined;
 
 export function limitsFor(env: Env): Limits {
   const known = current;
-  if (known?.env === env && VARIABLES.every((name, at) => env[name] === known.values[at])) return known.limits;
+  if (known?.env === env && wasm.isConfigured() && VARIABLES.every((name, at) => env[name] === known.values[at])) return known.limits;
   const [maxBodyBytes = 0, bodyTimeoutMs = 0, originTimeoutMs = 0] = wasm.configure(env, policy);
   current = { env, values: VARIABLES.map((name) => env[name]), limits: { maxBodyBytes, bodyTimeoutMs, originTimeoutMs } };
   return current.limits;
@@ -43,6 +43,5 @@ export function limitsFor(env: Env): Limits {
 
 /** After a trap, nothing in the instance's memory can be trusted. */
 export function restart(): void {
-  current = undefined;
   wasm.__wbg_reset_state();
 }
