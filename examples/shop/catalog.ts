@@ -41,8 +41,9 @@ export function createShop(): McpServer {
     { description: "Find products by name", inputSchema: z.object({ query: z.string().default("") }) },
     async ({ query }, { mcpReq }) => {
       const progressToken = mcpReq._meta?.progressToken;
+      if (progressToken === undefined) return result(search(query));
       // A caller that asks for progress sees the shelves searched one by one.
-      for (let progress = 1; progressToken !== undefined && progress <= PRODUCTS.length; progress++) {
+      for (let progress = 1; progress <= PRODUCTS.length; progress++) {
         await mcpReq.notify({ method: "notifications/progress", params: { progressToken, progress, total: PRODUCTS.length } });
         await setTimeout(50);
       }

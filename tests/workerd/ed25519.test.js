@@ -8,8 +8,8 @@ import { shopperPolicy, startGate } from "../support/gate.js";
 import { newKey, signed } from "../support/sign.js";
 
 const ORDER = 2n ** 252n + 27742317777372353535851937790883648493n;
-const number = (bytes) => BigInt(`0x${Buffer.from(bytes).reverse().toString("hex")}`);
-const bytes = (value) => Buffer.from(value.toString(16).padStart(64, "0"), "hex").reverse();
+const number = (bytes) => BigInt(`0x${Buffer.from(bytes.toReversed()).toString("hex")}`);
+const bytes = (value) => Buffer.from(Buffer.from(value.toString(16).padStart(64, "0"), "hex").toReversed());
 const sha512 = (...parts) => createHash("sha512").update(Buffer.concat(parts)).digest();
 const honest = (key, base) => sign(null, Buffer.from(base), key.secret);
 

@@ -27,7 +27,7 @@ const FAULTY = `
     fetch(request, env, ctx) {
       const [name, method, kind] = request.headers.get("x-fault")?.split(".") ?? [];
       if (!name) return gate.fetch(request, env, ctx);
-      if (name === "ctx") return gate.fetch(request, env, { waitUntil() { throw new WebAssembly.RuntimeError("unreachable"); } });
+      if (name === "trap") return gate.fetch(request, { ...env, get BLOCK_ALL() { throw new WebAssembly.RuntimeError("unreachable"); } }, ctx);
       const fault = () => FAULTS[kind](name);
       const binding = broken(env[name], method, name === "LEDGER" ? () => ({ fetch: fault }) : fault);
       return gate.fetch(request, { ...env, [name]: binding }, ctx);
@@ -56,7 +56,7 @@ test("stores", async (t) => {
   await t.test("after a crash the request is refused, and the next one is served", async () => {
     const earlier = signed(key, { body: call("checkout") });
     await gate.admits(earlier);
-    await gate.refuses(withHeaders(signed(key), { "x-fault": "ctx" }), 500, "misconfigured");
+    await gate.refuses(withHeaders(signed(key), { "x-fault": "trap" }), 500, "misconfigured");
     await gate.admits(signed(key, { body: call("checkout") }));
     await gate.refuses(earlier, 401, "nonce_replay");
   });
@@ -110,6 +110,17 @@ test("the origin and the client", async (t) => {
       response.end(await setTimeout(limits.originTimeoutMs + 200, ": b\n"));
     };
     assert.equal((await gate.send(signed(key))).text, ": a\n: b\n");
+    gate.origin = working;
+  });
+
+  await t.test("a client that hangs up after its call is forwarded is still logged", async () => {
+    const message = signed(key, { body: call("get_and_leave") });
+    const outgoing = open(gate.port, message).on("error", () => {}).end(message.body);
+    gate.origin = async (seen, response) => {
+      outgoing.socket.resetAndDestroy();
+      working(seen, await setTimeout(200, response));
+    };
+    await eventually(() => gate.audit().some(({ tool }) => tool === "get_and_leave"));
     gate.origin = working;
   });
 

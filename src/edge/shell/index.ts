@@ -5,43 +5,11 @@ import { DurableObject } from "cloudflare:workers";
 import * as wasm from "#wasm";
 import { type Body, NO_BODY, readBody, SMALL_BODY_BYTES } from "./body.ts";
 import { Deadline, LATE } from "./deadline.ts";
-import { type Env, type Limits, limitsFor, restart } from "./instance.ts";
+import { type Env, limitsFor, restart } from "./instance.ts";
 
 type Verdict = string | [verdict: string, relay: wasm.Relay];
 
 const FIRST_HEADER_LINE = 5;
-
-async function handle(request: Request, env: Env, ctx: ExecutionContext, deadline: Deadline): Promise<Response> {
-  const limits = limitsFor(env);
-  let head = `${request.method}\n${request.url}\n`;
-  let length = Number.NaN;
-  for (const [name, value] of request.headers) {
-    head += `${name}\n${value}\n`;
-    if (name === "content-length") length = Number(value);
-  }
-
-  let body: Body = NO_BODY;
-  // A small body is read without first asking whether its path is public.
-  const isSmall = length > 0 && length <= SMALL_BODY_BYTES;
-  if (isSmall || request.body !== null) {
-    body = !isSmall && wasm.isPublic(utf8(head))
-      ? { ...NO_BODY, rest: () => request.body }
-      : await readBody(request, length, limits, deadline);
-  }
-
-  let verdict = wasm.decide(utf8(head), body.bytes, body.fault, ctx) as Verdict | Promise<Verdict>;
-  if (verdict instanceof Promise) verdict = await toTheEnd(verdict, ctx);
-  const [text, relay] = typeof verdict === "string" ? [verdict] : verdict;
-  const lines = text.split("\n");
-  if (lines[0] !== "forward" && lines[0] !== "bodiless") return respond(lines);
-
-  let reply = await forward(request, body, lines, env, limits, deadline);
-  if (typeof reply === "string") relay?.free();
-  else if (relay) reply = await toTheEnd(relay.apply(reply) as Promise<Response | string>, ctx);
-  if (typeof reply === "string") return respond(wasm.originFailed(lines[1]!, body.bytes, reply).split("\n"));
-  console.log(`${lines[1]}${lines[2]}${reply.status}}`);
-  return reply;
-}
 
 const encoder = new TextEncoder();
 const scratch = new Uint8Array(16 * 1024);
@@ -52,33 +20,60 @@ function utf8(text: string): Uint8Array {
   return read === text.length ? scratch.subarray(0, written) : encoder.encode(text);
 }
 
-/** A Rust future that is abandoned when its client leaves would never free its memory. */
-function toTheEnd<T>(work: Promise<T>, ctx: ExecutionContext): Promise<T> {
-  ctx.waitUntil(work);
-  return work;
+async function handle(request: Request, env: Env, ctx: ExecutionContext): Promise<Response> {
+  const deadline = new Deadline();
+  try {
+    const limits = limitsFor(env);
+    const { method, headers } = request;
+    let head = `${method}\n${request.url}\n`;
+    let length = Number.NaN;
+    for (const [name, value] of headers) {
+      head += `${name}\n${value}\n`;
+      if (name === "content-length") length = Number(value);
+    }
+
+    let body: Body = NO_BODY;
+    // A small body is read without first asking whether its path is public.
+    const isSmall = length > 0 && length <= SMALL_BODY_BYTES;
+    if (isSmall || request.body !== null) {
+      body = !isSmall && wasm.isPublic(utf8(head))
+        ? { ...NO_BODY, rest: () => request.body }
+        : await readBody(request, length, limits, deadline);
+    }
+
+    let verdict = wasm.decide(utf8(head), body.bytes, body.fault, ctx) as Verdict | Promise<Verdict>;
+    if (verdict instanceof Promise) verdict = await verdict;
+    const [text, relay] = typeof verdict === "string" ? [verdict] : verdict;
+    const lines = text.split("\n");
+    if (lines[0] !== "forward" && lines[0] !== "bodiless") return respond(lines);
+
+    // A string is the reason why there is no reply.
+    let reply: Response | string;
+    try {
+      const sent = await deadline.race(forward(method, headers, body, lines, env), limits.originTimeoutMs);
+      reply = sent === LATE ? `The origin did not answer within ${limits.originTimeoutMs} ms. The call may have run.` : sent;
+    } catch {
+      reply = "The origin could not be reached, or gave no HTTP reply. The call may have run.";
+    }
+    if (typeof reply === "string") relay?.free();
+    else if (relay) reply = (await relay.apply(reply)) as Response | string;
+    if (typeof reply === "string") return respond(wasm.originFailed(lines[1]!, body.bytes, reply).split("\n"));
+    console.log(`${lines[1]}${lines[2]}${reply.status}}`);
+    return reply;
+  } catch (error) {
+    return crashed(error);
+  } finally {
+    deadline.clear();
+  }
 }
 
-/** The origin's reply, or why there is none. */
-async function forward(
-  request: Request,
-  body: Body,
-  lines: string[],
-  env: Env,
-  limits: Limits,
-  deadline: Deadline,
-): Promise<Response | string> {
-  try {
-    const headers = new Headers(request.headers);
-    if (lines[4]) for (const name of lines[4].split(" ")) headers.delete(name);
-    for (let at = FIRST_HEADER_LINE; at < lines.length; at += 2) headers.set(lines[at]!, lines[at + 1]!);
-    const content = lines[0] === "bodiless" ? null : (body.rest?.() ?? (body.bytes.length > 0 ? body.bytes : null));
-    const init: RequestInit = { method: request.method, headers, body: content, redirect: "manual" };
-    const sent = env.ORIGIN ? env.ORIGIN.fetch(lines[3]!, init) : fetch(lines[3]!, init);
-    const reply = await deadline.race(sent, limits.originTimeoutMs);
-    return reply === LATE ? `The origin did not answer within ${limits.originTimeoutMs} ms. The call may have run.` : reply;
-  } catch {
-    return "The origin could not be reached, or gave no HTTP reply. The call may have run.";
-  }
+function forward(method: string, incoming: Headers, body: Body, lines: string[], env: Env): Promise<Response> {
+  const headers = new Headers(incoming);
+  if (lines[4]) for (const name of lines[4].split(" ")) headers.delete(name);
+  for (let at = FIRST_HEADER_LINE; at < lines.length; at += 2) headers.set(lines[at]!, lines[at + 1]!);
+  const content = lines[0] === "bodiless" ? null : (body.rest?.() ?? (body.bytes.length > 0 ? body.bytes : null));
+  const init: RequestInit = { method, headers, body: content, redirect: "manual" };
+  return env.ORIGIN ? env.ORIGIN.fetch(lines[3]!, init) : fetch(lines[3]!, init);
 }
 
 function respond(lines: string[]): Response {
@@ -99,15 +94,11 @@ function crashed(error: unknown): Response {
 }
 
 export default {
-  async fetch(request, env, ctx): Promise<Response> {
-    const deadline = new Deadline();
-    try {
-      return await handle(request, env, ctx, deadline);
-    } catch (error) {
-      return crashed(error);
-    } finally {
-      deadline.clear();
-    }
+  fetch(request, env, ctx): Promise<Response> {
+    const response = handle(request, env, ctx);
+    // A client that hangs up must not escape the audit line, nor strand a Rust future's memory.
+    ctx.waitUntil(response);
+    return response;
   },
 } satisfies ExportedHandler<Env>;
 
