@@ -35,7 +35,7 @@ impl Case {
             "expect",
         ])?;
         let text = |name| fields.read(name, Node::text);
-        let json = |name| Ok::<_, Problem>(fields.read(name, Node::to_json)?);
+        let json = |name| fields.read(name, Node::to_json);
         let rpc = |method: &str, params: Value| {
             json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": params }).to_string()
         };

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use webmcp_gate::text::decode_file;
 
 use crate::input;
-use crate::output::{Output, Verdict, table};
+use crate::output::{Output, Verdict, YELLOW, labelled, note, table};
 
 const OUTCOMES: [&str; 3] = ["allowed", "refused", "observed"];
 
@@ -24,6 +24,8 @@ type Counts = BTreeMap<String, u64>;
 
 #[derive(Default)]
 struct Totals {
+    /// Lines that look like ours, but are not JSON.
+    damaged: u64,
     outcomes: Counts,
     agents: BTreeMap<String, Counts>,
     tools: BTreeMap<String, Counts>,
@@ -42,7 +44,12 @@ impl Totals {
                     self.add(&value);
                     &rest[values.byte_offset()..]
                 }
-                _ => rest.split_once('\n').map_or("", |(_, after)| after),
+                _ => {
+                    let (line, after) = rest.split_once('\n').unwrap_or((rest, ""));
+                    self.damaged +=
+                        u64::from(line.contains("webmcp-gate") && line.contains("outcome"));
+                    after
+                }
             };
         }
     }
@@ -52,9 +59,7 @@ impl Totals {
         if let Some(logs) = value["logs"].as_array() {
             for message in logs.iter().filter_map(|log| log["message"].as_array()).flatten() {
                 match message {
-                    Value::String(line) => {
-                        self.count(&serde_json::from_str(line).unwrap_or_default())
-                    }
+                    Value::String(line) => self.scan(line),
                     line => self.count(line),
                 }
             }
@@ -94,7 +99,17 @@ impl Report {
         for file in &self.files {
             let bytes = input::bytes(file)?;
             // One stray byte in another program's line must not hide the rest of a log.
-            totals.scan(&decode_file(&bytes).unwrap_or_else(|_| String::from_utf8_lossy(&bytes)));
+            totals.scan(&decode_file(&bytes).unwrap_or_else(|why| {
+                note(&labelled(YELLOW, "warning", &format!("{}: {why}", file.display())));
+                String::from_utf8_lossy(&bytes)
+            }));
+        }
+        if totals.damaged > 0 {
+            note(&labelled(
+                YELLOW,
+                "warning",
+                &format!("{} damaged audit lines are not counted", totals.damaged),
+            ));
         }
         let requests: u64 = totals.outcomes.values().sum();
         if requests == 0 {
@@ -134,7 +149,7 @@ impl Report {
         let refusals = refusals.iter().map(|([outcome, reason, agent, tool], count)| {
             json!({ "outcome": outcome, "reason": reason, "agent": agent, "tool": (tool != "-").then_some(tool), "count": count })
         });
-        let value = json!({ "ok": true, "requests": requests, "outcomes": totals.outcomes, "agents": totals.agents, "tools": totals.tools, "refusals": Vec::from_iter(refusals) });
+        let value = json!({ "ok": true, "requests": requests, "damaged": totals.damaged, "outcomes": totals.outcomes, "agents": totals.agents, "tools": totals.tools, "refusals": Vec::from_iter(refusals) });
         out.print(&value, lines);
         Ok(Verdict::Passed)
     }

@@ -68,5 +68,6 @@ test("report sums up what observe mode would have blocked", async (t) => {
   }
   const { stdout } = await cli(["report"], { input: gate.logs.join("\n") });
   assert.match(stdout, /would be refused for +agent +tool +count\ntool_denied +shopper +\\u\{1b\}\[2Jbuy +2/);
+  assert.match((await cli(["report"], { input: `${gate.logs[0].slice(0, -9)}\n${gate.logs[1]}` })).stderr, /1 damaged audit lines/);
   assert.equal((await cli(["report"], { input: "nothing" })).code, 2);
 });
