@@ -5,7 +5,9 @@ mod common;
 use common::{URL, code};
 use serde_json::{Value, json};
 use webmcp_gate::http::Headers;
-use webmcp_gate::{Policy, Request};
+use webmcp_gate::mcp::ToolExtractor;
+use webmcp_gate::platform::Platform;
+use webmcp_gate::{Authenticator, Policy, Refusal, Request};
 
 fn verdict(policy: &Value, agent: &str, method: &str, params: &str) -> &'static str {
     let body = format!(r#"{{"jsonrpc":"2.0","id":1,"method":"{method}","params":{params}}}"#);
@@ -229,5 +231,31 @@ fn mcp_paths_keeps_json_rpc_off_every_other_path() {
     assert_eq!(
         [post("/rpc", "ping"), post("/rpc", "other"), post("/mcp", "ping")],
         ["allowed", "method_denied", "method_denied"]
+    );
+}
+
+/// Reads `/do/NAME` as a call to the tool `NAME`.
+struct ByPath;
+
+impl ToolExtractor for ByPath {
+    fn tools(&self, request: &Request) -> Result<Option<Vec<String>>, Refusal> {
+        Ok(request.target.path.strip_prefix("/do/").map(|tool| vec![tool.to_owned()]))
+    }
+}
+
+#[test]
+fn an_extractors_tools_meet_the_same_lists() {
+    let policy = Policy::parse(r#"{ "anonymous": { "allowTools": ["search"] } }"#).unwrap();
+    let gate = Authenticator::builder(policy, Platform::offline(0))
+        .tool_extractor(ByPath)
+        .build()
+        .unwrap();
+    let post = |path: &str| {
+        let url = format!("https://gate.example{path}");
+        code(common::decide(&gate, &Request::new("POST", &url, Headers::default(), &[]).unwrap()))
+    };
+    assert_eq!(
+        [post("/do/search"), post("/do/checkout"), post("/other")],
+        ["allowed", "tool_denied", "method_denied"]
     );
 }

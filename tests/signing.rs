@@ -105,7 +105,7 @@ fn the_web_bot_auth_crates_signature_is_admitted() {
     signer
         .generate_signature_headers_content(
             &mut message,
-            Duration::from_secs(60).try_into().unwrap(),
+            Duration::from_secs(60),
             Algorithm::Ed25519,
             key.0.as_bytes().as_slice(),
         )

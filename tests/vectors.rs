@@ -18,7 +18,8 @@ fn load(name: &str) -> Option<Value> {
     let Ok(bytes) = std::fs::read(path) else {
         assert!(std::env::var_os("CI").is_none(), "../shared/vectors/{name}.json is missing");
         // Written past the test runner's capture, so that the skip is seen.
-        writeln!(std::io::stderr(), "SKIPPED: ../shared/vectors/{name}.json is missing").unwrap();
+        let notice = format!("SKIPPED: ../shared/vectors/{name}.json is missing\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
         return None;
     };
     Some(serde_json::from_slice(&bytes).unwrap())

@@ -20,18 +20,9 @@ pub fn switch_is_on(value: &str) -> bool {
 /// The parts of an [`Authenticator`].
 #[must_use]
 pub struct Builder {
-    policy: Rc<Policy>,
-    verifier: Verifier,
-    nonces: Nonces,
-    quotas: Option<Rc<dyn QuotaStore>>,
-    limiters: HashMap<String, Rc<dyn RateLimiter>>,
-    kya: Option<Rc<dyn KyaVerifier>>,
-    extractor: Option<Rc<dyn ToolExtractor>>,
+    gate: Authenticator,
     origin_url: Option<String>,
     session_secret: Option<String>,
-    signer: Option<Result<Signer, String>>,
-    block_all: bool,
-    denied_agents: HashSet<String>,
 }
 
 impl Authenticator {
@@ -45,7 +36,7 @@ impl Authenticator {
 impl Builder {
     /// `verifier` must be this policy's. Its clones share their caches.
     pub(crate) fn new(verifier: Verifier, policy: Rc<Policy>) -> Self {
-        Self {
+        let gate = Authenticator {
             nonces: Nonces::new(&verifier.platform, policy.limits().store_timeout_ms),
             policy,
             verifier,
@@ -53,64 +44,66 @@ impl Builder {
             limiters: HashMap::new(),
             kya: None,
             extractor: None,
-            origin_url: None,
-            session_secret: None,
+            origin: Origin::default(),
+            sessions: None,
             signer: None,
             block_all: false,
             denied_agents: HashSet::new(),
-        }
+            verify_allowance: Default::default(),
+        };
+        Self { gate, origin_url: None, session_secret: None }
     }
 
     /// The policy that the gate is being built for.
     pub fn policy(&self) -> &Policy {
-        &self.policy
+        &self.gate.policy
     }
 
     /// Where nonces are recorded. Without one, a request that has a nonce is `misconfigured`.
     pub fn nonce_store(mut self, store: impl NonceStore + 'static) -> Self {
-        self.nonces.store = Some(Rc::new(store));
+        self.gate.nonces.store = Some(Rc::new(store));
         self
     }
 
     /// The atomic store for `exactlyOnceTools`, asked before the usual one.
     pub fn exact_nonce_store(mut self, store: impl NonceStore + 'static) -> Self {
-        self.nonces.exact = Some(Rc::new(store));
+        self.gate.nonces.exact = Some(Rc::new(store));
         self
     }
 
     /// Shares the in-memory record of nonces with other authenticators in this process.
     pub fn recent_nonces(mut self, recent: Rc<RecentNonces>) -> Self {
-        self.nonces.recent = recent;
+        self.gate.nonces.recent = recent;
         self
     }
 
     /// Where `quotas` are counted.
     pub fn quota_store(mut self, store: impl QuotaStore + 'static) -> Self {
-        self.quotas = Some(Rc::new(store));
+        self.gate.quotas = Some(Rc::new(store));
         self
     }
 
     /// A limiter under the name that `rateLimiter` uses. `MCP_RATE` is the default one.
     pub fn rate_limiter(mut self, name: &str, limiter: impl RateLimiter + 'static) -> Self {
-        self.limiters.insert(name.to_owned(), Rc::new(limiter));
+        self.gate.limiters.insert(name.to_owned(), Rc::new(limiter));
         self
     }
 
     /// Replaces the policy's directory.
     pub fn directory(mut self, directory: impl AgentDirectory + 'static) -> Self {
-        self.verifier.directory = Some(Rc::new(directory));
+        self.gate.verifier.directory = Some(Rc::new(directory));
         self
     }
 
     /// Replaces the built-in KYA verifier.
     pub fn kya_verifier(mut self, verifier: impl KyaVerifier + 'static) -> Self {
-        self.kya = Some(Rc::new(verifier));
+        self.gate.kya = Some(Rc::new(verifier));
         self
     }
 
     /// Names tools for requests that are neither JSON-RPC nor routes.
     pub fn tool_extractor(mut self, extractor: impl ToolExtractor + 'static) -> Self {
-        self.extractor = Some(Rc::new(extractor));
+        self.gate.extractor = Some(Rc::new(extractor));
         self
     }
 
@@ -128,19 +121,19 @@ impl Builder {
 
     /// Signs what is forwarded. With an error, requests go unsigned and their audit line says why.
     pub fn signer(mut self, signer: Result<Signer, String>) -> Self {
-        self.signer = Some(signer);
+        self.gate.signer = Some(signer);
         self
     }
 
     /// `BLOCK_ALL`.
     pub fn block_all(mut self, on: bool) -> Self {
-        self.block_all = on;
+        self.gate.block_all = on;
         self
     }
 
     /// `DENY_AGENTS`: agent ids, separated by commas or line breaks.
     pub fn deny_agents(mut self, ids: &str) -> Self {
-        self.denied_agents = ids.split([',', '\n']).map(|id| id.trim().to_owned()).collect();
+        self.gate.denied_agents = ids.split([',', '\n']).map(|id| id.trim().to_owned()).collect();
         self
     }
 
@@ -155,58 +148,42 @@ impl Builder {
             .map_err(wrong)?
             .unwrap_or_default();
         self.check(&origin).map_err(wrong)?;
-        self.verifier.origin_host = origin.host().map(Rc::from);
-        let built_in = self.policy.kya.clone().map(|settings| -> Rc<dyn KyaVerifier> {
+        self.gate.verifier.origin_host = origin.host().map(Rc::from);
+        let built_in = self.gate.policy.kya.clone().map(|settings| -> Rc<dyn KyaVerifier> {
             Rc::new(KyaPayVerifier {
                 settings,
-                platform: self.verifier.platform.clone(),
-                keys: self.verifier.keys.clone(),
-                clock_skew: self.policy.verify.clock_skew_seconds,
+                platform: self.gate.verifier.platform.clone(),
+                keys: self.gate.verifier.keys.clone(),
+                clock_skew: self.gate.policy.verify.clock_skew_seconds,
             })
         });
-        Ok(Authenticator {
-            sessions: self
-                .session_secret
-                .as_deref()
-                .map(SessionKey::new)
-                .transpose()
-                .map_err(wrong)?,
-            policy: self.policy,
-            verifier: self.verifier,
-            nonces: self.nonces,
-            quotas: self.quotas,
-            limiters: self.limiters,
-            kya: self.kya.or(built_in),
-            extractor: self.extractor,
-            origin,
-            signer: self.signer,
-            block_all: self.block_all,
-            denied_agents: self.denied_agents,
-            verify_allowance: Default::default(),
-        })
+        self.gate.kya = self.gate.kya.or(built_in);
+        self.gate.sessions =
+            self.session_secret.as_deref().map(SessionKey::new).transpose().map_err(wrong)?;
+        Ok(Authenticator { origin, ..self.gate })
     }
 
     fn check(&self, origin: &Origin) -> Result<(), String> {
-        let policy = &self.policy;
+        let policy = &self.gate.policy;
         if origin.is_pinned()
             && !(policy.public_paths.is_empty() && policy.surface.routes.is_empty())
         {
             return Err("MCP_ORIGIN_URL has a path, so publicPaths and routes would all lead to it; remove the path".into());
         }
-        if let (Some(problem), None) = (&policy.needs_kya_verifier, &self.kya) {
+        if let (Some(problem), None) = (&policy.needs_kya_verifier, &self.gate.kya) {
             return Err(format!("The policy is wrong at {problem}"));
         }
         for rules in policy.all_rules() {
             if let Some(name) =
-                rules.rate_limiter.as_deref().filter(|name| !self.limiters.contains_key(*name))
+                rules.rate_limiter.as_deref().filter(|name| !self.gate.limiters.contains_key(*name))
             {
                 return Err(format!(
                     "rateLimiter names {}, and there is no such Rate Limiting binding",
                     quote(name)
                 ));
             }
-            if (!rules.quotas.is_empty() && self.quotas.is_none())
-                || (rules.has_exactly_once() && !self.nonces.can_be_exact())
+            if (!rules.quotas.is_empty() && self.gate.quotas.is_none())
+                || (rules.has_exactly_once() && !self.gate.nonces.can_be_exact())
             {
                 return Err("quotas and exactlyOnceTools need the LEDGER binding".into());
             }

@@ -1,5 +1,7 @@
 //! Ties an `Mcp-Session-Id` to the caller that it was issued to, without a store.
 
+use std::rc::Rc;
+
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::Sha256;
 
@@ -11,21 +13,20 @@ const TAG_BYTES: usize = 16;
 const MIN_SECRET_BYTES: usize = 16;
 
 #[derive(Clone)]
-pub(crate) struct SessionKey(Hmac<Sha256>);
+pub(crate) struct SessionKey(Rc<Hmac<Sha256>>);
 
 impl SessionKey {
     pub fn new(secret: &str) -> Result<Self, String> {
         let mac = Hmac::new_from_slice(secret.as_bytes())
             .ok()
             .filter(|_| secret.len() >= MIN_SECRET_BYTES);
-        mac.map(Self).ok_or_else(|| {
+        mac.map(|mac| Self(Rc::new(mac))).ok_or_else(|| {
             format!("SESSION_SECRET must have at least {MIN_SECRET_BYTES} characters")
         })
     }
 
     fn mac(&self, owner: &str, id: &str) -> Hmac<Sha256> {
-        self.0
-            .clone()
+        Hmac::clone(&self.0)
             .chain_update((owner.len() as u64).to_be_bytes())
             .chain_update(owner)
             .chain_update(id)

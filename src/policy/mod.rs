@@ -4,6 +4,7 @@ mod access;
 mod arguments;
 mod lint;
 mod patterns;
+mod quota;
 mod read;
 mod rules;
 mod settings;
@@ -11,7 +12,7 @@ mod settings;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-pub use rules::{Quota, Rules};
+pub use rules::Rules;
 pub use settings::{Limits, NonceMode, VerifySettings};
 
 use crate::directory::StaticDirectory;

@@ -5,58 +5,13 @@ use std::rc::Rc;
 use super::access::Access;
 use super::arguments::ArgumentRule;
 use super::patterns::Patterns;
+use super::quota::{Quota, read_quotas};
 use super::settings::{self, NonceMode, VerifySettings};
 use crate::jsonc::{Fields, Node, Problem};
 use crate::kya::KyaMode;
 use crate::mcp::{Call, Intent, Kind, Visibility};
-use crate::text::{fold, glob_matches, quote, sha256_base64url};
+use crate::text::{fold, glob_matches, quote};
 use crate::{Reason, Refusal};
-
-/// At most `limit` calls to some tools in any `per_ms` milliseconds.
-#[derive(Debug)]
-pub struct Quota {
-    /// Stands for the tools and the period, so that a change of limit keeps the count.
-    pub id: String,
-    /// The most calls.
-    pub limit: u64,
-    /// The period.
-    pub per_ms: u64,
-    pub(crate) description: String,
-    tools: Patterns,
-}
-
-impl Quota {
-    fn read(node: Node<'_>) -> Result<Self, Problem> {
-        let fields = node.fields(&["tools", "limit", "per"])?;
-        let tools = Patterns::read_loose(fields.need("tools")?)?;
-        let limit = fields.need("limit")?.whole(1, 1_000_000_000)?;
-        let per = fields.need("per")?;
-        let per_ms = period_ms(per.text().unwrap_or_default()).ok_or_else(|| {
-            per.must_be(
-                "a period from \"1s\" to \"366d\", such as \"30s\", \"5m\", \"1h\" or \"7d\"",
-            )
-        })?;
-        let mut names: Vec<_> = tools.written().iter().map(|tool| fold(tool)).collect();
-        names.sort_unstable();
-        names.dedup();
-        let id = sha256_base64url(&format!("{per_ms}\n{}", names.join("\n")));
-        let description =
-            format!("{limit} calls per {} to {}", per.text()?, quote(&tools.written().join(", ")));
-        Ok(Self { id, limit, per_ms, description, tools })
-    }
-
-    pub(crate) fn cost(&self, intent: &Intent<'_>) -> u64 {
-        intent.tools().filter(|tool| self.tools.matches_loosely(tool)).count() as u64
-    }
-}
-
-fn period_ms(text: &str) -> Option<u64> {
-    let units = [('s', 1), ('m', 60), ('h', 3600), ('d', 86_400)];
-    let (count, unit) =
-        units.iter().find_map(|(suffix, unit)| Some((text.strip_suffix(*suffix)?, unit)))?;
-    let seconds = count.parse::<u64>().ok()?.checked_mul(*unit)?;
-    (1..=366 * 86_400).contains(&seconds).then(|| seconds * 1000)
-}
 
 /// The rules for one agent, for agents without an entry, or for unsigned callers.
 #[derive(Clone, Debug)]
@@ -314,16 +269,4 @@ impl Visibility for Rules {
     fn shows(&self, kind: Kind, name: &str) -> bool {
         self.allows(kind, name)
     }
-}
-
-fn read_quotas(node: Node<'_>) -> Result<Rc<[Quota]>, Problem> {
-    let mut quotas: Vec<Quota> = Vec::new();
-    for entry in node.list()? {
-        let quota = Quota::read(entry)?;
-        if quotas.iter().any(|other| other.id == quota.id) {
-            return Err(entry.problem("another quota has the same tools and period; keep one"));
-        }
-        quotas.push(quota);
-    }
-    Ok(quotas.into())
 }

@@ -82,7 +82,9 @@ impl Signer {
         } else if text.contains("-----BEGIN ") {
             Self::from_pem(text)
         } else {
-            Self::from_seed(text)
+            Self::from_seed(text).map_err(|_| {
+                error("it is not a JWK, a PEM, or a seed of 32 bytes in base64url (43 characters)")
+            })
         }
     }
 

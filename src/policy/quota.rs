@@ -1,0 +1,66 @@
+//! Quotas, as a policy states them.
+
+use std::rc::Rc;
+
+use super::patterns::Patterns;
+use crate::jsonc::{Node, Problem};
+use crate::mcp::Intent;
+use crate::text::{fold, quote, sha256_base64url};
+
+/// At most `limit` calls to some tools in any `per_ms` milliseconds.
+#[derive(Debug)]
+pub(crate) struct Quota {
+    /// Stands for the tools and the period, so that a change of limit keeps the count.
+    pub id: String,
+    /// The most calls.
+    pub limit: u64,
+    /// The period.
+    pub per_ms: u64,
+    pub description: String,
+    pub(super) tools: Patterns,
+}
+
+impl Quota {
+    fn read(node: Node<'_>) -> Result<Self, Problem> {
+        let fields = node.fields(&["tools", "limit", "per"])?;
+        let tools = Patterns::read_loose(fields.need("tools")?)?;
+        let limit = fields.need("limit")?.whole(1, 1_000_000_000)?;
+        let per = fields.need("per")?;
+        let per_ms = period_ms(per.text().unwrap_or_default()).ok_or_else(|| {
+            per.must_be(
+                "a period from \"1s\" to \"366d\", such as \"30s\", \"5m\", \"1h\" or \"7d\"",
+            )
+        })?;
+        let mut names: Vec<_> = tools.written().iter().map(|tool| fold(tool)).collect();
+        names.sort_unstable();
+        names.dedup();
+        let id = sha256_base64url(&format!("{per_ms}\n{}", names.join("\n")));
+        let description =
+            format!("{limit} calls per {} to {}", per.text()?, quote(&tools.written().join(", ")));
+        Ok(Self { id, limit, per_ms, description, tools })
+    }
+
+    pub fn cost(&self, intent: &Intent<'_>) -> u64 {
+        intent.tools().filter(|tool| self.tools.matches_loosely(tool)).count() as u64
+    }
+}
+
+fn period_ms(text: &str) -> Option<u64> {
+    let units = [('s', 1), ('m', 60), ('h', 3600), ('d', 86_400)];
+    let (count, unit) =
+        units.iter().find_map(|(suffix, unit)| Some((text.strip_suffix(*suffix)?, unit)))?;
+    let seconds = count.parse::<u64>().ok()?.checked_mul(*unit)?;
+    (1..=366 * 86_400).contains(&seconds).then(|| seconds * 1000)
+}
+
+pub(super) fn read_quotas(node: Node<'_>) -> Result<Rc<[Quota]>, Problem> {
+    let mut quotas: Vec<Quota> = Vec::new();
+    for entry in node.list()? {
+        let quota = Quota::read(entry)?;
+        if quotas.iter().any(|other| other.id == quota.id) {
+            return Err(entry.problem("another quota has the same tools and period; keep one"));
+        }
+        quotas.push(quota);
+    }
+    Ok(quotas.into())
+}
