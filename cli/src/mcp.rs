@@ -42,10 +42,10 @@ pub struct Call {
     #[command(flatten)]
     server: Server,
     /// The tool's name
-    #[arg(help_heading = "Arguments")]
+    #[arg(help_heading = None::<&str>)]
     tool: String,
     /// Its arguments as a JSON object, or @FILE
-    #[arg(value_name = "JSON", default_value = "{}", help_heading = "Arguments")]
+    #[arg(value_name = "JSON", default_value = "{}", help_heading = None::<&str>)]
     arguments: String,
 }
 
