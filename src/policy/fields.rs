@@ -1,4 +1,4 @@
-//! The fields of each object in a policy file. `tests/policy_schema.rs` holds them to the schema.
+//! The fields of each object in a policy file. `tests/native/policy_schema.rs` holds them to the schema.
 
 use crate::directory::{Bearers, DirectoryEntry};
 use crate::jsonc::Places;

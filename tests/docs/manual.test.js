@@ -37,7 +37,7 @@ test("every flag and variable of the command is on a page that names its command
 
 test("every policy field is in policy.md", () => {
   const fields = [];
-  // tests/policy_schema.rs holds the schema to the parser.
+  // tests/native/policy_schema.rs holds the schema to the parser.
   JSON.parse(read("policies/policy.schema.json"), (key, value) => {
     if (key === "properties") fields.push(...Object.keys(value));
     return value;

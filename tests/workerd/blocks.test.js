@@ -1,4 +1,4 @@
-// Live blocks. tests/control.rs has what needs a clock that can be moved.
+// Live blocks. tests/native/control.rs has what needs a clock that can be moved.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";

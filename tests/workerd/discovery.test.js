@@ -1,4 +1,4 @@
-// The URL guard and the cache's clockwork are tested natively, in tests/discovery.rs.
+// The URL guard and the cache's clockwork are tested natively, in tests/native/discovery.rs.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";

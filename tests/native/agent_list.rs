@@ -1,8 +1,6 @@
 //! A remote directory with entries that the gate cannot wholly read.
 
-mod common;
-
-use common::{Key, World, code, run, seeded};
+use crate::common::{Key, World, code, run, seeded};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 use webmcp_gate::directory::{AgentList, HttpDirectory};

@@ -1,8 +1,6 @@
 //! What a policy decides about a call.
 
-mod common;
-
-use common::{URL, code};
+use crate::common::{URL, code};
 use serde_json::{Value, json};
 use webmcp_gate::http::Headers;
 use webmcp_gate::mcp::ToolExtractor;
@@ -252,7 +250,10 @@ fn an_extractors_tools_meet_the_same_lists() {
         .unwrap();
     let post = |path: &str| {
         let url = format!("https://gate.example{path}");
-        code(common::decide(&gate, &Request::new("POST", &url, Headers::default(), &[]).unwrap()))
+        code(crate::common::decide(
+            &gate,
+            &Request::new("POST", &url, Headers::default(), &[]).unwrap(),
+        ))
     };
     assert_eq!(
         [post("/do/search"), post("/do/checkout"), post("/other")],

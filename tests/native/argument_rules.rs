@@ -1,8 +1,6 @@
 //! Optional arguments, every item of a list, and numbers that a double cannot hold.
 
-mod common;
-
-use common::{URL, code, seeded};
+use crate::common::{URL, code, seeded};
 use proptest::prelude::*;
 use webmcp_gate::{Policy, Request};
 

@@ -1,8 +1,6 @@
 //! The URL guard and the key cache.
 
-mod common;
-
-use common::{Key, World, code, run};
+use crate::common::{Key, World, code, run};
 use serde_json::json;
 
 const A: &str = "\"https://a.example\"";

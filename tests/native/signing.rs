@@ -1,11 +1,9 @@
 //! The signer, against the verifier and against an outside signer's output.
 
-mod common;
-
 use std::rc::Rc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use common::{Key, NOW, URL, World, code, run, seeded};
+use crate::common::{Key, NOW, URL, World, code, run, seeded};
 use indexmap::IndexMap;
 use proptest::prelude::*;
 use serde_json::{Value, json};
@@ -194,8 +192,11 @@ fn the_web_bot_auth_crates_signature_is_admitted() {
             .build()
             .unwrap();
     assert_eq!(
-        common::decide(&gate, &Request::new("GET", URL, Headers::of(&message.0), &[]).unwrap())
-            .unwrap(),
+        crate::common::decide(
+            &gate,
+            &Request::new("GET", URL, Headers::of(&message.0), &[]).unwrap()
+        )
+        .unwrap(),
         "rust"
     );
 }
@@ -209,7 +210,7 @@ fn the_record_of_nonces_outlasts_a_store_that_forgets() {
     let request = Request::new("GET", URL, Headers::of(&headers), &[]).unwrap();
     for (wait, expected) in [(0, "allowed"), (300, "nonce_replay"), (1, "signature_expired")] {
         world.wait(wait);
-        assert_eq!(code(common::decide(&gate, &request)), expected);
+        assert_eq!(code(crate::common::decide(&gate, &request)), expected);
     }
 }
 

@@ -1,12 +1,11 @@
 //! Seeded properties of the parsers.
 
-mod common;
-#[path = "common/parsers.rs"]
+#[path = "../common/parsers.rs"]
 mod parsers;
-#[path = "common/tokens.rs"]
+#[path = "../common/tokens.rs"]
 mod tokens;
 
-use common::seeded;
+use crate::common::seeded;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use serde_json::{Map, json};
@@ -42,15 +41,15 @@ macro_rules! never_panics {
 }
 
 never_panics! {
-    signature_headers "../fuzz/seeds/signature_headers",
-    signature_agent "../fuzz/seeds/signature_agent",
-    key_sets "../fuzz/seeds/key_sets",
-    json_rpc "../fuzz/seeds/json_rpc",
-    event_streams "../fuzz/seeds/event_streams",
-    policy "fixtures/every-field.json",
+    signature_headers "../../fuzz/seeds/signature_headers",
+    signature_agent "../../fuzz/seeds/signature_agent",
+    key_sets "../../fuzz/seeds/key_sets",
+    json_rpc "../../fuzz/seeds/json_rpc",
+    event_streams "../../fuzz/seeds/event_streams",
+    policy "../fixtures/every-field.json",
 }
 
-const TOKEN_SEED: &[u8] = include_bytes!("../fuzz/seeds/tokens");
+const TOKEN_SEED: &[u8] = include_bytes!("../../fuzz/seeds/tokens");
 
 #[test]
 fn the_token_seed_is_admitted_as_a_jwt_and_by_introspection() {

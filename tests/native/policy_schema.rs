@@ -10,10 +10,11 @@ use serde_json::{Value, json};
 use webmcp_gate::Policy;
 use webmcp_gate::signature::REQUEST_TAG;
 
-static SCHEMA: LazyLock<Value> =
-    LazyLock::new(|| serde_json::from_str(include_str!("../policies/policy.schema.json")).unwrap());
+static SCHEMA: LazyLock<Value> = LazyLock::new(|| {
+    serde_json::from_str(include_str!("../../policies/policy.schema.json")).unwrap()
+});
 static FIXTURE: LazyLock<Value> =
-    LazyLock::new(|| serde_json::from_str(include_str!("fixtures/every-field.json")).unwrap());
+    LazyLock::new(|| serde_json::from_str(include_str!("../fixtures/every-field.json")).unwrap());
 
 /// One object of the fixture for which the schema lists fields.
 struct Object {
@@ -132,7 +133,7 @@ fn the_fixture_uses_every_field_and_the_docs_name_it() {
         let mut used = objects.iter().flat_map(Object::present).flat_map(|(_, schemas)| schemas);
         assert!(used.any(|used| std::ptr::eq(*used, schema)), "the fixture lacks {name}");
         assert!(
-            include_str!("../docs/policy.md").contains(&format!("`{name}`")),
+            include_str!("../../docs/policy.md").contains(&format!("`{name}`")),
             "docs/policy.md lacks {name}"
         );
     }

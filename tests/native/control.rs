@@ -1,15 +1,13 @@
 //! The live controls against a clock that the tests move: how fresh blocks are, how long they hold,
 //! how exact counts are, and what bounds them.
 
-mod common;
-
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashSet};
 use std::future::{pending, ready};
 use std::rc::Rc;
 use std::task::{Context, Waker};
 
-use common::{NOW, URL, World, run, seeded};
+use crate::common::{NOW, URL, World, run, seeded};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 use webmcp_gate::control::{self, ControlStore, Table};
