@@ -11,12 +11,16 @@
     )
 )]
 
+mod answer;
+mod audit;
+mod builder;
 pub mod control;
 mod decoding;
 pub mod directory;
 pub mod discovery;
 #[cfg(target_arch = "wasm32")]
 pub mod edge;
+mod forward;
 pub mod gate;
 pub mod http;
 mod identity;
@@ -24,13 +28,18 @@ mod jose;
 mod json;
 pub mod jsonc;
 pub mod kya;
+mod limited_cache;
 pub mod mcp;
+mod memory;
+mod memory_budget;
 pub mod metering;
 pub mod platform;
 pub mod policy;
 mod refusal;
+mod reply;
 mod routing;
 pub mod signature;
+mod switches;
 pub mod text;
 
 pub use directory::AgentDirectory;

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use std::task::Poll;
 
 use crate::http::{Headers, Response};
+use crate::memory_budget::{MemoryBudget, Room};
 use crate::signature::{Alg, DigestAlg, PublicKey};
 
 /// The future that the crate's traits return. Workers are single-threaded, so it is not `Send`.
@@ -128,6 +129,7 @@ pub struct Platform {
     pub(crate) http: Rc<dyn HttpClient>,
     pub(crate) hasher: Rc<dyn Hasher>,
     pub(crate) checker: Option<Rc<dyn Checker>>,
+    pub(crate) budget: MemoryBudget,
 }
 
 impl Platform {
@@ -138,6 +140,7 @@ impl Platform {
             http: Rc::new(http),
             hasher: Rc::new(Offline(0)),
             checker: None,
+            budget: MemoryBudget::default(),
         }
     }
 
@@ -155,6 +158,11 @@ impl Platform {
     /// Seconds since the Unix epoch.
     pub fn now(&self) -> u64 {
         self.clock.now_ms() / 1000
+    }
+
+    /// A share of the memory budget, for a holder that is done within `lifetime_ms`.
+    pub(crate) fn room(&self, lifetime_ms: u64) -> Room {
+        self.budget.room(self.clock.clone(), lifetime_ms)
     }
 
     /// The verdict of [`PublicKey::verify`], by the fastest route.

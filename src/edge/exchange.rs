@@ -7,22 +7,17 @@ use worker::web_sys;
 
 use super::gates::GateOrRefusal;
 use super::head::Head;
-use super::platform::now_ms;
+use super::platform::{now_ms, platform};
 use super::reply::relay_raw;
 use crate::gate::{Audit, Decision};
 use crate::http::{BodyFault, Response};
-use crate::metering::{BodiesInFlight, Lease};
+use crate::memory_budget::Room;
 use crate::platform::BoxFuture;
 use crate::policy::Limits;
 use crate::{Admission, Outcome, Reason, Refusal, Request};
 
 /// A body of this size is read without asking for room, or whether its path is public.
 const SMALL_BODY_BYTES: u64 = 16 * 1024;
-
-thread_local! {
-    /// The isolate's memory is one, however many gates it holds.
-    static BODIES: BodiesInFlight = BodiesInFlight::default();
-}
 
 /// How a host should treat a request's body.
 #[cfg_attr(feature = "entry", wasm_bindgen::prelude::wasm_bindgen)]
@@ -58,7 +53,7 @@ pub(super) struct Exchange {
     pub head: Head,
     pub audit: RefCell<Audit>,
     started_ms: u64,
-    room: RefCell<Result<Option<Lease>, Refusal>>,
+    room: RefCell<Result<Option<Room>, Refusal>>,
     admission: OnceCell<Admission>,
 }
 
@@ -92,13 +87,14 @@ impl Exchange {
         if bytes <= SMALL_BODY_BYTES {
             return true;
         }
-        let (limits, now) = (self.limits(), now_ms());
-        // One body of the largest size must always be able to pass.
-        let limit = limits.max_bytes_in_flight.max(limits.max_body_bytes);
-        let until =
-            now + limits.body_timeout_ms + 4 * limits.store_timeout_ms + limits.origin_timeout_ms;
+        let limits = self.limits();
+        let lifetime =
+            limits.body_timeout_ms + 4 * limits.store_timeout_ms + limits.origin_timeout_ms;
         drop(self.room.replace(Ok(None)));
-        let room = BODIES.with(|bodies| bodies.reserve(bytes, limit, now, until));
+        let platform =
+            self.gate.as_ref().map_or_else(|_| platform(), |it| it.memory.platform().clone());
+        let mut room = platform.room(lifetime);
+        let room = room.hold(bytes).map(|()| room);
         let has_room = room.is_ok();
         drop(self.room.replace(room.map(Some)));
         has_room

@@ -9,16 +9,24 @@ use super::outbound::send_with;
 use super::wait::outcome;
 use super::webcrypto::WebCrypto;
 use crate::http::Response;
+use crate::memory_budget::MemoryBudget;
 use crate::platform::{BoxFuture, Clock, FetchError, Hasher, HttpClient, Outbound, Platform};
+use crate::policy::Limits;
 use crate::signature::DigestAlg;
 
 /// WebCrypto hashes several times faster than WASM, but each call has a fixed cost.
 const NATIVE_HASH_BYTES: usize = 8192;
 
+thread_local! {
+    /// The isolate's memory is one, however many gates it holds.
+    static BUDGET: MemoryBudget = MemoryBudget::default().with_limit(Limits::default().max_bytes_in_flight);
+}
+
 /// The runtime's clock, `fetch` and WebCrypto.
 pub fn platform() -> Platform {
     let platform = Platform::new(Runtime, Runtime).with_hasher(Runtime);
-    Platform { checker: Some(Rc::new(WebCrypto)), ..platform }
+    let budget = BUDGET.with(MemoryBudget::clone);
+    Platform { checker: Some(Rc::new(WebCrypto)), budget, ..platform }
 }
 
 pub(super) fn now_ms() -> u64 {

@@ -4,23 +4,25 @@ use std::rc::Rc;
 
 use zeroize::Zeroizing;
 
-use super::admission::Admission;
-use super::audit::Audit;
-use super::countersign::{SignerError, countersign, move_foreign_signature};
-use super::forward::{Proven, Upstream, can_carry_its_body};
 use super::live::{InForce, Live};
-use super::memory::Memory;
-use super::switches::DeniedAgents;
-use super::{identity_headers, protected_resource, sessions, verify_endpoint};
+use crate::answer::{protected_resource, verify_endpoint};
+use crate::audit::Audit;
+use crate::forward::Admission;
+use crate::forward::countersign::{SignerError, countersign, move_foreign_signature};
+use crate::forward::identity_headers;
+use crate::forward::{Upstream, Vouched, can_carry_its_body};
 use crate::http::{BodyFault, Response};
 use crate::identity::{Identifier, Principal, Rejection, Search};
 use crate::kya::{self, KyaVerifier};
 use crate::mcp::{Intent, ToolExtractor, extract};
+use crate::memory::Memory;
 use crate::metering::{Nonces, Quotas, RateLimits};
 use crate::platform::BoxFuture;
 use crate::policy::Rules;
+use crate::reply::sessions;
 use crate::routing::{Deployment, Destination, OwnPath, Reading};
 use crate::signature::check_digest;
+use crate::switches::DeniedAgents;
 use crate::{Policy, Reason, Refusal, Request, Signer, control};
 
 /// What to do with a request.
@@ -59,17 +61,17 @@ pub struct Decision {
 /// ```
 pub struct Authenticator {
     pub(crate) memory: Memory,
-    pub(super) nonces: Nonces,
-    pub(super) rates: RateLimits,
-    pub(super) quotas: Quotas,
-    pub(super) introspection_secret: Option<Zeroizing<String>>,
-    pub(super) kya: Option<Rc<dyn KyaVerifier>>,
-    pub(super) extractor: Option<Rc<dyn ToolExtractor>>,
-    pub(super) upstream: Upstream,
-    pub(super) signer: Option<Result<Signer, SignerError>>,
+    pub(crate) nonces: Nonces,
+    pub(crate) rates: RateLimits,
+    pub(crate) quotas: Quotas,
+    pub(crate) introspection_secret: Option<Zeroizing<String>>,
+    pub(crate) kya: Option<Rc<dyn KyaVerifier>>,
+    pub(crate) extractor: Option<Rc<dyn ToolExtractor>>,
+    pub(crate) upstream: Upstream,
+    pub(crate) signer: Option<Result<Signer, SignerError>>,
     pub(crate) block_all: bool,
-    pub(super) denied_agents: DeniedAgents,
-    pub(super) live: Live,
+    pub(crate) denied_agents: DeniedAgents,
+    pub(crate) live: Live,
 }
 
 impl Authenticator {
@@ -98,7 +100,7 @@ impl Authenticator {
         }
         self.upstream.check_for_loop(request)?;
         let blocks = self.live.blocks(request, &reading, audit).await?;
-        let mut proven = Proven::default();
+        let mut vouched = Vouched::default();
         match reading.destination {
             Destination::Own(OwnPath::Verify) => {
                 return self.verify_endpoint(request, &blocks, audit).await.map(Outcome::Answer);
@@ -121,18 +123,18 @@ impl Authenticator {
                 self.enforce(limited, audit)?;
             }
             _ => {
-                let admitted = self.admit(request, &reading, &blocks, &mut proven, audit).await;
+                let admitted = self.admit(request, &reading, &blocks, &mut vouched, audit).await;
                 self.enforce(admitted, audit)?;
                 let extractor = self.extractor.as_deref();
                 blocks
-                    .hold_in_observe_mode(request, &reading, extractor, &mut proven, audit)
+                    .hold_in_observe_mode(request, &reading, extractor, &mut vouched, audit)
                     .await?;
             }
         }
         if let Some(keys) = self.identifier().api_keys() {
-            proven.key_headers = keys.headers_with_keys(request).await;
+            vouched.key_headers = keys.headers_with_keys(request).await;
         }
-        Ok(Outcome::Forward(self.admission(request, &reading, proven, audit)))
+        Ok(Outcome::Forward(self.admission(request, &reading, vouched, audit)))
     }
 
     /// The path of a gated request.
@@ -141,7 +143,7 @@ impl Authenticator {
         request: &Request<'_>,
         reading: &Reading<'_>,
         blocks: &InForce<'_>,
-        proven: &mut Proven,
+        vouched: &mut Vouched,
         audit: &mut Audit,
     ) -> Result<(), Refusal> {
         let policy = self.policy();
@@ -161,21 +163,20 @@ impl Authenticator {
             // This request is forwarded whatever follows.
             self.nonces.record(std::mem::take(&mut nonces)).await?;
         }
-        proven.vouch_for(&principal, &audit.tools);
-        proven.headers.extend(identity_headers::of(&principal, policy));
+        vouched.vouch_for(&principal, identity_headers::of(&principal, &audit.tools, policy));
         let intent = intent?;
         let session_key = self.upstream.sessions.as_ref();
-        sessions::check(session_key, policy, request, &principal, intent.may_be_rpc)?;
+        sessions::check(session_key, policy, request, &principal, &intent)?;
         self.permit(request, &principal, rules, &intent)?;
         self.rates.count_calls(request, &principal, rules, intent.cost()).await?;
         self.nonces.record(nonces).await?;
         let claims =
             kya::check(rules.kya(&intent), self.kya.as_deref(), request, principal.signer())
                 .await?;
-        proven.headers.extend(claims.into_iter().map(|(name, value)| (name.into(), value)));
+        vouched.headers.extend(claims.into_iter().map(|(name, value)| (name.into(), value)));
         self.quotas.spend(&principal, rules, &intent).await?;
         if !policy.observe {
-            proven.filter_lists(request, rules, intent);
+            vouched.filter_lists(request, rules, &intent);
         }
         Ok(())
     }
@@ -191,7 +192,7 @@ impl Authenticator {
         }
     }
 
-    pub(super) fn check_size(&self, request: &Request<'_>) -> Result<(), Refusal> {
+    pub(crate) fn check_size(&self, request: &Request<'_>) -> Result<(), Refusal> {
         check_body_is_whole(request)?;
         let limit = self.policy().limits().max_body_bytes;
         if request.body_fault.is_some() || request.body.len() as u64 > limit {
@@ -202,7 +203,7 @@ impl Authenticator {
         Ok(())
     }
 
-    pub(super) fn identifier(&self) -> Identifier<'_> {
+    pub(crate) fn identifier(&self) -> Identifier<'_> {
         Identifier {
             policy: self.policy(),
             verifier: &self.memory.verifier,
@@ -278,11 +279,12 @@ impl Authenticator {
         &self,
         request: &Request<'_>,
         reading: &Reading<'_>,
-        proven: Proven,
+        vouched: Vouched,
         audit: &mut Audit,
     ) -> Admission {
-        let Proven { digest_is_right, signature_is_foreign, .. } = proven;
-        let mut admission = self.upstream.admission(request, reading, proven);
+        let Vouched { digest_is_right, signature_is_foreign, .. } = vouched;
+        let mut admission =
+            self.upstream.admission(request, reading, vouched, self.memory.platform());
         // Any stranger can send a preflight to any path, so the gate does not vouch for one.
         if let Some(signer) = &self.signer
             && !matches!(reading.destination, Destination::Preflight)

@@ -2,11 +2,10 @@
 
 use std::rc::Rc;
 
-use super::audit::Audit;
-use super::forward::Proven;
-use super::switches::DeniedAgents;
+use crate::audit::Audit;
 use crate::control::{Blocks, Controls, Event, Switches};
 use crate::discovery::signature_agent;
+use crate::forward::Vouched;
 use crate::http::Response;
 use crate::identity::Principal;
 use crate::mcp::{ToolExtractor, extract};
@@ -14,10 +13,11 @@ use crate::platform::BoxFuture;
 use crate::policy::Rules;
 use crate::routing::{Destination, OwnPath, Reading};
 use crate::signature::SignatureHeaders;
+use crate::switches::DeniedAgents;
 use crate::{Reason, Refusal, Request};
 
 #[derive(Default)]
-pub(super) struct Live(pub Option<Controls>);
+pub(crate) struct Live(pub Option<Controls>);
 
 impl Live {
     /// Answers a request to the operator API.
@@ -116,7 +116,7 @@ fn claimed_url(request: &Request<'_>) -> Option<String> {
 }
 
 /// The blocks as one request found them.
-pub(super) struct InForce<'g>(Option<(&'g Controls, Rc<Blocks>)>);
+pub(crate) struct InForce<'g>(Option<(&'g Controls, Rc<Blocks>)>);
 
 impl InForce<'_> {
     /// The caller's rules, less the tools that are blocked for it. A blocked agent is refused.
@@ -138,7 +138,7 @@ impl InForce<'_> {
         request: &Request<'_>,
         reading: &Reading<'_>,
         extractor: Option<&dyn ToolExtractor>,
-        proven: &mut Proven,
+        vouched: &mut Vouched,
         audit: &mut Audit,
     ) -> Result<(), Refusal> {
         let Some((controls, blocks)) = &self.0 else { return Ok(()) };
@@ -165,7 +165,7 @@ impl InForce<'_> {
         audit.asked_for(&intent);
         rules.refuse_blocked(&intent)?;
         rules.permit(&intent)?;
-        proven.filter_lists(request, &rules, intent);
+        vouched.filter_lists(request, &rules, &intent);
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! The checks of the JavaScript API that ask who signed a request, and not what it calls.
 
 use super::authenticator::Authenticator;
-use super::forwarded;
+use crate::forward::forwarded;
 use crate::identity::Search;
 use crate::signature::unsigned;
 use crate::{Refusal, Request, VerifiedSigner};

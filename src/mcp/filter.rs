@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use serde_json::value::RawValue;
 
-use super::intent::{Id, Kind};
+use super::requests::{Id, Kind};
 use crate::http::has_media_type;
 use crate::json::{self, Members};
 use crate::text::strip_bom;

@@ -7,22 +7,12 @@ use std::future::ready;
 use serde_json::value::RawValue;
 
 use super::body;
+use super::requests::Requests;
 use crate::json::{self, Members};
 use crate::platform::BoxFuture;
 use crate::routing::query;
 use crate::text::quote;
 use crate::{Refusal, Request};
-
-/// The three things that an MCP server offers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// Tools, by name.
-    Tool,
-    /// Resources and resource templates, by URI.
-    Resource,
-    /// Prompts, by name.
-    Prompt,
-}
 
 /// One thing in a request that a policy has a say in.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,29 +54,6 @@ pub(crate) async fn extract(
     Some(extractor?.await_tools(request).await)
 }
 
-/// A request id. `1` and `1.0` are the same id, as they are to a JavaScript origin.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Id {
-    Number(f64),
-    Text(String),
-    Null,
-}
-
-impl Id {
-    pub fn of(raw: &RawValue) -> Self {
-        let number = || raw.get().parse().map_or(Self::Null, Self::Number);
-        json::string(raw).map_or_else(number, |text| Self::Text(text.into_owned()))
-    }
-
-    pub fn to_json(&self) -> String {
-        match self {
-            Self::Number(number) if number.is_finite() => number.to_string(),
-            Self::Text(text) => json::to_string(text),
-            _ => "null".to_owned(),
-        }
-    }
-}
-
 /// Everything that one request asks for.
 #[derive(Default)]
 pub(crate) struct Intent<'a> {
@@ -94,7 +61,7 @@ pub(crate) struct Intent<'a> {
     /// How many JSON-RPC messages the body holds.
     pub messages: usize,
     /// Each request's id, with what it lists if it is a list request.
-    pub requests: Vec<(Id, Option<Kind>)>,
+    pub requests: Requests,
     /// Each message's method.
     pub methods: Vec<Cow<'a, str>>,
     /// Whether the origin could take the body for JSON-RPC.

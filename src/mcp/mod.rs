@@ -7,6 +7,7 @@ mod filter;
 mod headers;
 mod intent;
 mod reader;
+mod requests;
 mod rpc;
 pub(crate) mod session;
 
@@ -15,7 +16,8 @@ pub use events::EventFilter;
 #[cfg(target_arch = "wasm32")]
 pub(crate) use filter::unreadable;
 pub use filter::{ListFilter, MAX_LIST_BYTES, ReplyKind, Visibility};
+pub use intent::ToolExtractor;
 pub(crate) use intent::{Call, Extracted, Intent, extract};
-pub use intent::{Kind, ToolExtractor};
 pub(crate) use reader::Reader;
+pub use requests::Kind;
 pub(crate) use rpc::{imitates_a_checked_method, reply_ids};

@@ -7,7 +7,8 @@ use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 
 use super::headers;
-use super::intent::{Call, Id, Intent, Kind};
+use super::intent::{Call, Intent};
+use super::requests::{Id, Kind};
 use crate::json::{self, LEAF, Node, Shape};
 use crate::{Reason, Refusal, Request};
 

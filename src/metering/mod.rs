@@ -1,7 +1,5 @@
-//! What a caller uses up: nonces, its rate limit, its quotas and the isolate's memory.
+//! What a caller uses up: nonces, its rate limit and its quotas.
 
-#[cfg(any(target_arch = "wasm32", test))]
-mod in_flight;
 mod nonces;
 mod quotas;
 mod rate;
@@ -9,8 +7,6 @@ mod recent;
 pub(crate) mod released;
 mod stores;
 
-#[cfg(target_arch = "wasm32")]
-pub(crate) use in_flight::{BodiesInFlight, Lease};
 pub(crate) use nonces::{NonceBackend, Nonces};
 pub(crate) use quotas::Quotas;
 #[cfg(target_arch = "wasm32")]

@@ -17,6 +17,15 @@ const MARGIN_SECONDS: u64 = 60;
 /// How much of the margin may have passed when a claim starts. The rest is the stores'.
 const LATEST_CLAIM_SECONDS: u64 = 20;
 
+impl Nonce {
+    /// The signature's nonce, if it has one.
+    pub(crate) fn of(signer: &VerifiedSigner) -> Option<Self> {
+        let hash = Sha256::new().chain_update(signer.keyid()).chain_update("\n");
+        let hash = hash.chain_update(signer.nonce()?).finalize().into();
+        Some(Self { hash, keep_until: signer.expires() + MARGIN_SECONDS })
+    }
+}
+
 /// Where every nonce goes.
 pub(crate) enum NonceBackend {
     Store(Rc<dyn NonceStore>),
@@ -148,9 +157,7 @@ fn replay(is_exactly_once: bool) -> Refusal {
 fn distinct_nonces<'a>(signers: impl Iterator<Item = &'a VerifiedSigner>) -> Vec<Nonce> {
     let mut nonces = Vec::<Nonce>::new();
     for signer in signers {
-        let Some(sent) = signer.nonce() else { continue };
-        let hash = Sha256::new().chain_update(signer.keyid()).chain_update("\n").chain_update(sent);
-        let (hash, keep_until) = (hash.finalize().into(), signer.expires() + MARGIN_SECONDS);
+        let Some(Nonce { hash, keep_until }) = Nonce::of(signer) else { continue };
         let place = nonces.partition_point(|nonce| nonce.hash < hash);
         match nonces.get_mut(place) {
             Some(same) if same.hash == hash => same.keep_until = same.keep_until.max(keep_until),

@@ -5,11 +5,15 @@ mod common;
 
 mod agent_list;
 mod argument_rules;
+mod caches;
 mod control;
 mod decisions;
 mod discovery;
+mod order;
 mod parsers;
 mod policy_file;
 mod policy_schema;
 mod policy_warnings;
+mod reply;
 mod signing;
+mod work;

@@ -46,10 +46,10 @@ pub struct Audit {
     /// The operator who signed a request to the operator API.
     pub operator: Option<String>,
     /// The key-set URL that a stranger named, when no signature verified. It is not logged.
-    pub(super) claimed_url: Option<String>,
-    pub(super) detail: Option<String>,
-    pub(super) method: String,
-    pub(super) path: String,
+    pub(crate) claimed_url: Option<String>,
+    pub(crate) detail: Option<String>,
+    pub(crate) method: String,
+    pub(crate) path: String,
 }
 
 impl Audit {
@@ -60,7 +60,7 @@ impl Audit {
         Self { outcome: "allowed", method, path, ..Self::default() }
     }
 
-    pub(super) fn identified(&mut self, principal: &Principal) {
+    pub(crate) fn identified(&mut self, principal: &Principal) {
         self.agent = principal.agent_id().map(str::to_owned);
         (self.auth, self.ignored_signature) = (principal.auth(), principal.ignored_signature);
         self.client_id = principal.token.as_ref().and_then(|it| Some(it.shown_client_id()?.into()));
@@ -75,7 +75,7 @@ impl Audit {
         self.dialects = signer.dialects().to_vec();
     }
 
-    pub(super) fn rejected(&mut self, rejection: &Rejection) {
+    pub(crate) fn rejected(&mut self, rejection: &Rejection) {
         self.claimed_keyid.clone_from(&rejection.claimed_keyid);
         self.agent.clone_from(&rejection.agent);
         self.client_id.clone_from(&rejection.client_id);
@@ -84,12 +84,12 @@ impl Audit {
         }
     }
 
-    pub(super) fn asked_for(&mut self, intent: &Intent<'_>) {
+    pub(crate) fn asked_for(&mut self, intent: &Intent<'_>) {
         self.tools = intent.tools().map(str::to_owned).collect();
         self.rpc_methods = distinct(&intent.methods).map(|method| method.to_string()).collect();
     }
 
-    pub(super) fn warn(&mut self, warning: String) {
+    pub(crate) fn warn(&mut self, warning: String) {
         self.warning = Some(match self.warning.take() {
             Some(earlier) => format!("{earlier}; {warning}"),
             None => warning,
@@ -102,7 +102,7 @@ impl Audit {
         self.detail = (refusal.status() >= 500).then(|| refusal.detail().to_owned());
     }
 
-    pub(super) fn observed(&mut self, refusal: &Refusal) {
+    pub(crate) fn observed(&mut self, refusal: &Refusal) {
         self.refused(refusal);
         self.outcome = "observed";
     }

@@ -4,17 +4,16 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::admission::Admission;
-use super::reply::{ReplyRules, RequestKind};
-use super::sessions::{self, SESSION_HEADER, SessionBinder};
 use crate::http::Target;
 use crate::identity::{ForeignSignature, Principal};
 use crate::mcp::session::SessionKey;
 use crate::mcp::{Intent, Kind, ListFilter};
+use crate::platform::Platform;
 use crate::policy::Rules;
+use crate::reply::sessions::{self, SESSION_HEADER, SessionBinder};
+use crate::reply::{ReplyRules, RequestKind};
 use crate::routing::overrides::{self, header_starts_with, is_header};
 use crate::routing::{Destination, McpChance, Origin, Reading};
-use crate::signature::Coverage;
-use crate::text::{distinct, header_text};
 use crate::{Reason, Refusal, Request};
 
 /// Names the origin that a gate fetched, so that a gate can tell its own request when it comes back.
@@ -22,7 +21,7 @@ const HOP_HEADER: &str = "Webmcp-Gate-Hop";
 
 /// What has been proven about a request so far. Observe mode forwards it even if a later step fails.
 #[derive(Default)]
-pub(super) struct Proven {
+pub(crate) struct Vouched {
     pub headers: Vec<(Cow<'static, str>, String)>,
     /// Whether the request's `Content-Digest`, if it has one, is the body's.
     pub digest_is_right: bool,
@@ -35,26 +34,9 @@ pub(super) struct Proven {
     filter: Option<ListFilter>,
 }
 
-impl Proven {
-    pub fn vouch_for(&mut self, principal: &Principal, tools: &[String]) {
-        let mut set = |name: &'static str, value: String| self.headers.push((name.into(), value));
-        if let Some(id) = principal.agent_id() {
-            set("Gate-Agent-Id", header_text(id).into_owned());
-        }
-        if let Some(signer) = principal.signer() {
-            set("Gate-Keyid", signer.keyid().to_owned());
-            if let Some(url) = signer.key_set_url() {
-                set("Gate-Signature-Agent", url.to_owned());
-            }
-        }
-        if !tools.is_empty() {
-            set(
-                "Gate-Tool",
-                distinct(tools).map(|it| header_text(it)).collect::<Vec<_>>().join(","),
-            );
-        }
-        let verified = principal.signer().is_some_and(|signer| signer.digest == Coverage::Covered);
-        set("Gate-Body-Verified", if verified { "true" } else { "false" }.to_owned());
+impl Vouched {
+    pub fn vouch_for(&mut self, principal: &Principal, headers: Vec<(Cow<'static, str>, String)>) {
+        self.headers = headers;
         self.digest_is_right = principal.signer().is_some();
         self.agent_id = principal.agent_id().map(str::to_owned);
         self.session_owner = Some(principal.session_owner().into_owned());
@@ -62,14 +44,14 @@ impl Proven {
             principal.ignored_signature == Some(ForeignSignature::NotRfc9421);
     }
 
-    pub fn filter_lists(&mut self, request: &Request<'_>, rules: &Rc<Rules>, intent: Intent<'_>) {
+    pub fn filter_lists(&mut self, request: &Request<'_>, rules: &Rc<Rules>, intent: &Intent<'_>) {
         let lists_hidden =
             intent.requests.iter().any(|(_, lists)| lists.is_some_and(|kind| rules.hides(kind)));
         // A GET stream can carry the answer to any other list request.
         let may_carry_lists = request.method == "GET"
             && [Kind::Tool, Kind::Resource, Kind::Prompt].iter().any(|kind| rules.hides(*kind));
         if lists_hidden {
-            self.filter = Some(ListFilter::new(rules.clone()).answering(intent.requests));
+            self.filter = Some(ListFilter::new(rules.clone()).answering(intent.requests.clone()));
         } else if may_carry_lists {
             self.filter = Some(ListFilter::new(rules.clone()));
         }
@@ -78,7 +60,7 @@ impl Proven {
 
 /// The gate's side of the connection to the origin.
 #[derive(Default)]
-pub(super) struct Upstream {
+pub(crate) struct Upstream {
     /// `None` sends each request to its own URL, as a service binding wants.
     pub origin: Option<Rc<Origin>>,
     /// Whether the origin is called directly, with no network in between.
@@ -107,9 +89,11 @@ impl Upstream {
         &self,
         request: &Request<'_>,
         reading: &Reading<'_>,
-        proven: Proven,
+        vouched: Vouched,
+        _platform: &Platform,
     ) -> Admission {
-        let Proven { headers: mut set, key_headers, agent_id, session_owner, filter, .. } = proven;
+        let Vouched { headers: mut set, key_headers, agent_id, session_owner, filter, .. } =
+            vouched;
         let kind = request_kind(request, reading);
         let drops_body = kind == RequestKind::Preflight || !can_carry_its_body(request);
         let names = request.headers.iter();
@@ -198,7 +182,7 @@ fn request_kind(request: &Request<'_>, reading: &Reading<'_>) -> RequestKind {
 }
 
 /// `fetch` throws on a GET or HEAD that has a body.
-pub(super) fn can_carry_its_body(request: &Request<'_>) -> bool {
+pub(crate) fn can_carry_its_body(request: &Request<'_>) -> bool {
     !matches!(request.method, "GET" | "HEAD")
         || (request.body.is_empty() && request.body_fault.is_none())
 }

@@ -2,19 +2,20 @@
 
 use crate::directory::Auth;
 use crate::identity::{ANONYMOUS_OWNER, Principal};
+use crate::mcp::Intent;
 use crate::mcp::session::{BoundId, SessionKey, is_session_parameter, unescape_mark};
 use crate::routing::query;
 use crate::{Policy, Reason, Refusal, Request};
 
-pub(super) const SESSION_HEADER: &str = "mcp-session-id";
+pub(crate) const SESSION_HEADER: &str = "mcp-session-id";
 /// Bounds the search for the owner of an id in the first format.
 const MAX_OWNERS_TRIED: usize = 256;
 
 /// Turns the origin's `Mcp-Session-Id` into the one that this caller is given.
 #[derive(Clone)]
 pub struct SessionBinder {
-    pub(super) key: SessionKey,
-    pub(super) owner: String,
+    pub(crate) key: SessionKey,
+    pub(crate) owner: String,
 }
 
 impl SessionBinder {
@@ -24,7 +25,7 @@ impl SessionBinder {
     }
 
     /// `url` with the session id in its query bound.
-    pub(super) fn bind_in_url(&self, url: &str) -> String {
+    pub(crate) fn bind_in_url(&self, url: &str) -> String {
         let (start, sent) = url.split_at(url.find('?').unwrap_or(url.len()));
         let bind = |name: &str, id: &str| {
             is_session_parameter(name).then(|| [name, "=", &self.bind(id)].concat())
@@ -35,12 +36,12 @@ impl SessionBinder {
 
 /// Checks every session id in the request. A query counts only beside JSON-RPC, since a shop's own
 /// pages have parameters of the same names.
-pub(super) fn check(
+pub(crate) fn check(
     key: Option<&SessionKey>,
     policy: &Policy,
     request: &Request<'_>,
     principal: &Principal,
-    may_be_rpc: bool,
+    intent: &Intent<'_>,
 ) -> Result<(), Refusal> {
     let check_id = |sent: &str| match (key, BoundId::parse(sent)) {
         (Some(key), Some(id)) => check_owner(key, policy, principal, &id),
@@ -50,7 +51,7 @@ pub(super) fn check(
     if let Some(id) = request.headers.get(SESSION_HEADER) {
         check_id(&id)?;
     }
-    if !may_be_rpc {
+    if !intent.may_be_rpc {
         return Ok(());
     }
     query::parameters(request.target.query)
@@ -98,12 +99,12 @@ fn expired() -> Refusal {
 }
 
 /// The origin's own id, if `sent` has a tag.
-pub(super) fn origin_id(sent: &str) -> Option<&str> {
+pub(crate) fn origin_id(sent: &str) -> Option<&str> {
     BoundId::parse(sent).map(|id| id.origin_id)
 }
 
 /// The query with the origin's own session ids.
-pub(super) fn origin_query(sent: &str) -> String {
+pub(crate) fn origin_query(sent: &str) -> String {
     query::rewrite(sent, |name, id| {
         let id = is_session_parameter(name).then(|| unescape_mark(id))?;
         Some([name, "=", origin_id(&id)?].concat())

@@ -2,13 +2,13 @@
 
 use serde_json::json;
 
-use super::audit::Audit;
+use crate::audit::Audit;
 use crate::http::Response;
 use crate::identity::{Principal, Search, explain};
 use crate::{Reason, Refusal, Request};
 
 /// The report on `caller`, who was identified with `search`.
-pub(super) fn report(
+pub(crate) fn report(
     request: &Request<'_>,
     caller: &Result<Principal, Refusal>,
     search: &Search,

@@ -9,7 +9,7 @@ use crate::signature::{SignError, content_digest, digest_matches};
 use crate::text::header_text;
 use crate::{Request, Signer};
 
-pub(super) const GATE_LABEL: &str = "gate";
+pub(crate) const GATE_LABEL: &str = "gate";
 
 /// Why the gate cannot sign. It never contains key material.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,7 +45,7 @@ impl fmt::Display for SignerError {
 impl std::error::Error for SignerError {}
 
 /// Moves another protocol's `Signature` aside: nobody could read either if the two were joined.
-pub(super) fn move_foreign_signature(request: &Request<'_>, admission: &mut Admission) {
+pub(crate) fn move_foreign_signature(request: &Request<'_>, admission: &mut Admission) {
     let theirs = request.headers.get("signature").unwrap_or_default();
     admission.remove.push("signature".to_owned());
     admission.set.push(("Gate-Original-Signature".into(), header_text(&theirs).into_owned()));
@@ -53,7 +53,7 @@ pub(super) fn move_foreign_signature(request: &Request<'_>, admission: &mut Admi
 
 /// The gate's own signature, appended after the agent's. `Signature-Agent` is left alone, since
 /// the agent may have signed the whole field.
-pub(super) fn countersign(
+pub(crate) fn countersign(
     signer: &Signer,
     request: &Request<'_>,
     admission: &Admission,

@@ -8,7 +8,7 @@ use crate::text::quote;
 use crate::{Reason, Refusal, Request, VerifiedSigner};
 
 /// Checks the gate's signature on `request`, with the keys in the verifier's `selfJwks`.
-pub(super) async fn check(
+pub(crate) async fn check(
     request: &Request<'_>,
     verifier: &Verifier,
 ) -> Result<VerifiedSigner, Refusal> {

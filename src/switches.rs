@@ -10,7 +10,7 @@ pub fn switch_is_on(value: &str) -> bool {
 
 /// `DENY_AGENTS`: ids, patterns and thumbprints, in lower case.
 #[derive(Default)]
-pub(super) struct DeniedAgents {
+pub(crate) struct DeniedAgents {
     patterns: Vec<String>,
     pub warnings: Vec<String>,
 }

@@ -9,7 +9,7 @@ use crate::routing::query;
 use crate::{Reason, Refusal, Request};
 
 /// The answer at a metadata path. Any web page may read it.
-pub(super) fn metadata(oauth: &OAuthSettings, request: &Request<'_>) -> Response {
+pub(crate) fn metadata(oauth: &OAuthSettings, request: &Request<'_>) -> Response {
     if request.method == "OPTIONS" {
         return Response { status: 204, ..Response::default() }
             .with("Access-Control-Allow-Origin", "*")
@@ -35,7 +35,7 @@ pub(super) fn metadata(oauth: &OAuthSettings, request: &Request<'_>) -> Response
 }
 
 /// `WWW-Authenticate`, if signing in could lift the refusal (RFC 6750 section 3).
-pub(super) fn challenge(
+pub(crate) fn challenge(
     oauth: &OAuthSettings,
     refusal: &Refusal,
     request: &Request<'_>,

@@ -17,7 +17,7 @@ impl Refusal {
     }
 
     /// As [`Self::to_response`], with the policy's `denyAs` and its challenges.
-    pub(super) fn to_response_under(&self, policy: &Policy, request: &Request<'_>) -> Response {
+    pub(crate) fn to_response_under(&self, policy: &Policy, request: &Request<'_>) -> Response {
         let response =
             self.respond(request.body, policy.deny_as_jsonrpc, Challenge::of(policy, request));
         match policy.oauth.as_ref().and_then(|it| protected_resource::challenge(it, self, request))

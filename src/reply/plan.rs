@@ -60,7 +60,7 @@ pub struct ReplyPlan {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum RequestKind {
+pub(crate) enum RequestKind {
     Public,
     Preflight,
     Gated,
@@ -73,7 +73,7 @@ pub(super) enum RequestKind {
 
 /// What the request tells about how to treat its reply.
 #[derive(Clone)]
-pub(super) struct ReplyRules {
+pub(crate) struct ReplyRules {
     pub kind: RequestKind,
     pub is_post: bool,
     /// The origin and the URL that the client asked for, if the two differ.

@@ -6,7 +6,7 @@ use base64::engine::general_purpose::STANDARD;
 use crate::{Policy, Request};
 
 #[derive(Clone, Copy)]
-pub(super) struct Challenge {
+pub(crate) struct Challenge {
     digest: bool,
     signature_agent: bool,
     nonce: bool,

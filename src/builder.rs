@@ -4,23 +4,23 @@ use std::collections::HashMap;
 use std::fmt;
 use std::rc::Rc;
 
-use super::authenticator::Authenticator;
-use super::countersign::SignerError;
-use super::forward::Upstream;
-use super::live::Live;
-use super::memory::Memory;
-use super::switches::DeniedAgents;
 use crate::control::{ControlStore, Controls};
+use crate::forward::Upstream;
+use crate::forward::countersign::SignerError;
+use crate::gate::Authenticator;
+use crate::gate::live::Live;
 use crate::jsonc::Problem;
 use crate::kya::{KyaPayVerifier, KyaVerifier};
 use crate::mcp::ToolExtractor;
 use crate::mcp::session::{MIN_SECRET_BYTES, SessionKey};
+use crate::memory::Memory;
 use crate::metering::{
     NonceBackend, NonceLog, NonceStore, Nonces, QuotaStore, Quotas, RateLimiter, RateLimits,
     RecentNonces, StoreDeadline,
 };
 use crate::platform::Platform;
 use crate::routing::{Origin, OriginUrlError};
+use crate::switches::DeniedAgents;
 use crate::text::quote;
 use crate::{AgentDirectory, Policy, Reason, Refusal, Signer};
 

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::reply::{EventRelay, ReplyPlan, ReplyRules};
-use super::sessions::SessionBinder;
 use crate::http::Headers;
 use crate::mcp::ListFilter;
+use crate::reply::sessions::SessionBinder;
+use crate::reply::{EventRelay, ReplyPlan, ReplyRules};
 use crate::{Refusal, Request};
 
 /// How to forward one request, with its method and body unchanged, and how to treat the reply.
@@ -25,7 +25,7 @@ pub struct Admission {
     pub filter: Option<ListFilter>,
     /// If set, the reply's `Mcp-Session-Id` must pass through it.
     pub session: Option<SessionBinder>,
-    pub(super) reply: Box<ReplyRules>,
+    pub(crate) reply: Box<ReplyRules>,
 }
 
 impl Admission {

@@ -1,0 +1,1 @@
+//! A map of bounded size.

@@ -1,0 +1,1 @@
+//! What the gate remembers, and the questions that requests share.

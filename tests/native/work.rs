@@ -1,0 +1,1 @@
+//! Work is paid for.
