@@ -1,17 +1,16 @@
 //! Checks signatures with the runtime's WebCrypto, which is several times faster than WASM.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 
 use wasm_bindgen::prelude::*;
 use worker::js_sys::{Array, JSON, Promise};
 
 use super::wait::outcome;
+use crate::limited_cache::LimitedCache;
 use crate::platform::{BoxFuture, Checker};
 use crate::signature::{Alg, PublicKey};
 
-/// When this many keys have been imported, all are forgotten.
-const MAX_KEYS: usize = 2048;
+const KEYS_KEPT: usize = 1024;
 
 #[wasm_bindgen]
 extern "C" {
@@ -41,7 +40,8 @@ struct Imported {
 
 thread_local! {
     /// By thumbprint, which is a hash of the key itself, so gates can share them.
-    static KEYS: RefCell<HashMap<String, Imported>> = RefCell::default();
+    static KEYS: RefCell<LimitedCache<String, Imported>> =
+        RefCell::new(LimitedCache::by_count(KEYS_KEPT));
 }
 
 pub(super) struct WebCrypto;
@@ -56,15 +56,15 @@ impl Checker for WebCrypto {
     ) -> BoxFuture<'a, Option<bool>> {
         Box::pin(async move {
             let start = |it: &Imported| verify(&it.algorithm, &it.key, signature, message);
-            let started = KEYS.with_borrow(|keys| {
-                keys.get(key.thumbprint()).filter(|it| it.alg == alg).map(start)
+            let started = KEYS.with_borrow_mut(|keys| {
+                keys.get(key.thumbprint()).filter(|it| it.alg == alg).map(|it| start(it))
             });
             let verdict = match started {
                 Some(verdict) => verdict,
                 None => {
                     let imported = import(key, alg).await.ok()?;
                     let verdict = start(&imported);
-                    remember(key, imported);
+                    KEYS.with_borrow_mut(|keys| keys.insert(key.thumbprint().to_owned(), imported));
                     verdict
                 }
             };
@@ -85,13 +85,4 @@ async fn import(key: &PublicKey, alg: Alg) -> Result<Imported, JsValue> {
     let (jwk, usages) = (JSON::parse(key.canonical_jwk())?, Array::of1(&"verify".into()));
     let key = outcome(import_key("jwk", &jwk, &algorithm, false, &usages)?).await?;
     Ok(Imported { alg, algorithm, key })
-}
-
-fn remember(key: &PublicKey, imported: Imported) {
-    KEYS.with_borrow_mut(|keys| {
-        if keys.len() >= MAX_KEYS {
-            keys.clear();
-        }
-        keys.insert(key.thumbprint().to_owned(), imported);
-    });
 }

@@ -1,5 +1,6 @@
 //! Rate limits.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::net::IpAddr;
@@ -7,6 +8,7 @@ use std::rc::Rc;
 
 use super::stores::{RateLimiter, StoreDeadline, all_say_yes};
 use crate::identity::{BadTokenLimit, Principal};
+use crate::limited_cache::LimitedCache;
 use crate::platform::BoxFuture;
 use crate::policy::Rules;
 use crate::{Reason, Refusal, Request};
@@ -15,6 +17,8 @@ use crate::{Reason, Refusal, Request};
 pub(crate) const DEFAULT_LIMITER: &str = "MCP_RATE";
 /// The binding does not tell its period; this is the longer of the two that it can have.
 const LIMITER_PERIOD_SECONDS: u64 = 60;
+/// How many addresses or callers each list in memory keeps, at least.
+const CALLERS_KEPT: usize = 1024;
 
 /// The client's address as the host reports it. An IPv6 client owns its whole /64.
 fn client_address(request: &Request<'_>) -> String {
@@ -48,38 +52,97 @@ impl RateLimits {
         rules: &Rules,
         calls: usize,
     ) -> Result<(), Refusal> {
-        let limiter = rules.rate_limiter.as_deref().unwrap_or(DEFAULT_LIMITER);
-        match principal.user_account() {
-            Some(account) => self.count(limiter, &account, calls).await,
-            None => self.count(limiter, &address_key("anonymous", request), calls).await,
+        let (limiter, key) = (limiter_of(rules), caller_key(request, principal));
+        let fits = self.fits(limiter, &key, calls).await?;
+        let over_limit = &self.paused.over_limit;
+        if !fits {
+            over_limit.add([limiter, " ", &key].concat(), self.deadline.platform.now());
+            return Err(over_rate_limit());
         }
+        if calls > 0 && !over_limit.is_empty() {
+            over_limit.remove(&[limiter, " ", &key].concat());
+        }
+        Ok(())
+    }
+
+    /// Whether [`Self::count_calls`] refused this caller the last time, within the last period.
+    #[allow(dead_code, reason = "the request's path does not ask yet")]
+    pub fn was_recently_over(
+        &self,
+        request: &Request<'_>,
+        principal: &Principal,
+        rules: &Rules,
+    ) -> bool {
+        let over_limit = &self.paused.over_limit;
+        !over_limit.is_empty()
+            && over_limit.has(
+                &[limiter_of(rules), " ", &caller_key(request, principal)].concat(),
+                self.deadline.platform.now(),
+            )
     }
 
     /// Counts one request of some `kind`, such as a preflight, against its address.
     pub async fn count_stranger(&self, kind: &str, request: &Request<'_>) -> Result<(), Refusal> {
-        self.count(DEFAULT_LIMITER, &address_key(kind, request), 1).await
+        let fits = self.fits(DEFAULT_LIMITER, &address_key(kind, request), 1).await?;
+        if fits { Ok(()) } else { Err(over_rate_limit()) }
     }
 
-    async fn count(&self, limiter: &str, key: &str, calls: usize) -> Result<(), Refusal> {
-        let Some(limiter) = self.limiters.get(limiter) else { return Ok(()) };
+    async fn fits(&self, limiter: &str, key: &str, calls: usize) -> Result<bool, Refusal> {
+        let Some(limiter) = self.limiters.get(limiter) else { return Ok(true) };
         let fits = all_say_yes((0..calls).map(|_| limiter.allow(key)).collect());
-        if self.deadline.ask("rate limiter", fits).await? { Ok(()) } else { Err(over_rate_limit()) }
+        self.deadline.ask("rate limiter", fits).await
     }
 }
 
-/// The addresses whose bad tokens have used up the rate limit, and until when.
-#[derive(Default)]
-pub(crate) struct PausedAddresses(RefCell<Vec<(String, u64)>>);
+fn limiter_of(rules: &Rules) -> &str {
+    rules.rate_limiter.as_deref().unwrap_or(DEFAULT_LIMITER)
+}
 
-impl PausedAddresses {
-    const MAX_ADDRESSES: usize = 256;
+fn caller_key<'a>(request: &Request<'_>, principal: &'a Principal) -> Cow<'a, str> {
+    principal.user_account().unwrap_or_else(|| address_key("anonymous", request).into())
+}
+
+/// What this isolate remembers of the limiters' refusals.
+#[derive(Default)]
+pub(crate) struct PausedAddresses {
+    /// The addresses whose bad tokens have used up the rate limit.
+    for_bad_tokens: RecentlyRefused,
+    /// The callers whose calls have, each after its limiter's name.
+    over_limit: RecentlyRefused,
+}
+
+/// Names, each for one period of the limiter.
+struct RecentlyRefused(RefCell<LimitedCache<String, u64>>);
+
+impl Default for RecentlyRefused {
+    fn default() -> Self {
+        Self(RefCell::new(LimitedCache::by_count(CALLERS_KEPT)))
+    }
+}
+
+impl RecentlyRefused {
+    fn is_empty(&self) -> bool {
+        self.0.borrow().is_empty()
+    }
+
+    fn has(&self, name: &str, now: u64) -> bool {
+        self.0.borrow().peek(name).is_some_and(|until| now < *until)
+    }
+
+    fn add(&self, name: String, now: u64) {
+        self.0.borrow_mut().insert(name, now + LIMITER_PERIOD_SECONDS);
+    }
+
+    fn remove(&self, name: &str) {
+        self.0.borrow_mut().remove(name);
+    }
 }
 
 /// Only bad tokens count, since the users of a hosted client share its addresses.
 impl BadTokenLimit for RateLimits {
     fn check(&self, request: &Request<'_>) -> Result<(), Refusal> {
         let (address, now) = (client_address(request), self.deadline.platform.now());
-        if self.paused.0.borrow().iter().any(|(paused, until)| *paused == address && now < *until) {
+        if self.paused.for_bad_tokens.has(&address, now) {
             return Err(Reason::RateLimited
                 .because("Too many bad tokens have come from this address. Wait, then retry.")
                 .with_retry_after(LIMITER_PERIOD_SECONDS));
@@ -91,10 +154,8 @@ impl BadTokenLimit for RateLimits {
         Box::pin(async move {
             let counted = self.count_stranger("bad-token", request).await;
             if counted.is_err_and(|refusal| refusal.reason() == Reason::RateLimited) {
-                let until = self.deadline.platform.now() + LIMITER_PERIOD_SECONDS;
-                let mut paused = self.paused.0.borrow_mut();
-                paused.insert(0, (client_address(request), until));
-                paused.truncate(PausedAddresses::MAX_ADDRESSES);
+                let now = self.deadline.platform.now();
+                self.paused.for_bad_tokens.add(client_address(request), now);
             }
         })
     }
@@ -106,25 +167,29 @@ fn address_key(kind: &str, request: &Request<'_>) -> String {
 }
 
 /// A limit by address that is kept in memory, and so holds even where `MCP_RATE` is absent.
-#[derive(Default)]
-pub(crate) struct Allowance(RefCell<(u64, HashMap<String, u32>)>);
+pub(crate) struct Allowance(RefCell<LimitedCache<String, MinuteCount>>);
+
+#[derive(Clone, Copy)]
+struct MinuteCount {
+    since: u64,
+    count: u32,
+}
+
+impl Default for Allowance {
+    fn default() -> Self {
+        Self(RefCell::new(LimitedCache::by_count(CALLERS_KEPT)))
+    }
+}
 
 impl Allowance {
     const PER_ADDRESS_PER_MINUTE: u32 = 60;
-    const MAX_ADDRESSES: usize = 1024;
 
     pub fn take(&self, request: &Request<'_>, now: u64) -> Result<(), Refusal> {
-        let address = client_address(request);
-        let (since, counts) = &mut *self.0.borrow_mut();
-        if now >= *since + 60 {
-            *since = now;
-            counts.clear();
-        }
-        if counts.len() >= Self::MAX_ADDRESSES && !counts.contains_key(&address) {
-            return Err(over_rate_limit());
-        }
-        let count = counts.entry(address).or_default();
-        *count = count.saturating_add(1);
-        if *count <= Self::PER_ADDRESS_PER_MINUTE { Ok(()) } else { Err(over_rate_limit()) }
+        let (address, mut counts) = (client_address(request), self.0.borrow_mut());
+        let current = counts.peek(&address).filter(|minute| now < minute.since + 60);
+        let mut minute = current.copied().unwrap_or(MinuteCount { since: now, count: 0 });
+        minute.count = minute.count.saturating_add(1);
+        counts.insert(address, minute);
+        if minute.count <= Self::PER_ADDRESS_PER_MINUTE { Ok(()) } else { Err(over_rate_limit()) }
     }
 }

@@ -1,9 +1,9 @@
 //! The nonces that this process has seen, in memory.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 
 use super::stores::Nonce;
+use crate::limited_cache::LimitedCache;
 
 /// What a table of 2^15 slots holds without growing.
 const GENERATION: usize = 28_672;
@@ -11,8 +11,13 @@ const GENERATION: usize = 28_672;
 /// The nonces that this process has seen lately: at least the last 28,672, in under 2 MiB.
 ///
 /// KV takes time to answer and caches misses, so it cannot stop copies that arrive together.
-#[derive(Default)]
-pub struct RecentNonces(RefCell<[HashMap<[u8; 16], u64>; 2]>);
+pub struct RecentNonces(RefCell<LimitedCache<[u8; 16], u64>>);
+
+impl Default for RecentNonces {
+    fn default() -> Self {
+        Self(RefCell::new(LimitedCache::by_count(GENERATION)))
+    }
+}
 
 impl RecentNonces {
     fn key(nonce: &Nonce) -> [u8; 16] {
@@ -21,30 +26,20 @@ impl RecentNonces {
 
     /// Records all of `nonces`, or none if any is a replay.
     pub(super) fn insert(&self, nonces: &[Nonce], now: u64) -> bool {
-        let [young, old] = &mut *self.0.borrow_mut();
-        let seen = |nonce| {
-            [&*young, &*old]
-                .iter()
-                .any(|map| map.get(&Self::key(nonce)).is_some_and(|until| now <= *until))
-        };
+        let mut recent = self.0.borrow_mut();
+        let seen = |nonce| recent.peek(&Self::key(nonce)).is_some_and(|until| now <= *until);
         if nonces.iter().any(seen) {
             return false;
         }
         for nonce in nonces {
-            if young.len() == GENERATION {
-                std::mem::swap(young, old);
-                young.clear();
-            }
-            young.insert(Self::key(nonce), nonce.keep_until);
+            recent.insert(Self::key(nonce), nonce.keep_until);
         }
         true
     }
 
     pub(super) fn remove(&self, nonces: &[Nonce]) {
-        for map in &mut *self.0.borrow_mut() {
-            for nonce in nonces {
-                map.remove(&Self::key(nonce));
-            }
+        for nonce in nonces {
+            self.0.borrow_mut().remove(&Self::key(nonce));
         }
     }
 }
@@ -67,7 +62,7 @@ mod tests {
             let oldest_promised = (first + 3).saturating_sub(GENERATION);
             assert!(!recent.insert(&[nonce(oldest_promised)], 0), "{oldest_promised} is forgotten");
         }
-        assert!(recent.0.borrow().iter().all(|table| table.capacity() == GENERATION));
+        assert_eq!(recent.0.borrow().capacity(), 2 * GENERATION);
         assert!(recent.insert(&[nonce(0)], 0));
     }
 

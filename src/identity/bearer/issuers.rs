@@ -6,7 +6,7 @@ use std::rc::Rc;
 use sha2::{Digest, Sha256};
 
 use super::introspection::{BadTokenLimit, Introspector};
-use super::recent::{RecentVerdicts, Verdict};
+use super::recent::{CheckedToken, RecentTokens};
 use super::token::{Token, invalid};
 use crate::discovery::{Cache, Card, KeyCache, KeyUrl, Lookup, MAX_KEY_SET_BYTES};
 use crate::http::Response;
@@ -30,9 +30,9 @@ pub(crate) struct Issuers {
     metadata: OnceCell<Cache<Card>>,
     /// The metadata URLs that last answered, which are asked first.
     answering: RefCell<Vec<KeyUrl>>,
-    valid: RecentVerdicts,
+    valid: RecentTokens,
     /// Apart from the valid ones, which a flood of bad tokens must not push out.
-    refused: RecentVerdicts,
+    refused: RecentTokens,
 }
 
 /// An opaque token, and what it takes to ask about it.
@@ -50,12 +50,12 @@ impl Issuers {
         Self { policy, platform, keys, metadata, answering, valid, refused }
     }
 
-    pub(super) fn recall(&self, token: &str) -> Option<Verdict> {
+    pub(super) fn recall(&self, token: &str) -> Option<CheckedToken> {
         let (hash, now) = (Sha256::digest(token).into(), self.platform.now());
         self.valid.get(&hash, now).or_else(|| self.refused.get(&hash, now))
     }
 
-    fn remember(&self, token: &str, verdict: Result<Token, Refusal>) -> Verdict {
+    fn remember(&self, token: &str, verdict: Result<Token, Refusal>) -> CheckedToken {
         let (settings, now) = (self.policy.discovery, self.platform.now());
         let (verdict, hash) = (verdict.map(Rc::new), Sha256::digest(token).into());
         match &verdict {
@@ -73,7 +73,7 @@ impl Issuers {
     }
 
     /// Checks `jwt`, which was read from `compact` and says that it is from `issuer`.
-    pub(super) async fn verify(&self, compact: &str, jwt: &Jwt<'_>, issuer: &Issuer) -> Verdict {
+    pub(super) async fn verify(&self, compact: &str, jwt: &Jwt<'_>, issuer: &Issuer) -> CheckedToken {
         let alg = jwt.algorithm().ok_or_else(|| {
             invalid(
                 "it must be signed with RS256, PS256, ES256 or EdDSA, without critical extensions",
@@ -101,7 +101,7 @@ impl Issuers {
         Question { token, issuer, endpoint, secret }: Question<'_>,
         request: &Request<'_>,
         limit: &dyn BadTokenLimit,
-    ) -> Verdict {
+    ) -> CheckedToken {
         limit.check(request)?;
         let (platform, timeout_ms) = (&self.platform, self.policy.discovery.timeout_ms);
         let answer = Introspector { endpoint, secret, platform, timeout_ms }.ask(token).await;

@@ -1,46 +1,38 @@
-//! Recent verdicts on tokens, so that a repeated one costs a hash.
+//! The tokens that were checked lately, so that a repeated one costs a hash.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::token::Token;
 use crate::Refusal;
+use crate::limited_cache::LimitedCache;
 
-/// The most that each of two generations holds.
-const GENERATION_BYTES: usize = 1 << 20;
+const BYTES_KEPT: usize = 1 << 20;
 /// What an entry takes besides its text.
 const ENTRY_BYTES: usize = 256;
 
-pub(super) type Verdict = Result<Rc<Token>, Refusal>;
+/// A valid token, or why it is refused.
+pub(super) type CheckedToken = Result<Rc<Token>, Refusal>;
 
-/// Verdicts by their tokens' hashes. When the newer generation is full, the older one is dropped.
-#[derive(Default)]
-pub(super) struct RecentVerdicts(RefCell<Generations>);
+/// Each by the hash of its text, with the second until which it stands.
+pub(super) struct RecentTokens(RefCell<LimitedCache<[u8; 32], (CheckedToken, u64)>>);
 
-#[derive(Default)]
-struct Generations {
-    newer: HashMap<[u8; 32], (Verdict, u64)>,
-    older: HashMap<[u8; 32], (Verdict, u64)>,
-    newer_bytes: usize,
+impl Default for RecentTokens {
+    fn default() -> Self {
+        Self(RefCell::new(LimitedCache::by_weight(BYTES_KEPT, |(checked, _)| {
+            ENTRY_BYTES + checked.as_ref().map_or_else(|it| it.detail().len(), |it| it.size())
+        })))
+    }
 }
 
-impl RecentVerdicts {
-    pub fn get(&self, hash: &[u8; 32], now: u64) -> Option<Verdict> {
+impl RecentTokens {
+    pub fn get(&self, hash: &[u8; 32], now: u64) -> Option<CheckedToken> {
         let kept = self.0.borrow();
-        let (verdict, until) = kept.newer.get(hash).or_else(|| kept.older.get(hash))?;
-        (now < *until).then(|| verdict.clone())
+        kept.peek(hash).filter(|(_, until)| now < *until).map(|(checked, _)| checked.clone())
     }
 
-    pub fn keep(&self, hash: [u8; 32], verdict: Verdict, until: u64) {
-        let kept = &mut *self.0.borrow_mut();
-        if kept.newer_bytes >= GENERATION_BYTES {
-            kept.older = std::mem::take(&mut kept.newer);
-            kept.newer_bytes = 0;
-        }
-        let text = verdict.as_ref().map_or_else(|it| it.detail().len(), |token| token.size());
-        kept.newer_bytes += ENTRY_BYTES + text;
-        kept.newer.insert(hash, (verdict, until));
+    pub fn keep(&self, hash: [u8; 32], checked: CheckedToken, until: u64) {
+        self.0.borrow_mut().insert(hash, (checked, until));
     }
 }
 
@@ -51,13 +43,13 @@ mod tests {
 
     #[test]
     fn a_flood_pushes_out_the_oldest_and_takes_bounded_room() {
-        let recent = RecentVerdicts::default();
+        let recent = RecentTokens::default();
         let hash = |n: u32| std::array::from_fn(|at| n.to_be_bytes()[at % 4]);
         for n in 0..50_000 {
             recent.keep(hash(n), Err(Reason::TokenInvalid.because("")), 10);
         }
-        let kept = recent.0.borrow().newer.len() + recent.0.borrow().older.len();
-        assert!(kept <= 2 * GENERATION_BYTES / ENTRY_BYTES, "{kept}");
+        let kept = (0..50_000).filter_map(|n| recent.get(&hash(n), 9)).count();
+        assert!(kept <= 2 * BYTES_KEPT / ENTRY_BYTES, "{kept}");
         assert!(recent.get(&hash(0), 9).is_none());
         assert!(recent.get(&hash(49_999), 9).is_some() && recent.get(&hash(49_999), 10).is_none());
     }
