@@ -10,6 +10,9 @@ mod salvage;
 use std::future::ready;
 use std::rc::Rc;
 
+use futures_util::future::join_all;
+use futures_util::{FutureExt, StreamExt, stream};
+
 pub(crate) use bearers::Bearers;
 pub use bearers::{API_KEY_PREFIX, Auth, Bearer, api_key_hash};
 pub(crate) use fixed::agent_id;
@@ -85,6 +88,12 @@ pub trait AgentDirectory {
         Box::pin(ready(Ok(None)))
     }
 
+    /// Whether a header holds a key with this [`api_key_hash`], and so is kept from the origin. It
+    /// is asked for public requests too, so a directory that fetches should answer from what it holds.
+    fn lists_api_key<'a>(&'a self, hash: &'a str) -> BoxFuture<'a, bool> {
+        Box::pin(async move { self.resolve_bearer(Bearer::ApiKey(hash)).await != Ok(None) })
+    }
+
     /// Asked before verification, with values that anyone can claim. It can supply keys and save
     /// a fetch; it never decides who the signer is.
     fn preview<'a>(
@@ -141,6 +150,10 @@ impl AgentDirectory for ComposedDirectory {
         })
     }
 
+    fn lists_api_key<'a>(&'a self, hash: &'a str) -> BoxFuture<'a, bool> {
+        Box::pin(stream::iter(&self.0).any(move |directory| directory.lists_api_key(hash)))
+    }
+
     fn preview<'a>(
         &'a self,
         keyid: &'a str,
@@ -170,13 +183,7 @@ impl AgentDirectory for ComposedDirectory {
 
     fn refresh(&self) -> Option<BoxFuture<'_, ()>> {
         let jobs: Vec<_> = self.0.iter().filter_map(|directory| directory.refresh()).collect();
-        (!jobs.is_empty()).then(|| -> BoxFuture<'_, ()> {
-            Box::pin(async move {
-                for job in jobs {
-                    job.await;
-                }
-            })
-        })
+        (!jobs.is_empty()).then(|| join_all(jobs).map(drop).boxed_local())
     }
 
     fn take_warning(&self) -> Option<String> {

@@ -1,6 +1,7 @@
 //! A directory fetched from a URL.
 
 use std::cell::Cell;
+use std::future::ready;
 use std::rc::Rc;
 
 use super::{AgentDirectory, AgentList, Bearer, Preview};
@@ -56,7 +57,9 @@ impl HttpDirectory {
                 budget: &Cell::new(1),
                 suffices: &|_| true,
             })
-            .await?;
+            .await?
+            .value
+            .clone();
         if !fetched.is_reported.replace(true) {
             let summary = fetched.list.summary();
             self.warning.set(summary.map(|summary| format!("{}: {summary}", self.url.identity())));
@@ -86,6 +89,11 @@ impl AgentDirectory for HttpDirectory {
         bearer: Bearer<'a>,
     ) -> BoxFuture<'a, Result<Option<String>, Refusal>> {
         Box::pin(async move { self.current().await?.list.bearer_agent(bearer) })
+    }
+
+    fn lists_api_key<'a>(&'a self, hash: &'a str) -> BoxFuture<'a, bool> {
+        let lists = |held: Rc<Fetched>| held.list.bearer_agent(Bearer::ApiKey(hash)) != Ok(None);
+        Box::pin(ready(self.cache.peek(&self.url).is_some_and(lists)))
     }
 
     fn preview<'a>(

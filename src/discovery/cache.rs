@@ -1,24 +1,19 @@
-//! A bounded cache of fetched documents.
-//!
-//! Requests in one isolate may share data but never a future. So the first request for a URL marks
-//! its entry as loading and fetches, and the others poll the entry.
+//! Fetched documents: how long each serves, and when it is fetched again.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 use super::fetch::{fetch, fetch_failed, lifetime_seconds};
 use super::{CacheSettings, KeyUrl};
 use crate::Refusal;
 use crate::http::Response;
+use crate::limited_cache::{LimitedCache, QuestionTimes, SharedQuestion};
 use crate::platform::{Fetch, Platform};
 
-const POLL_MS: u64 = 20;
-/// The most entries and response bytes kept for unlisted signers, and for listed ones.
-const UNLISTED_LIMITS: (usize, usize) = (512, 2 << 20);
-const LISTED_LIMITS: (usize, usize) = (16_384, 16 << 20);
 /// The most URLs that differ only in their query and are fetched in one cool-down.
 const MAX_QUERY_VARIANTS: usize = 4;
+/// Bounds the queue of a host that never runs [`Cache::refresh`].
+const MAX_DUE: usize = 1024;
 
 /// What one request wants from the cache.
 pub(crate) struct Lookup<'a, T> {
@@ -28,36 +23,43 @@ pub(crate) struct Lookup<'a, T> {
     /// Fetches left to this request.
     pub budget: &'a Cell<u8>,
     /// Whether a document has what the request needs. If not, it may be refetched early.
-    pub suffices: &'a dyn Fn(&T) -> bool,
+    pub suffices: &'a dyn Fn(&Document<T>) -> bool,
 }
 
-struct Document<T> {
-    value: Rc<T>,
+/// What one fetch found.
+pub(crate) struct Document<T> {
+    pub value: Rc<T>,
+    /// What [`Cache::fetches_begun`] was once this fetch had begun.
+    pub fetch_number: u64,
+    pub fetched_at_ms: u64,
+    /// Before this time, a request that it does not suffice for gets it all the same.
+    pub next_early_fetch_ms: u64,
+    lifetime_ms: u64,
     etag: Option<String>,
     bytes: usize,
-    lifetime_ms: u64,
-    fresh_until: u64,
 }
+
+impl<T> Document<T> {
+    fn fresh_until(&self) -> u64 {
+        self.fetched_at_ms + self.lifetime_ms
+    }
+}
+
+type Fetched<T> = Result<Rc<Document<T>>, Refusal>;
 
 struct Entry<T> {
     url: KeyUrl,
-    held: Option<Document<T>>,
-    /// Why the last fetch failed, and until when that answer stands.
-    failure: Option<(String, u64)>,
-    loading_until: u64,
-    attempted: u64,
-    next_early_fetch: u64,
-    queued: bool,
-    listed: bool,
-    used: u64,
+    held: RefCell<Option<Rc<Document<T>>>>,
+    fetching: SharedQuestion<Rc<Document<T>>, Refusal>,
+    attempted_ms: Cell<u64>,
+    is_due: Cell<bool>,
+    is_listed: Cell<bool>,
 }
 
-enum Step<T> {
-    Done(Result<Rc<T>, String>),
-    Wait,
-    Fetch,
-}
-
+/// Entries by their URLs, each with the size of its response.
+type Entries<T> = RefCell<LimitedCache<String, (Rc<Entry<T>>, usize)>>;
+/// By identity, the latest entries whose URLs have a query.
+type Variants<T> = RefCell<LimitedCache<Rc<str>, Vec<Weak<Entry<T>>>>>;
 type Parse<T> = fn(&KeyUrl, &Response, u64) -> Result<T, String>;
 
 pub(crate) struct Cache<T> {
@@ -66,9 +68,11 @@ pub(crate) struct Cache<T> {
     accept: String,
     max_bytes: usize,
     parse: Parse<T>,
-    entries: RefCell<HashMap<String, Entry<T>>>,
-    due: RefCell<Vec<KeyUrl>>,
-    tick: Cell<u64>,
+    listed: Entries<T>,
+    unlisted: Entries<T>,
+    variants: Variants<T>,
+    due: RefCell<Vec<Weak<Entry<T>>>>,
+    fetches_begun: Cell<u64>,
 }
 
 impl<T> Cache<T> {
@@ -79,182 +83,223 @@ impl<T> Cache<T> {
         max_bytes: usize,
         parse: Parse<T>,
     ) -> Self {
-        let (entries, due, tick) = Default::default();
-        Self { platform: platform.clone(), settings, accept, max_bytes, parse, entries, due, tick }
-    }
-
-    pub async fn get(&self, lookup: Lookup<'_, T>) -> Result<Rc<T>, Refusal> {
-        let failed = |why: &str| fetch_failed(lookup.url, why);
-        let mut polls = 0;
-        loop {
-            match self.step(&lookup, polls > 0) {
-                Step::Done(result) => return result.map_err(|why| failed(&why)),
-                Step::Wait if polls > (self.settings.timeout_ms + 2000) / POLL_MS => {
-                    return Err(failed("another request's fetch of it has not finished"));
-                }
-                Step::Wait => self.platform.clock.sleep(POLL_MS).await,
-                Step::Fetch => {
-                    let left = lookup.budget.get().checked_sub(1);
-                    lookup
-                        .budget
-                        .set(left.ok_or_else(|| failed("this request has used up its fetches"))?);
-                    self.load(lookup.url, lookup.listed && !lookup.url.has_query()).await;
-                }
-            }
-            polls += 1;
+        Self {
+            platform: platform.clone(),
+            settings,
+            accept,
+            max_bytes,
+            parse,
+            // At least 16,384 small entries, in at most 16 MiB.
+            listed: RefCell::new(LimitedCache::by_weight(8 << 20, |(_, bytes)| 512.max(*bytes))),
+            // At most 512 entries and 2 MiB.
+            unlisted: RefCell::new(LimitedCache::by_weight(1 << 20, |(_, bytes)| 4096.max(*bytes))),
+            variants: RefCell::new(LimitedCache::by_count(256)),
+            due: RefCell::default(),
+            fetches_begun: Cell::new(0),
         }
     }
 
-    /// What to do next. `just_fetched` means that a fetch has run since this request first asked.
-    fn step(&self, lookup: &Lookup<'_, T>, just_fetched: bool) -> Step<T> {
-        let now = self.platform.clock.now_ms();
-        let mut entries = self.entries.borrow_mut();
-        let Some(entry) = entries.get_mut(lookup.url.as_str()) else {
-            return self.step_without_entry(&entries, lookup, now);
+    /// The document, which may not suffice even after a fetch.
+    pub async fn get(&self, lookup: Lookup<'_, T>) -> Fetched<T> {
+        let entry = self.entry(lookup.url.as_str());
+        if let Some(entry) = &entry {
+            if lookup.listed && !lookup.url.has_query() && !entry.is_listed.get() {
+                self.mark_listed(lookup.url);
+            }
+            let now = self.platform.clock.now_ms();
+            if let Some(held) = self.usable(entry, now).filter(|held| (lookup.suffices)(held)) {
+                if now + held.lifetime_ms / 4 >= held.fresh_until() {
+                    self.queue(entry, now);
+                }
+                return Ok(held);
+            }
+        }
+        // Boxed, so that a request whose keys are at hand does not carry this state.
+        Box::pin(self.get_anew(entry, lookup)).await
+    }
+
+    async fn get_anew(&self, entry: Option<Rc<Entry<T>>>, lookup: Lookup<'_, T>) -> Fetched<T> {
+        let entry = match entry {
+            Some(entry) => entry,
+            None if let Some(answer) = self.answer_from_variants(&lookup) => return answer,
+            None if lookup.budget.get() == 0 => return Err(no_fetches_left(lookup.url)),
+            None => self.add(&lookup),
         };
-        entry.used = self.next_tick();
-        entry.listed |= lookup.listed && !lookup.url.has_query();
-        let loading = now < entry.loading_until;
-        let failure = entry.failure.as_ref().filter(|(_, until)| just_fetched || now < *until);
-        let grace = if entry.failure.is_some() { self.settings.stale_seconds * 1000 } else { 0 };
-        let held = entry.held.as_ref().filter(|held| now < held.fresh_until + grace);
+        let fetched = match entry.fetching.join(&self.platform).await {
+            Some(fetched) => fetched,
+            None => self.load_if_allowed(&entry, lookup.budget).await,
+        };
+        fetched.or_else(|failure| {
+            let now = self.platform.clock.now_ms();
+            let failure = match entry.fetching.standing_failure(now) {
+                Some((_, left_ms)) => failure.with_retry_after(left_ms.div_ceil(1000)),
+                None => failure,
+            };
+            self.usable(&entry, now).filter(|held| (lookup.suffices)(held)).ok_or(failure)
+        })
+    }
 
-        if let Some(held) = held.filter(|held| (lookup.suffices)(&held.value)) {
-            let ageing = now + held.lifetime_ms / 4 >= held.fresh_until;
-            if ageing && !loading && !entry.queued && failure.is_none() {
-                entry.queued = true;
-                self.due.borrow_mut().push(entry.url.clone());
-            }
-            return Step::Done(Ok(held.value.clone()));
+    async fn load_if_allowed(&self, entry: &Rc<Entry<T>>, budget: &Cell<u8>) -> Fetched<T> {
+        let now = self.platform.clock.now_ms();
+        if let Some((failure, _)) = entry.fetching.standing_failure(now) {
+            return Err(failure);
         }
-        let may_refetch = !just_fetched && now >= entry.next_early_fetch;
-        match (held, failure) {
-            _ if loading => Step::Wait,
-            (_, Some((why, _))) => Step::Done(Err(why.clone())),
-            (Some(held), None) if !may_refetch && entry.failure.is_none() => {
-                Step::Done(Ok(held.value.clone()))
-            }
-            (Some(_), None) if lookup.budget.get() > 0 => {
-                entry.next_early_fetch = now + self.settings.cooldown_seconds * 1000;
-                Step::Fetch
-            }
-            _ => Step::Fetch,
+        let held = self.usable(entry, now).filter(|_| !entry.fetching.has_failed());
+        let is_early = held.is_some();
+        if let Some(held) = held.filter(|held| now < held.next_early_fetch_ms) {
+            return Ok(held);
         }
+        budget.set(budget.get().checked_sub(1).ok_or_else(|| no_fetches_left(&entry.url))?);
+        self.load(entry, is_early).await
+    }
+
+    /// The latest copy, however old. Nothing is fetched.
+    pub fn peek(&self, url: &KeyUrl) -> Option<Rc<T>> {
+        Some(self.entry(url.as_str())?.held.borrow().as_ref()?.value.clone())
+    }
+
+    /// A document with a higher number than this was asked for later than now.
+    pub fn fetches_begun(&self) -> u64 {
+        self.fetches_begun.get()
+    }
+
+    fn entry(&self, url: &str) -> Option<Rc<Entry<T>>> {
+        let find = |entries: &Entries<T>| Some(entries.borrow_mut().get(url)?.0.clone());
+        find(&self.listed).or_else(|| find(&self.unlisted))
+    }
+
+    fn usable(&self, entry: &Entry<T>, now: u64) -> Option<Rc<Document<T>>> {
+        let grace = if entry.fetching.has_failed() { self.settings.stale_seconds } else { 0 };
+        entry.held.borrow().clone().filter(|held| now < held.fresh_until() + grace * 1000)
     }
 
     /// URLs that differ only in their query name one signer. So one may be answered with another's
     /// document, and changing the query on every request does not force a fetch each time.
-    fn step_without_entry(
-        &self,
-        entries: &HashMap<String, Entry<T>>,
-        lookup: &Lookup<'_, T>,
-        now: u64,
-    ) -> Step<T> {
+    fn answer_from_variants(&self, lookup: &Lookup<'_, T>) -> Option<Fetched<T>> {
         if !lookup.url.has_query() {
-            return Step::Fetch;
+            return None;
         }
-        let siblings =
-            || entries.values().filter(|entry| entry.url.identity() == lookup.url.identity());
-        let mut held = siblings().filter_map(|entry| entry.held.as_ref());
-        if let Some(held) =
-            held.find(|held| now < held.fresh_until && (lookup.suffices)(&held.value))
-        {
-            return Step::Done(Ok(held.value.clone()));
+        let (identity, now) = (lookup.url.identity(), self.platform.clock.now_ms());
+        let mut variants = Vec::from_iter(self.entry(identity));
+        variants.extend(
+            self.variants
+                .borrow_mut()
+                .get(identity)
+                .into_iter()
+                .flatten()
+                .flat_map(|it| it.upgrade()),
+        );
+        let mut held = variants.iter().filter_map(|entry| entry.held.borrow().clone());
+        if let Some(held) = held.find(|held| now < held.fresh_until() && (lookup.suffices)(held)) {
+            return Some(Ok(held));
         }
-        let recent = siblings()
-            .filter(|entry| now < entry.attempted + self.settings.cooldown_seconds * 1000);
-        if recent.count() >= MAX_QUERY_VARIANTS {
-            return Step::Done(Err("it was asked for with too many different queries".into()));
-        }
-        Step::Fetch
+        let cooldown_ms = self.settings.cooldown_seconds * 1000;
+        variants.retain(|entry| now < entry.attempted_ms.get() + cooldown_ms);
+        (variants.len() >= MAX_QUERY_VARIANTS).then(|| {
+            Err(fetch_failed(lookup.url, "it was asked for with too many different queries"))
+        })
     }
 
-    async fn load(&self, url: &KeyUrl, listed: bool) {
-        let started = self.platform.clock.now_ms();
-        let etag = self.update(url, listed, |entry| {
-            (entry.attempted, entry.loading_until) =
-                (started, started + self.settings.timeout_ms + 1000);
-            entry.held.as_ref().and_then(|held| held.etag.clone())
+    fn add(&self, lookup: &Lookup<'_, T>) -> Rc<Entry<T>> {
+        let CacheSettings { timeout_ms, failure_seconds, .. } = self.settings;
+        let times = QuestionTimes { timeout_ms, failure_ms: failure_seconds * 1000 };
+        let entry = Rc::new(Entry {
+            url: lookup.url.clone(),
+            held: RefCell::new(None),
+            fetching: SharedQuestion::new(times),
+            attempted_ms: Cell::new(0),
+            is_due: Cell::new(false),
+            is_listed: Cell::new(lookup.listed && !lookup.url.has_query()),
         });
-        let request = Fetch {
-            url: url.as_str(),
-            accept: &self.accept,
-            etag: etag.as_deref(),
-            max_bytes: self.max_bytes,
+        if lookup.url.has_query() {
+            let (identity, mut variants) = (lookup.url.identity(), self.variants.borrow_mut());
+            let mut latest = variants.remove(identity).unwrap_or_default();
+            latest.truncate(MAX_QUERY_VARIANTS - 1);
+            latest.insert(0, Rc::downgrade(&entry));
+            variants.insert(identity.clone(), latest);
+        }
+        self.keep(&entry);
+        entry
+    }
+
+    fn keep(&self, entry: &Rc<Entry<T>>) {
+        let bytes = entry.held.borrow().as_ref().map_or(0, |held| held.bytes);
+        let entries = if entry.is_listed.get() { &self.listed } else { &self.unlisted };
+        entries.borrow_mut().insert(entry.url.as_str().to_owned(), (entry.clone(), bytes));
+    }
+
+    async fn load(&self, entry: &Rc<Entry<T>>, is_early: bool) -> Fetched<T> {
+        let load = async {
+            let document = Rc::new(self.fetch_document(entry, is_early).await?);
+            entry.held.replace(Some(document.clone()));
+            self.keep(entry);
+            Ok(document)
         };
+        entry.fetching.ask(&self.platform, load).await
+    }
+
+    /// Only an early fetch that succeeds starts a cool-down, so one that is cut off delays no key.
+    async fn fetch_document(
+        &self,
+        entry: &Entry<T>,
+        is_early: bool,
+    ) -> Result<Document<T>, Refusal> {
+        let (url, old) = (&entry.url, entry.held.borrow().clone());
+        let (began, fetch_number) = (self.platform.clock.now_ms(), self.fetches_begun() + 1);
+        entry.attempted_ms.set(began);
+        self.fetches_begun.set(fetch_number);
+        let etag = old.as_ref().and_then(|old| old.etag.as_deref());
+        let request =
+            Fetch { url: url.as_str(), accept: &self.accept, etag, max_bytes: self.max_bytes };
         let response = fetch(&self.platform, request, self.settings.timeout_ms).await;
-        let now = self.platform.clock.now_ms();
-        self.update(url, listed, |entry| {
-            entry.loading_until = 0;
-            let stored = response.and_then(|response| self.store(entry, &response, now));
-            entry.failure =
-                stored.err().map(|why| (why, now + self.settings.failure_seconds * 1000));
-        });
-        self.evict(url);
-    }
-
-    fn store(&self, entry: &mut Entry<T>, response: &Response, now: u64) -> Result<(), String> {
-        let held = match &mut entry.held {
-            Some(held) if response.status == 304 => held,
-            slot => slot.insert(Document {
-                value: Rc::new((self.parse)(&entry.url, response, now / 1000)?),
-                etag: response.header("etag").map(String::from),
-                bytes: response.body.len()
-                    + response.headers.iter().map(|(k, v)| k.len() + v.len()).sum::<usize>(),
-                lifetime_ms: self.settings.max_seconds * 1000,
-                fresh_until: 0,
-            }),
+        let response = response.map_err(|why| fetch_failed(url, &why))?;
+        let fetched_at_ms = self.platform.clock.now_ms();
+        let next_early_fetch_ms = match &old {
+            Some(_) if is_early => began + self.settings.cooldown_seconds * 1000,
+            old => old.as_ref().map_or(0, |old| old.next_early_fetch_ms),
         };
-        if let Some(seconds) = lifetime_seconds(response, &self.settings) {
-            held.lifetime_ms = seconds * 1000;
-        }
-        held.fresh_until = now + held.lifetime_ms;
-        Ok(())
-    }
-
-    fn update<R>(&self, url: &KeyUrl, listed: bool, change: impl FnOnce(&mut Entry<T>) -> R) -> R {
-        let mut entries = self.entries.borrow_mut();
-        change(entries.entry(url.as_str().to_owned()).or_insert_with(|| Entry {
-            url: url.clone(),
-            held: None,
-            failure: None,
-            loading_until: 0,
-            attempted: 0,
-            next_early_fetch: 0,
-            queued: false,
-            listed,
-            used: self.next_tick(),
-        }))
-    }
-
-    fn next_tick(&self) -> u64 {
-        self.tick.replace(self.tick.get() + 1)
-    }
-
-    /// Drops the least recently used entries while the listed or the unlisted are over their limits.
-    fn evict(&self, newest: &KeyUrl) {
-        let mut entries = self.entries.borrow_mut();
-        for (listed, (max_entries, max_bytes)) in [(false, UNLISTED_LIMITS), (true, LISTED_LIMITS)]
-        {
-            loop {
-                let class = || entries.values().filter(|entry| entry.listed == listed);
-                let bytes: usize =
-                    class().filter_map(|entry| entry.held.as_ref()).map(|held| held.bytes).sum();
-                if class().count() <= max_entries && bytes <= max_bytes {
-                    break;
-                }
-                let oldest =
-                    class().filter(|entry| entry.url != *newest).min_by_key(|entry| entry.used);
-                let Some(oldest) = oldest.map(|entry| entry.url.clone()) else { break };
-                entries.remove(oldest.as_str());
+        let (value, etag, bytes, usual_lifetime_ms) = match old {
+            Some(old) if response.status == 304 => {
+                (old.value.clone(), old.etag.clone(), old.bytes, old.lifetime_ms)
             }
-        }
+            _ => {
+                let value = (self.parse)(url, &response, fetched_at_ms / 1000);
+                let value = Rc::new(value.map_err(|why| fetch_failed(url, &why))?);
+                let head: usize = response.headers.iter().map(|(k, v)| k.len() + v.len()).sum();
+                let etag = response.header("etag").map(String::from);
+                (value, etag, head + response.body.len(), self.settings.max_seconds * 1000)
+            }
+        };
+        let stated = lifetime_seconds(&response, &self.settings);
+        let lifetime_ms = stated.map_or(usual_lifetime_ms, |seconds| seconds * 1000);
+        Ok(Document {
+            value,
+            fetch_number,
+            fetched_at_ms,
+            next_early_fetch_ms,
+            lifetime_ms,
+            etag,
+            bytes,
+        })
     }
 
     /// Counts an entry as listed, once a listed signer has verified with one of its keys.
     pub fn mark_listed(&self, url: &KeyUrl) {
-        if let Some(entry) = self.entries.borrow_mut().get_mut(url.as_str()) {
-            entry.listed = true;
+        let mut unlisted = self.unlisted.borrow_mut();
+        if !unlisted.is_empty()
+            && let Some((entry, _)) = unlisted.remove(url.as_str())
+        {
+            entry.is_listed.set(true);
+            self.keep(&entry);
+        }
+    }
+
+    fn queue(&self, entry: &Rc<Entry<T>>, now: u64) {
+        let mut due = self.due.borrow_mut();
+        let is_idle =
+            !entry.fetching.is_being_asked(now) && entry.fetching.standing_failure(now).is_none();
+        if is_idle && due.len() < MAX_DUE && !entry.is_due.replace(true) {
+            due.push(Rc::downgrade(entry));
         }
     }
 
@@ -264,15 +309,16 @@ impl<T> Cache<T> {
 
     /// Refetches the documents that were used in the last quarter of their lifetime.
     pub async fn refresh(&self) {
-        for url in self.due.take() {
-            let now = self.platform.clock.now_ms();
-            let idle = self.entries.borrow_mut().get_mut(url.as_str()).is_some_and(|entry| {
-                entry.queued = false;
-                now >= entry.loading_until
-            });
-            if idle {
-                self.load(&url, false).await;
+        for entry in self.due.take().iter().filter_map(Weak::upgrade) {
+            entry.is_due.set(false);
+            if !entry.fetching.is_being_asked(self.platform.clock.now_ms()) {
+                // The entry remembers a failure.
+                let _ = self.load(&entry, false).await;
             }
         }
     }
+}
+
+fn no_fetches_left(url: &KeyUrl) -> Refusal {
+    fetch_failed(url, "this request has used up its fetches")
 }

@@ -1,8 +1,10 @@
 //! The caches of key sets and agent cards.
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::{Cache, CacheSettings, Card, KeySet};
+use crate::limited_cache::LimitedCache;
 use crate::platform::Platform;
 use crate::signature::DIRECTORY_MEDIA_TYPE;
 
@@ -18,6 +20,8 @@ pub fn key_set_accept() -> String {
 pub(crate) struct KeyCache {
     pub sets: Cache<KeySet>,
     pub cards: Cache<Card>,
+    /// By hash, the tokens that no key verified, and how many key sets had been fetched by then.
+    unverified_tokens: RefCell<LimitedCache<[u8; 32], u64>>,
 }
 
 impl KeyCache {
@@ -30,7 +34,15 @@ impl KeyCache {
             Cache::new(platform, settings, "application/json".into(), limit, |url, response, _| {
                 Card::read(url, &response.body).map_err(|why| why.to_string())
             });
-        Rc::new(Self { sets, cards })
+        Rc::new(Self { sets, cards, unverified_tokens: RefCell::new(LimitedCache::by_count(3584)) })
+    }
+
+    /// The `arrival` with which this token first came.
+    pub fn first_arrival(&self, token_hash: [u8; 32], arrival: u64) -> u64 {
+        let mut tokens = self.unverified_tokens.borrow_mut();
+        let first = tokens.peek(&token_hash).copied().unwrap_or(arrival);
+        tokens.insert(token_hash, first);
+        first
     }
 
     pub fn has_due(&self) -> bool {

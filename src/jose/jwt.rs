@@ -2,6 +2,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use sha2::{Digest, Sha256};
 
 use super::claims::Claims;
 use crate::platform::Platform;
@@ -58,6 +59,10 @@ impl<'a> Jwt<'a> {
             "EdDSA" | "Ed25519" => Some(Alg::Ed25519),
             _ => None,
         }
+    }
+
+    pub(super) fn hash(&self) -> [u8; 32] {
+        Sha256::new().chain_update(self.signed).chain_update(&self.signature).finalize().into()
     }
 
     pub(super) async fn is_signed_by(

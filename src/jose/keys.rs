@@ -4,13 +4,16 @@ use std::cell::Cell;
 use std::rc::Rc;
 
 use super::jwt::Jwt;
-use crate::Refusal;
-use crate::discovery::{KeyCache, KeySet, KeyUrl, Lookup};
+use crate::discovery::{Document, KeyCache, KeySet, KeyUrl, Lookup};
 use crate::platform::Platform;
 use crate::signature::{Alg, PublicKey};
+use crate::{Reason, Refusal};
 
 /// The most keys that are tried for a token without a `kid`.
 const MAX_KEYS_TRIED: usize = 4;
+/// For this long after a fetch, a token that fails under the key that it names is taken as forged.
+/// Later, the issuer may have put a new key under the old name, or may name none.
+const JUST_FETCHED_MS: u64 = 10_000;
 
 /// The key set of an issuer that the operator lists.
 pub(crate) struct IssuerKeys<'a> {
@@ -24,38 +27,65 @@ pub(crate) struct IssuerKeys<'a> {
 impl IssuerKeys<'_> {
     /// The current key that signed `token`, if there is one. The token only picks among the
     /// issuer's keys: `jwk`, `jku`, `x5c` and `x5u` are never read, and an `alg` that does not fit
-    /// a key's type verifies nothing. An error means that the keys could not be fetched.
+    /// a key's type verifies nothing.
+    ///
+    /// An error means that the gate cannot tell yet. Anyone can use up the early refetch, so only
+    /// keys that were fetched after the token first came can show that its key is not a new one.
     pub async fn signer_of(
         &self,
         token: &Jwt<'_>,
         alg: Alg,
     ) -> Result<Option<Rc<PublicKey>>, Refusal> {
-        let named = |set: &KeySet| -> Vec<Rc<PublicKey>> {
-            match token.header("kid") {
-                Some(kid) => set.find(kid).cloned().collect(),
-                None => {
-                    set.keys().filter(|key| fits(key, alg)).take(MAX_KEYS_TRIED).cloned().collect()
-                }
-            }
-        };
-        let (url, budget) = (self.url, self.budget);
-        let suffices = &|set: &KeySet| !named(set).is_empty();
-        let set = self.cache.sets.get(Lookup { url, listed: true, budget, suffices }).await?;
-        for key in named(&set) {
-            let is_current = key.check_dates(self.platform.now()).is_ok();
-            if is_current && token.is_signed_by(&key, alg, self.platform).await {
-                return Ok(Some(key));
+        let (url, budget, sets) = (self.url, self.budget, &self.cache.sets);
+        let arrival = sets.fetches_begun();
+        let held = sets.get(Lookup { url, listed: true, budget, suffices: &|_| true }).await?;
+        let keys = candidates(&held.value, token, alg);
+        let signer = self.first_to_verify(&keys, token, alg).await;
+        let is_just_fetched =
+            || self.platform.clock.now_ms() < held.fetched_at_ms + JUST_FETCHED_MS;
+        if signer.is_some() || (!keys.is_empty() && is_just_fetched()) {
+            return Ok(signer);
+        }
+        let first_arrival = self.cache.first_arrival(token.hash(), arrival);
+        let suffices = &|set: &Document<KeySet>| set.fetch_number > arrival;
+        let latest = sets.get(Lookup { url, listed: true, budget, suffices }).await?;
+        if !Rc::ptr_eq(&latest.value, &held.value) {
+            let keys = candidates(&latest.value, token, alg);
+            if let Some(signer) = self.first_to_verify(&keys, token, alg).await {
+                return Ok(Some(signer));
             }
         }
-        Ok(None)
+        if latest.fetch_number > first_arrival {
+            return Ok(None);
+        }
+        let wait_ms = latest.next_early_fetch_ms.saturating_sub(self.platform.clock.now_ms());
+        Err(Reason::DirectoryFetchFailed
+            .because(format!(
+                "The gate's copy of {} has no key that signed this token, and is too recent to be fetched again yet. Retry with the same token.",
+                url.identity()
+            ))
+            .with_retry_after(wait_ms.div_ceil(1000)))
+    }
+
+    async fn first_to_verify(
+        &self,
+        keys: &[&Rc<PublicKey>],
+        token: &Jwt<'_>,
+        alg: Alg,
+    ) -> Option<Rc<PublicKey>> {
+        for &key in keys {
+            let is_current = key.check_dates(self.platform.now()).is_ok();
+            if is_current && token.is_signed_by(key, alg, self.platform).await {
+                return Some(key.clone());
+            }
+        }
+        None
     }
 }
 
-/// Whether the key is of the algorithm's family.
-fn fits(key: &PublicKey, alg: Alg) -> bool {
-    key.canonical_jwk().contains(match alg {
-        Alg::Ed25519 => r#""kty":"OKP""#,
-        Alg::Es256 => r#""kty":"EC""#,
-        _ => r#""kty":"RSA""#,
-    })
+fn candidates<'a>(set: &'a KeySet, token: &'a Jwt<'_>, alg: Alg) -> Vec<&'a Rc<PublicKey>> {
+    match token.header("kid") {
+        Some(kid) => set.find(kid).collect(),
+        None => set.keys().filter(|key| key.is_of_family(alg)).take(MAX_KEYS_TRIED).collect(),
+    }
 }

@@ -1,7 +1,8 @@
 //! Lets requests that have the same question ask it once.
 //!
 //! Requests in one isolate may share data but never a future, and the runtime may kill any of them
-//! without dropping it. So one asks, under a lease, and the others poll for what it was told.
+//! without dropping it. So one asks, under a lease, and the others poll for what it was told. If it
+//! is killed or dropped, the next one asks when the lease runs out.
 
 use std::cell::{Cell, RefCell};
 
@@ -51,8 +52,8 @@ impl<T: Clone, E: Clone> SharedQuestion<T, E> {
             return Err(failure);
         }
         self.asked_at.set(Some(now));
-        let _lease = Lease { asked_at: &self.asked_at, ours: now };
         let outcome = question.await;
+        self.asked_at.update(|since| since.filter(|since| *since != now));
         self.latest.replace(Some((outcome.clone(), platform.clock.now_ms())));
         self.answers.update(|count| count + 1);
         outcome
@@ -93,17 +94,5 @@ impl<T: Clone, E: Clone> SharedQuestion<T, E> {
 
     fn lease_ms(&self) -> u64 {
         self.times.timeout_ms + LEASE_MARGIN_MS
-    }
-}
-
-/// Ends the asker's turn, also if its request is dropped halfway.
-struct Lease<'a> {
-    asked_at: &'a Cell<Option<u64>>,
-    ours: u64,
-}
-
-impl Drop for Lease<'_> {
-    fn drop(&mut self) {
-        self.asked_at.update(|since| since.filter(|since| *since != self.ours));
     }
 }

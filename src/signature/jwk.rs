@@ -199,6 +199,12 @@ impl PublicKey {
         }
     }
 
+    /// Whether the algorithm is one for keys of this type.
+    pub(crate) fn is_of_family(&self, alg: Alg) -> bool {
+        self.request_algs().contains(&alg)
+            || matches!((&self.material, alg), (Material::Rsa(_), Alg::Rs256))
+    }
+
     /// Whether `signature` is this key's over `message`. An `alg` that does not fit is `false`.
     pub fn verify(&self, alg: Alg, message: &[u8], signature: &[u8]) -> bool {
         match (&self.material, alg) {

@@ -29,10 +29,20 @@ impl<'a> ApiKeys<'a> {
     }
 
     pub(super) async fn agent(&self, key: &str) -> Result<Option<String>, Refusal> {
-        if key.is_empty() || key.len() > MAX_TOKEN_BYTES || !self.reads(key) {
+        if !self.could_be_listed(key) {
             return Ok(None);
         }
         self.directory.resolve_bearer(Bearer::ApiKey(&api_key_hash(key))).await
+    }
+
+    fn could_be_listed(&self, key: &str) -> bool {
+        (1..=MAX_TOKEN_BYTES).contains(&key.len()) && self.reads(key)
+    }
+
+    /// Whether the text is one of the gate's keys, as far as can be told without a fetch.
+    pub(super) async fn is_known(&self, key: &str) -> bool {
+        key.starts_with(API_KEY_PREFIX)
+            || (self.could_be_listed(key) && self.directory.lists_api_key(&api_key_hash(key)).await)
     }
 
     /// The request's headers that hold one of the gate's keys. They never reach the origin: not on
@@ -52,7 +62,7 @@ impl<'a> ApiKeys<'a> {
     async fn holds_key(&self, value: &str) -> bool {
         let candidates = words(value).take(MAX_WORDS).chain([value.trim_ascii()]);
         for key in candidates.filter(|word| !word.eq_ignore_ascii_case("bearer")) {
-            if key.starts_with(API_KEY_PREFIX) || self.agent(key).await != Ok(None) {
+            if self.is_known(key).await {
                 return true;
             }
         }

@@ -73,7 +73,12 @@ impl Issuers {
     }
 
     /// Checks `jwt`, which was read from `compact` and says that it is from `issuer`.
-    pub(super) async fn verify(&self, compact: &str, jwt: &Jwt<'_>, issuer: &Issuer) -> CheckedToken {
+    pub(super) async fn verify(
+        &self,
+        compact: &str,
+        jwt: &Jwt<'_>,
+        issuer: &Issuer,
+    ) -> CheckedToken {
         let alg = jwt.algorithm().ok_or_else(|| {
             invalid(
                 "it must be signed with RS256, PS256, ES256 or EdDSA, without critical extensions",
@@ -135,7 +140,7 @@ impl Issuers {
         for url in known.into_iter().chain(others) {
             match cache.get(Lookup { url, listed: true, budget, suffices: &|_| true }).await {
                 Ok(card) => {
-                    let Card::Link(keys) = &*card else { continue };
+                    let Card::Link(keys) = &*card.value else { continue };
                     let mut answering = self.answering.borrow_mut();
                     answering.retain(|other| !issuer.metadata_urls.contains(other));
                     answering.push(url.clone());

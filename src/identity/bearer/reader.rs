@@ -81,6 +81,13 @@ impl BearerReader<'_> {
         borne: &mut Borne,
     ) -> Result<(), Refusal> {
         let Some(oauth) = self.oauth else {
+            // An agent that is already named must not wait for a directory over the origin's token.
+            if let Some(keys) = &self.api_keys
+                && is_named
+                && !keys.is_known(text).await
+            {
+                return Ok(());
+            }
             let is_key = self.read_key(text, borne).await?;
             return if is_key { Ok(()) } else { self.refuse_key(text, is_named) };
         };

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::search::Search;
 use crate::directory::{Listing, Preview};
-use crate::discovery::{Card, KeyCache, KeySet, KeyUrl, Lookup, Pointer};
+use crate::discovery::{Card, Document, KeyCache, KeySet, KeyUrl, Lookup, Pointer};
 use crate::platform::Platform;
 use crate::policy::VerifySettings;
 use crate::signature::{Candidate, DIRECTORY_PATH, PublicKey};
@@ -120,13 +120,12 @@ impl KeyFinder<'_> {
         let (keys, listed, keyid) =
             (&self.sources.cache, listing == Listing::Url, self.candidate.keyid);
         let (set, source) = if let Pointer::Card(_) = pointer {
-            let suffices =
-                |card: &Card| !matches!(card, Card::Keys(set) if set.find(keyid).next().is_none());
+            let suffices = |card: &Document<Card>| !matches!(&*card.value, Card::Keys(set) if set.find(keyid).next().is_none());
             let card = keys
                 .cards
                 .get(Lookup { url, listed, budget: &self.search.fetches, suffices: &suffices })
                 .await;
-            match card.map_err(|refusal| self.note(refusal)).as_deref() {
+            match card.map_err(|refusal| self.note(refusal)).as_ref().map(|card| &*card.value) {
                 Ok(Card::Keys(set)) => (Some(set.clone()), url.clone()),
                 Ok(Card::Link(link)) if self.may_fetch(link) => {
                     (self.fetch_set(link, listed).await, link.clone())
@@ -188,9 +187,10 @@ impl KeyFinder<'_> {
             url,
             listed,
             budget: &self.search.fetches,
-            suffices: &|set: &KeySet| set.find(keyid).next().is_some(),
+            suffices: &|set: &Document<KeySet>| set.value.find(keyid).next().is_some(),
         };
-        self.sources.cache.sets.get(lookup).await.map_err(|refusal| self.note(refusal)).ok()
+        let set = self.sources.cache.sets.get(lookup).await;
+        Some(set.map_err(|refusal| self.note(refusal)).ok()?.value.clone())
     }
 
     async fn try_inline(&mut self, bytes: &[u8]) -> Found {
