@@ -55,7 +55,8 @@ pub struct Target<'a> {
 }
 
 /// Why a text is not a [`Target`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.as_str())]
 #[non_exhaustive]
 pub enum UrlError {
     /// It is not an absolute `http` or `https` URL.
@@ -78,14 +79,6 @@ impl UrlError {
         }
     }
 }
-
-impl std::fmt::Display for UrlError {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(self.as_str())
-    }
-}
-
-impl std::error::Error for UrlError {}
 
 impl<'a> Target<'a> {
     /// As [`Self::split`], with the error as text.

@@ -1,7 +1,6 @@
 //! Text from outside: decoding users' files, comparing names, and writing text so that it stays text.
 
 use std::borrow::Cow;
-use std::fmt;
 
 use base64::Engine;
 use base64::engine::general_purpose::{STANDARD_NO_PAD, URL_SAFE_NO_PAD};
@@ -9,28 +8,19 @@ use percent_encoding::{AsciiSet, CONTROLS, percent_decode_str, utf8_percent_enco
 use sha2::{Digest, Sha256};
 
 /// Why a file is not text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DecodeError {
     /// It starts as UTF-16 does, but is cut short or has a lone surrogate.
+    #[error("the file is damaged UTF-16; save it as UTF-8")]
     DamagedUtf16,
     /// It is UTF-32, or not text at all.
+    #[error("the file is UTF-32 or binary; save it as UTF-8")]
     Binary,
     /// This line, counted from 1, is not UTF-8.
+    #[error("line {0} is not UTF-8; save the file as UTF-8")]
     NotUtf8(usize),
 }
-
-impl fmt::Display for DecodeError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::DamagedUtf16 => f.write_str("the file is damaged UTF-16; save it as UTF-8"),
-            Self::Binary => f.write_str("the file is UTF-32 or binary; save it as UTF-8"),
-            Self::NotUtf8(line) => write!(f, "line {line} is not UTF-8; save the file as UTF-8"),
-        }
-    }
-}
-
-impl std::error::Error for DecodeError {}
 
 /// As [`decode_text`], with the error as text.
 #[deprecated(note = "use `decode_text`, whose error is typed")]

@@ -1,11 +1,10 @@
 //! Why the guard refuses a URL.
 
-use std::fmt;
-
 use crate::http::UrlError;
 
 /// Why the gate will not fetch a URL.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", self.as_str())]
 #[non_exhaustive]
 pub enum KeyUrlError {
     /// It is not a URL at all.
@@ -43,11 +42,3 @@ impl KeyUrlError {
         }
     }
 }
-
-impl fmt::Display for KeyUrlError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.as_str())
-    }
-}
-
-impl std::error::Error for KeyUrlError {}

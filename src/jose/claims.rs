@@ -1,7 +1,5 @@
 //! The registered claims (RFC 7519 section 4.1), in a token or in an issuer's answer about one.
 
-use std::fmt;
-
 use serde_json::Value;
 
 use crate::json;
@@ -10,26 +8,17 @@ use crate::json;
 pub(crate) struct Claims(Value);
 
 /// Why a token is not valid at this time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum ClaimError {
+    #[error("it has no {0}")]
     Missing(&'static str),
+    #[error("one of its times is not a number")]
     TimeNotANumber,
+    #[error("it has expired")]
     Expired,
+    #[error("it is not valid yet")]
     NotYetValid,
 }
-
-impl fmt::Display for ClaimError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Missing(claim) => write!(f, "it has no {claim}"),
-            Self::TimeNotANumber => f.write_str("one of its times is not a number"),
-            Self::Expired => f.write_str("it has expired"),
-            Self::NotYetValid => f.write_str("it is not valid yet"),
-        }
-    }
-}
-
-impl std::error::Error for ClaimError {}
 
 impl Claims {
     pub fn parse(bytes: &[u8]) -> Option<Self> {

@@ -1,9 +1,8 @@
 //! An error that names its place in a file.
 
-use std::fmt;
-
 /// A problem at one place in a file.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("line {line}, column {column}: {message}")]
 pub struct Problem {
     /// Counted from 1.
     pub line: usize,
@@ -20,11 +19,3 @@ impl Problem {
         Self { line: before.matches('\n').count() + 1, column, message: message.into() }
     }
 }
-
-impl fmt::Display for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {}, column {}: {}", self.line, self.column, self.message)
-    }
-}
-
-impl std::error::Error for Problem {}

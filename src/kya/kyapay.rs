@@ -1,6 +1,7 @@
 //! The built-in verifier: ES256 tokens from listed issuers.
 
 use std::cell::Cell;
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use serde_json::Value;
@@ -19,7 +20,7 @@ const MAX_TOKENS: usize = 4;
 #[derive(Clone, Debug)]
 pub(crate) struct KyaSettings {
     /// Each issuer's origin, and its key set.
-    issuers: Vec<(String, KeyUrl)>,
+    issuers: HashMap<String, KeyUrl>,
     audiences: Vec<String>,
     claims: Vec<String>,
 }
@@ -53,7 +54,7 @@ impl KyaSettings {
         let audiences = fields.need("audience")?.one_or_many().into_iter();
         let audiences =
             audiences.map(|node| Node::text(node).map(str::to_owned)).collect::<Result<_, _>>()?;
-        Ok(Some(Self { issuers, audiences, claims }))
+        Ok(Some(Self { issuers: issuers.into_iter().collect(), audiences, claims }))
     }
 }
 
@@ -92,8 +93,9 @@ impl KyaVerifier for KyaPayVerifier {
                         "pay+jwt" => continue,
                         _ => return Err(invalid("its typ is not kya+jwt or kya-pay+jwt")),
                     }
-                    self.check_signature(&token, &budget).await?;
+                    // The claims come first, so that a token which cannot pass costs no fetch.
                     self.check_claims(&token)?;
+                    self.check_signature(&token, &budget).await?;
                     check_binding(&token.claims, signer, name).map_err(invalid)?;
                     first.get_or_insert_with(|| self.chosen_claims(&token.claims));
                 }
@@ -109,9 +111,8 @@ impl KyaPayVerifier {
             return Err(invalid("it must be signed with ES256, without critical extensions"));
         }
         let issuer = token.claims.text("iss").map(|iss| iss.strip_suffix('/').unwrap_or(iss));
-        let listed =
-            self.settings.issuers.iter().find(|(origin, _)| Some(origin.as_str()) == issuer);
-        let (_, url) = listed.ok_or_else(|| invalid("its issuer is not in kya.issuers"))?;
+        let url = issuer.and_then(|origin| self.settings.issuers.get(origin));
+        let url = url.ok_or_else(|| invalid("its issuer is not in kya.issuers"))?;
         let keys = IssuerKeys { cache: &self.keys, url, budget, platform: &self.platform };
         let signer = keys.signer_of(token, Alg::Es256).await?;
         signer.map(drop).ok_or_else(|| invalid("no current key of its issuer signed it"))

@@ -107,6 +107,8 @@ fn caller_key<'a>(request: &Request<'_>, principal: &'a Principal) -> Cow<'a, st
 pub(crate) struct PausedAddresses {
     /// The addresses whose bad tokens have used up the rate limit.
     for_bad_tokens: RecentlyRefused,
+    /// Counts bad tokens while `MCP_RATE` is absent or failing.
+    bad_tokens_without_limiter: Allowance,
     /// The callers whose calls have, each after its limiter's name.
     over_limit: RecentlyRefused,
 }
@@ -140,9 +142,12 @@ impl RecentlyRefused {
 
 /// Only bad tokens count, since the users of a hosted client share its addresses.
 impl BadTokenLimit for RateLimits {
-    fn check(&self, request: &Request<'_>) -> Result<(), Refusal> {
-        let (address, now) = (client_address(request), self.deadline.platform.now());
-        if self.paused.for_bad_tokens.has(&address, now) {
+    fn address(&self, request: &Request<'_>) -> String {
+        client_address(request)
+    }
+
+    fn check(&self, address: &str) -> Result<(), Refusal> {
+        if self.paused.for_bad_tokens.has(address, self.deadline.platform.now()) {
             return Err(Reason::RateLimited
                 .because("Too many bad tokens have come from this address. Wait, then retry.")
                 .with_retry_after(LIMITER_PERIOD_SECONDS));
@@ -152,9 +157,13 @@ impl BadTokenLimit for RateLimits {
 
     fn count<'a>(&'a self, request: &'a Request<'a>) -> BoxFuture<'a, ()> {
         Box::pin(async move {
-            let counted = self.count_stranger("bad-token", request).await;
-            if counted.is_err_and(|refusal| refusal.reason() == Reason::RateLimited) {
-                let now = self.deadline.platform.now();
+            let counted = self.fits(DEFAULT_LIMITER, &address_key("bad-token", request), 1).await;
+            let now = self.deadline.platform.now();
+            let fits = match counted {
+                Ok(fits) if self.limiters.contains_key(DEFAULT_LIMITER) => fits,
+                _ => self.paused.bad_tokens_without_limiter.take(request, now).is_ok(),
+            };
+            if !fits {
                 self.paused.for_bad_tokens.add(client_address(request), now);
             }
         })

@@ -1,11 +1,10 @@
 //! Why a private key cannot be read, or a message signed.
 
-use std::fmt;
-
 use crate::Refusal;
 
 /// Why a key could not be read or a message signed. It never contains key material.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{why}")]
 pub struct SignError {
     kind: SignErrorKind,
     why: String,
@@ -39,14 +38,6 @@ impl SignError {
         self.kind
     }
 }
-
-impl fmt::Display for SignError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.why)
-    }
-}
-
-impl std::error::Error for SignError {}
 
 impl From<Refusal> for SignError {
     fn from(refusal: Refusal) -> Self {

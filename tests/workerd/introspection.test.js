@@ -1,8 +1,10 @@
 // Opaque tokens: what the issuer is asked, and what the gate makes of each answer.
+// Queues, outages and garbled answers are tested natively, in tests/native/caches.rs.
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { clearOfTheMinute, eventually, json, limiter, startGate } from "../support/gate.js";
+import { setTimeout } from "node:timers/promises";
+import { clearOfTheMinute, eventually, json, limiter, startGate, tally } from "../support/gate.js";
 import { bearing, hashOf, ISSUER, newIssuer, RESOURCE, vouched } from "../support/oauth.js";
 import { now } from "../support/sign.js";
 
@@ -10,7 +12,7 @@ const introspection = { url: `${ISSUER}/introspect`, clientId: "gate", secretVar
 const policy = {
   oauth: { resource: RESOURCE, issuers: [{ issuer: "https://jwt.example" }, { issuer: ISSUER, introspection, clientClaim: "app" }] },
   directory: [{ agentId: "apps", oauth: { issuer: ISSUER, clientIds: ["7"] } }, { agentId: "partner", apiKeys: [hashOf("a-key")] }],
-  discovery: { timeoutMs: 1000 },
+  discovery: { timeoutMs: 1000, failureSeconds: 1 },
 };
 const active = (more) => ({ active: true, aud: RESOURCE, sub: "user-alice", app: 7, client_id: "other", exp: now() + 300, token_type: "Bearer", ...more });
 const answering = (gate, handler) => gate.sites.set("login.example/introspect", handler);
@@ -44,9 +46,10 @@ test("introspection", async (t) => {
 
   await t.test("no answer is a 503, and is not held against the token", async () => {
     const redirect = json({}, { location: "https://other.example/" }, 307);
-    for (const handler of [json({}, {}, 500), json({}, {}, 401), json({ active: "true" }), json([]), redirect, (_, response) => response.end("<html>"), () => {}]) {
+    for (const handler of [redirect, () => {}]) {
       answering(gate, handler);
       assert.doesNotMatch(await gate.refuses(bearing("opaque-token"), 503, "directory_fetch_failed"), /opaque-token|cret/);
+      await setTimeout(1100);
     }
     answering(gate, json(active({ exp: undefined })));
     await gate.admits(bearing("opaque-token"));
@@ -72,6 +75,20 @@ test("bad tokens use up an address's rate limit, and good ones do not", async (t
   await gate.refuses(bearing("bad-4"), 429, "rate_limited");
   await gate.admits(bearing("good-1"));
   assert.equal(gate.fetched.length, 7);
+});
+
+test("a burst of junk stays near the limit, and a burst of users gets in", async (t) => {
+  const gate = await startGate(t, { policy: { ...policy, discovery: { timeoutMs: 10_000 } }, env: { LOGIN_SECRET: "s" }, worker: { ratelimits: { MCP_RATE: limiter(20) } } });
+  answering(gate, async (seen, response) => {
+    await setTimeout(50);
+    json(active({ active: seen.body.includes("good"), sub: seen.body.toString() }))(seen, response);
+  });
+  const burst = async (address, name) => tally(await Promise.all(Array.from({ length: 150 }, (_, n) => gate.send(bearing(`${name}-${n}`, "search", { headers: { "cf-connecting-ip": address } })))));
+  await clearOfTheMinute();
+  const { token_invalid, rate_limited } = await burst("192.0.2.1", "junk");
+  assert.ok(token_invalid <= 24, `${token_invalid}`);
+  assert.deepEqual([gate.fetched.length, rate_limited], [token_invalid, 150 - token_invalid]);
+  assert.deepEqual(await burst("192.0.2.2", "good"), { ok: 150 });
 });
 
 test("the secret must be there, and may be in the Secrets Store", async (t) => {

@@ -1,24 +1,21 @@
 //! Checks tokens with the issuers that the policy lists, and remembers what it finds.
 
 use std::cell::{Cell, OnceCell, RefCell};
+use std::collections::HashMap;
 use std::rc::Rc;
 
-use sha2::{Digest, Sha256};
-
-use super::introspection::{BadTokenLimit, Introspector};
-use super::recent::{CheckedToken, RecentTokens};
+use super::introspection::{BadTokenLimit, Introspector, Question};
+use super::recent::{CheckedToken, RecentTokens, hash_of};
 use super::token::{Token, invalid};
 use crate::discovery::{Cache, Card, KeyCache, KeyUrl, Lookup, MAX_KEY_SET_BYTES};
 use crate::http::Response;
 use crate::identity::signatures::Verifier;
 use crate::jose::{Claims, IssuerKeys, Jwt};
 use crate::platform::{BoxFuture, Platform};
-use crate::policy::{Introspection, Issuer, metadata_urls};
+use crate::policy::{Issuer, metadata_urls};
 use crate::text::{quote, strip_bom};
 use crate::{Policy, Reason, Refusal, Request};
 
-/// The longest that a token is taken on an earlier check, and so outlives its revocation.
-const VERDICT_SECONDS: u64 = 30;
 /// Three places for the metadata, and the key set.
 const FETCHES_PER_TOKEN: u8 = 4;
 
@@ -28,48 +25,23 @@ pub(crate) struct Issuers {
     keys: Rc<KeyCache>,
     /// Like an agent's card, an issuer's metadata is of use as a link to its keys.
     metadata: OnceCell<Cache<Card>>,
-    /// The metadata URLs that last answered, which are asked first.
-    answering: RefCell<Vec<KeyUrl>>,
-    valid: RecentTokens,
-    /// Apart from the valid ones, which a flood of bad tokens must not push out.
-    refused: RecentTokens,
-}
-
-/// An opaque token, and what it takes to ask about it.
-pub(super) struct Question<'a> {
-    pub token: &'a str,
-    pub issuer: &'a Issuer,
-    pub endpoint: &'a Introspection,
-    pub secret: &'a str,
+    /// By issuer, the metadata URL that last answered, which is asked first.
+    answering: RefCell<HashMap<String, KeyUrl>>,
+    recent: RecentTokens,
+    introspector: Introspector,
 }
 
 impl Issuers {
     pub fn new(policy: Rc<Policy>, verifier: &Verifier) -> Self {
         let (platform, keys) = (verifier.keys.platform.clone(), verifier.keys.cache.clone());
-        let (metadata, answering, valid, refused) = Default::default();
-        Self { policy, platform, keys, metadata, answering, valid, refused }
+        let (metadata, answering) = Default::default();
+        let recent = RecentTokens::new(policy.discovery);
+        let introspector = Introspector::new(&policy, platform.clone());
+        Self { policy, platform, keys, metadata, answering, recent, introspector }
     }
 
     pub(super) fn recall(&self, token: &str) -> Option<CheckedToken> {
-        let (hash, now) = (Sha256::digest(token).into(), self.platform.now());
-        self.valid.get(&hash, now).or_else(|| self.refused.get(&hash, now))
-    }
-
-    fn remember(&self, token: &str, verdict: Result<Token, Refusal>) -> CheckedToken {
-        let (settings, now) = (self.policy.discovery, self.platform.now());
-        let (verdict, hash) = (verdict.map(Rc::new), Sha256::digest(token).into());
-        match &verdict {
-            Ok(token) => {
-                let until = now + VERDICT_SECONDS.min(settings.min_seconds);
-                self.valid.keep(hash, verdict.clone(), until.min(token.expires.unwrap_or(until)));
-            }
-            Err(_) => self.refused.keep(hash, verdict.clone(), now + settings.failure_seconds),
-        }
-        verdict
-    }
-
-    fn read(&self, claims: &Claims, issuer: &Issuer) -> Result<Token, Refusal> {
-        Token::read(claims, issuer, self.platform.now(), self.policy.verify.clock_skew_seconds)
+        self.recent.get(&hash_of(token), self.platform.now())
     }
 
     /// Checks `jwt`, which was read from `compact` and says that it is from `issuer`.
@@ -89,13 +61,14 @@ impl Issuers {
         }
         jwt.claims.require("exp").map_err(|why| invalid(&why.to_string()))?;
         // The claims come first, so that a token which cannot pass costs no fetch.
-        let token = self.read(&jwt.claims, issuer)?;
+        let skew = self.policy.verify.clock_skew_seconds;
+        let token = Token::read(&jwt.claims, issuer, self.platform.now(), skew)?;
         let budget = &Cell::new(FETCHES_PER_TOKEN);
         let url = &self.key_set_url(issuer, budget).await?;
         let keys = IssuerKeys { cache: &self.keys, url, budget, platform: &self.platform };
         match keys.signer_of(jwt, alg).await? {
             Some(key) if self.policy.verify.allow_test_keys || !key.is_test_key() => {
-                self.remember(compact, Ok(token))
+                self.recent.keep(hash_of(compact), Ok(token), self.platform.now())
             }
             _ => Err(invalid("no current key of its issuer signed it")),
         }
@@ -103,27 +76,11 @@ impl Issuers {
 
     pub(super) async fn introspect(
         &self,
-        Question { token, issuer, endpoint, secret }: Question<'_>,
+        question: Question<'_>,
         request: &Request<'_>,
         limit: &dyn BadTokenLimit,
     ) -> CheckedToken {
-        limit.check(request)?;
-        let (platform, timeout_ms) = (&self.platform, self.policy.discovery.timeout_ms);
-        let answer = Introspector { endpoint, secret, platform, timeout_ms }.ask(token).await;
-        let verdict = match answer {
-            Err(outage) => return Err(outage),
-            Ok(None) => {
-                Err(invalid("its issuer says that it has expired, is revoked or is unknown"))
-            }
-            Ok(Some(claims)) if claims.get("iss").is_some_and(|iss| *iss != *issuer.id) => {
-                Err(invalid("it is from another issuer than the one that was asked"))
-            }
-            Ok(Some(claims)) => self.read(&claims, issuer),
-        };
-        if verdict.is_err() {
-            limit.count(request).await;
-        }
-        self.remember(token, verdict)
+        self.introspector.check(question, request, limit, &self.recent).await
     }
 
     async fn key_set_url(&self, issuer: &Issuer, budget: &Cell<u8>) -> Result<KeyUrl, Refusal> {
@@ -134,16 +91,14 @@ impl Issuers {
             let (settings, accept) = (self.policy.discovery, "application/json".into());
             Cache::new(&self.platform, settings, accept, MAX_KEY_SET_BYTES, read_metadata)
         });
-        let (known, others): (Vec<_>, Vec<_>) =
-            issuer.metadata_urls.iter().partition(|url| self.answering.borrow().contains(url));
+        let known = self.answering.borrow().get(&issuer.id).cloned();
+        let others = issuer.metadata_urls.iter().filter(|url| Some(*url) != known.as_ref());
         let mut failures = String::new();
-        for url in known.into_iter().chain(others) {
+        for url in known.iter().chain(others) {
             match cache.get(Lookup { url, listed: true, budget, suffices: &|_| true }).await {
                 Ok(card) => {
                     let Card::Link(keys) = &*card.value else { continue };
-                    let mut answering = self.answering.borrow_mut();
-                    answering.retain(|other| !issuer.metadata_urls.contains(other));
-                    answering.push(url.clone());
+                    self.answering.borrow_mut().insert(issuer.id.clone(), url.clone());
                     return Ok(keys.clone());
                 }
                 Err(failure) => failures.extend([failure.detail(), " "]),

@@ -7,6 +7,7 @@ mod issuers;
 mod reader;
 mod recent;
 mod token;
+mod turns;
 
 pub(crate) use api_keys::ApiKeys;
 pub(crate) use introspection::BadTokenLimit;

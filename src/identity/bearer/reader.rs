@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use super::api_keys::{ApiKeys, KEY_HEADER, unknown_key};
 use super::authorization::{Authorization, has_token_in_query};
-use super::introspection::BadTokenLimit;
-use super::issuers::{Issuers, Question};
+use super::introspection::{BadTokenLimit, Question};
+use super::issuers::Issuers;
 use super::token::{Token, invalid};
 use crate::directory::API_KEY_PREFIX;
 use crate::jose::Jwt;

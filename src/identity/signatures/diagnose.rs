@@ -2,7 +2,6 @@
 
 use std::rc::Rc;
 
-use super::key_search::UNSIGNED_DIRECTORY;
 use super::search::Search;
 use super::verifier::Verifier;
 use super::wrong_bases::wrong_bases;
@@ -67,7 +66,11 @@ pub(crate) fn explain(
         let keys = search.seen.borrow();
         explanation.mistake = time_mistake(signature).or_else(|| match refusal.reason() {
             Reason::SignatureInvalid => base_mistake(request, signature, &explanation, &keys),
-            Reason::UnknownKeyid => key_mistake(signature, &explanation, &keys, refusal),
+            Reason::UnknownKeyid if search.met_unsigned_directory.get() => Some(
+                "The key directory is unsigned: sign its response with each key that it lists."
+                    .to_owned(),
+            ),
+            Reason::UnknownKeyid => key_mistake(signature, &explanation, &keys),
             _ => None,
         });
     }
@@ -140,15 +143,8 @@ fn key_mistake(
     signature: &Signature<'_>,
     known: &Explanation,
     keys: &[Rc<PublicKey>],
-    refusal: &Refusal,
 ) -> Option<String> {
     let (base, keyid) = (known.base.as_deref()?, known.keyid.as_deref()?);
-    if refusal.detail().contains(UNSIGNED_DIRECTORY) {
-        return Some(
-            "The key directory is unsigned: sign its response with each key that it lists."
-                .to_owned(),
-        );
-    }
     let key = keys.iter().take(8).find(|key| {
         key.thumbprint() != keyid && key.kid() != Some(keyid) && signs(key, signature, base)
     })?;

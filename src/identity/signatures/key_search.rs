@@ -12,7 +12,7 @@ use crate::signature::{Candidate, DIRECTORY_PATH, PublicKey};
 use crate::text::quote;
 use crate::{AgentDirectory, Reason, Refusal, Request, VerifiedSigner};
 
-pub(super) const UNSIGNED_DIRECTORY: &str =
+const UNSIGNED_DIRECTORY: &str =
     "the key did not sign its directory's response, which requireSignedDirectory asks for";
 
 pub(super) fn not_listed() -> Refusal {
@@ -139,6 +139,7 @@ impl KeyFinder<'_> {
         if self.sources.settings.require_signed_directory
             && set.find(keyid).any(|key| !set.is_signed_by(key))
         {
+            self.search.met_unsigned_directory.set(true);
             self.note(no_usable_key(self.candidate, UNSIGNED_DIRECTORY));
             return Continue(());
         }

@@ -17,6 +17,8 @@ pub(crate) struct Search {
     pub(super) attempts: Cell<u8>,
     /// Whether signers that the directory does not list are looked up too, to diagnose them.
     pub(super) looks_up_strangers: bool,
+    /// Whether the key was found in a directory that it should have signed, and had not.
+    pub(super) met_unsigned_directory: Cell<bool>,
     /// The `keyid` that was sent, if no signature verified.
     pub keyid: RefCell<Option<String>>,
     /// Every key that was looked at, kept only when diagnosing.
@@ -30,6 +32,7 @@ impl Search {
             fetches: Cell::new(FETCHES_PER_REQUEST),
             attempts: Cell::new(KEYS_PER_REQUEST),
             looks_up_strangers: false,
+            met_unsigned_directory: Cell::new(false),
             keyid: RefCell::default(),
             seen: RefCell::default(),
         }

@@ -138,8 +138,7 @@ impl Verifier {
                 Err(problem) => Some(problem),
             };
             // The first refusal is reported, unless a later one is worth a retry.
-            if problem.as_ref().is_some_and(|problem| refusal.is_none() || problem.status() == 503)
-            {
+            if problem.as_ref().is_some_and(|problem| refusal.is_none() || is_outage(problem)) {
                 refusal = problem;
             }
         }
@@ -227,6 +226,11 @@ impl Verifier {
             })
         })
     }
+}
+
+fn is_outage(refusal: &Refusal) -> bool {
+    use Reason::{DirectoryFetchFailed, Overloaded, StoreUnavailable};
+    matches!(refusal.reason(), DirectoryFetchFailed | Overloaded | StoreUnavailable)
 }
 
 /// An uncovered `Signature-Agent` is never followed. That costs nothing if the policy holds the
