@@ -1,5 +1,8 @@
 //! Builds the signature base (RFC 9421 section 2.5).
 
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use sfv::{Dictionary, FieldType, List, Parser};
 
@@ -8,6 +11,8 @@ use super::input::{Component, Signature};
 use crate::http::{Headers, Request};
 use crate::text::quote;
 use crate::{Reason, Refusal};
+
+const SHORT_FIELD_BYTES: usize = 256;
 
 /// What was signed: a request, or the header fields of the 200 response to it.
 #[derive(Clone, Copy)]
@@ -32,6 +37,19 @@ pub(crate) enum Reading {
     WholeField,
 }
 
+/// A dictionary's members, as they are signed.
+type SignedMembers = HashMap<String, String>;
+
+/// What several components may pick from, read once. A base is built before any key is checked, so
+/// a stranger could otherwise have one long query or field read again for each component.
+#[derive(Default)]
+struct Parsed<'a> {
+    /// Each name in its one spelling, with its value, or `None` if it is repeated.
+    query: Option<HashMap<String, Option<&'a str>>>,
+    /// By a field's name and its `req` flag.
+    dictionaries: Option<HashMap<(String, bool), SignedMembers>>,
+}
+
 /// The text that `signature` signs on `request`.
 pub fn signature_base(request: &Request<'_>, signature: &Signature<'_>) -> Result<String, Refusal> {
     signature.check_syntax()?;
@@ -44,6 +62,7 @@ pub(crate) fn build_base(
     reading: Reading,
 ) -> Result<String, Refusal> {
     let mut base = String::with_capacity(640);
+    let mut parsed = Parsed::default();
     for component in signature.components() {
         component.0.write(&mut base);
         base.push_str(": ");
@@ -64,9 +83,9 @@ pub(crate) fn build_base(
         if name.starts_with('@') {
             let drop_port = reading == Reading::DroppedPort
                 && (name == "@authority" || !signature.covers("@authority"));
-            derived(message, component, drop_port, &mut base)?;
+            derived(message, component, drop_port, &mut parsed, &mut base)?;
         } else {
-            field(message, component, reading, &mut base)?;
+            field(message, component, reading, &mut parsed, &mut base)?;
         }
         base.push('\n');
     }
@@ -84,10 +103,11 @@ fn absent(what: String) -> Refusal {
 }
 
 /// RFC 9421 section 2.2.
-fn derived(
-    message: Message<'_, '_>,
+fn derived<'m>(
+    message: Message<'m, '_>,
     component: Component<'_>,
     drop_port: bool,
+    parsed: &mut Parsed<'m>,
     base: &mut String,
 ) -> Result<(), Refusal> {
     let Request { method, target, .. } = message.request;
@@ -100,7 +120,7 @@ fn derived(
         "@request-target" => base.extend([target.path, target.query]),
         "@path" => base.push_str(target.path),
         "@query" => base.push_str(if target.query.is_empty() { "?" } else { target.query }),
-        "@query-param" => base.push_str(&query_param(target.query, component)?),
+        "@query-param" => base.push_str(&query_param(target.query, component, parsed)?),
         "@status" if message.response.is_some() => base.push_str("200"),
         name => return Err(unsupported(name, "is not a component of a request")),
     }
@@ -108,7 +128,11 @@ fn derived(
 }
 
 /// RFC 9421 section 2.2.8: form-decode, then encode again in one spelling.
-fn query_param(query: &str, component: Component<'_>) -> Result<String, Refusal> {
+fn query_param<'a>(
+    query: &'a str,
+    component: Component<'_>,
+    parsed: &mut Parsed<'a>,
+) -> Result<String, Refusal> {
     const FORM: &AsciiSet = &NON_ALPHANUMERIC.remove(b'*').remove(b'-').remove(b'.').remove(b'_');
     let respell = |text: &str| {
         let spaced = text.replace('+', " ");
@@ -117,14 +141,21 @@ fn query_param(query: &str, component: Component<'_>) -> Result<String, Refusal>
     let wanted = component.0.params.get("name").and_then(fields::string);
     let wanted =
         wanted.ok_or_else(|| unsupported("@query-param", "needs a quoted name parameter"))?;
-    let mut values = (query.strip_prefix('?').unwrap_or(query).split('&'))
-        .filter(|pair| !pair.is_empty())
-        .map(|pair| pair.split_once('=').unwrap_or((pair, "")))
-        .filter(|(name, _)| respell(name) == wanted);
-    match (values.next(), values.next()) {
-        (Some((_, value)), None) => Ok(respell(value)),
-        (None, _) => Err(absent(format!("the query parameter {}", quote(wanted)))),
-        _ => Err(unsupported("@query-param", "names a repeated parameter; cover @query instead")),
+    let values = parsed.query.get_or_insert_with(|| {
+        let mut values = HashMap::new();
+        let pairs = query.strip_prefix('?').unwrap_or(query).split('&');
+        for pair in pairs.filter(|pair| !pair.is_empty()) {
+            let (name, value) = pair.split_once('=').unwrap_or((pair, ""));
+            values.entry(respell(name)).and_modify(|held| *held = None).or_insert(Some(value));
+        }
+        values
+    });
+    match values.get(wanted) {
+        Some(Some(value)) => Ok(respell(value)),
+        Some(None) => {
+            Err(unsupported("@query-param", "names a repeated parameter; cover @query instead"))
+        }
+        None => Err(absent(format!("the query parameter {}", quote(wanted)))),
     }
 }
 
@@ -133,6 +164,7 @@ fn field(
     message: Message<'_, '_>,
     component: Component<'_>,
     reading: Reading,
+    parsed: &mut Parsed<'_>,
     base: &mut String,
 ) -> Result<(), Refusal> {
     let name = component.name();
@@ -149,12 +181,19 @@ fn field(
     if let Some(key) = component.key()
         && reading != Reading::WholeField
     {
-        let members = fields::dictionary(&value, 64)
-            .map_err(|why| unsupported(name, &format!("is not a dictionary: {why}")))?;
-        let member = members.iter().find(|member| member.key == key);
-        member
-            .ok_or_else(|| absent(format!("member {} of {}", quote(key), quote(name))))?
-            .write(base);
+        let missing = || absent(format!("member {} of {}", quote(key), quote(name)));
+        // The usual signature covers one member of a short field, and should not pay for tables.
+        if value.len() <= SHORT_FIELD_BYTES {
+            let members = members(name, &value)?;
+            members.iter().find(|member| member.key == key).ok_or_else(missing)?.write(base);
+            return Ok(());
+        }
+        let dictionaries = parsed.dictionaries.get_or_insert_default();
+        let members = match dictionaries.entry((name.to_owned(), component.flag("req"))) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(place) => place.insert(signed_members(name, &value)?),
+        };
+        base.push_str(members.get(key).ok_or_else(missing)?);
     } else if component.flag("sf") {
         // The field's type is not known. Trying a list and then a dictionary is enough: an item
         // parses as a list of one, and a value that parses as both is written the same by both.
@@ -168,4 +207,18 @@ fn field(
         base.push_str(&value);
     }
     Ok(())
+}
+
+fn members<'a>(name: &str, value: &'a str) -> Result<Vec<fields::Member<'a>>, Refusal> {
+    fields::dictionary(value, 64)
+        .map_err(|why| unsupported(name, &format!("is not a dictionary: {why}")))
+}
+
+fn signed_members(name: &str, value: &str) -> Result<SignedMembers, Refusal> {
+    let signed = |member: &fields::Member<'_>| {
+        let mut text = String::new();
+        member.write(&mut text);
+        (member.key.to_owned(), text)
+    };
+    Ok(members(name, value)?.iter().map(signed).collect())
 }

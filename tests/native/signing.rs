@@ -257,3 +257,31 @@ proptest! {
         prop_assert!(verify(&method, &url, &headers, &altered).is_err());
     }
 }
+
+#[test]
+fn components_that_share_a_long_query_or_field_each_get_their_own_part() {
+    use webmcp_gate::signature::{SignatureHeaders, signature_base};
+
+    let long = "x".repeat(300);
+    let (first, second) = (format!("a=1, b=(2  3), c={long}"), format!("a=4, c={long}"));
+    let base_of = |components: &str| {
+        let input = format!("s=({components})");
+        let fields = [
+            ("d", &*first),
+            ("e", &second),
+            ("signature-input", &input),
+            ("signature", "s=:AA==:"),
+        ];
+        let url = "https://gate.example/?p=1+2&%71=3&r=4&%72=5";
+        let request = Request::new("GET", url, fields.into_iter().collect(), &[]).unwrap();
+        let headers = SignatureHeaders::read(&request.headers).unwrap();
+        signature_base(&request, &headers.parse(1).unwrap()[0])
+    };
+    let covered =
+        r#""d";key="a" "e";key="a" "d";key="b" "@query-param";name="p" "@query-param";name="q""#;
+    let base = base_of(covered).unwrap();
+    let values: Vec<_> = base.lines().map(|line| line.split_once(": ").unwrap().1).collect();
+    assert_eq!(values[..5], ["1", "4", "(2 3)", "1%202", "3"]);
+    assert!(base_of(r#""d";key="b" "e";key="b""#).unwrap_err().detail().contains("did not arrive"));
+    assert!(base_of(r#""@query-param";name="r""#).unwrap_err().detail().contains("repeated"));
+}
