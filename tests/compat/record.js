@@ -1,12 +1,13 @@
-// node tests/compat/record.js FOLDER: writes stored.json from what the Worker built in FOLDER stores.
-// `npm run compat -- record` builds the released Worker and runs this.
+// node tests/compat/record.js RELEASE FOLDER: writes stored/RELEASE.json from what the Worker built in FOLDER stores.
+// `npm run compat -- record` builds each released Worker that has no such file, and runs this.
 
+import assert from "node:assert/strict";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { json } from "../support/gate.js";
 import { call, rpc } from "../support/sign.js";
-import { FIXTURE, openStores, RECORDED_AT, SCENES, startScene } from "./scene.js";
+import { fixtureOf, openStores, RECORDED_AT, scenesOf, startScene } from "./scene.js";
 
 /** Ledger objects cannot be listed, so each logs its name. */
 const NAMING = `
@@ -30,6 +31,22 @@ async function dump(sql, object) {
   return statements;
 }
 
+/** Leaves three blocks and a history, and counts of admitted calls, a refused one and a stranger's. Returns what the operator then sees. */
+async function operate(gate) {
+  for (const [action, scope] of [
+    ["block", {}],
+    ["unblock", {}],
+    ["block", { agentId: "other" }],
+    ["block", { tool: "Delete_*" }],
+    ["block", { agentId: "shopper", tool: "export", seconds: 600 }],
+  ]) {
+    assert.equal((await gate.order(action, scope, { nonce: action + Object.keys(scope) })).status, 200);
+  }
+  await gate.refuses(gate.from("shopper", { body: call("export"), nonce: "refused" }), 403, "tool_denied");
+  await gate.refuses(gate.from("discovered"), 403, "agent_not_in_directory");
+  return gate.counted(5);
+}
+
 async function record(t, scene, build) {
   const persist = mkdtempSync(join(tmpdir(), "compat-"));
   t.after(() => rmSync(persist, { recursive: true }));
@@ -41,6 +58,7 @@ async function record(t, scene, build) {
     stored.sessions[caller] = reply.headers["mcp-session-id"];
     if (caller !== "unsigned") await gate.admits(gate.from(caller, { body: [call("checkout"), call("refund", {}, 2)], nonce: "spent" }));
   }
+  if (scene.policy.operators) stored.status = await operate(gate);
   await gate.stop();
 
   const { kv, sql } = await openStores(t, persist);
@@ -49,11 +67,12 @@ async function record(t, scene, build) {
   return stored;
 }
 
+const [release, build] = process.argv.slice(2);
 const cleanUps = [];
 try {
   const fixture = {};
-  for (const [name, scene] of Object.entries(SCENES)) fixture[name] = await record({ after: (step) => cleanUps.unshift(step) }, scene, process.argv[2]);
-  writeFileSync(FIXTURE, `${JSON.stringify(fixture, null, 2)}\n`);
+  for (const [name, scene] of scenesOf(release)) fixture[name] = await record({ after: (step) => cleanUps.unshift(step) }, scene, build);
+  writeFileSync(fixtureOf(release), `${JSON.stringify(fixture, null, 2)}\n`);
 } finally {
   for (const step of cleanUps) await step();
 }

@@ -10,7 +10,10 @@ fn main() -> Result<()> {
     let mut bindgen = Bindgen::new();
     bindgen.typescript(true).omit_default_module_path(false);
     let mut out_dir = None;
-    let mut args = std::env::args().skip(1);
+    let mut args = std::env::args().skip(1).flat_map(|arg| match arg.split_once('=') {
+        Some((flag, value)) if flag.starts_with("--") => vec![flag.to_owned(), value.to_owned()],
+        _ => vec![arg],
+    });
     while let Some(arg) = args.next() {
         let mut value = || args.next().with_context(|| format!("{arg} needs a value"));
         match arg.as_str() {
