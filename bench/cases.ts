@@ -13,6 +13,8 @@ export interface Case {
   keys: Key[];
   expected: Expected;
   options?: Options;
+  /** Another commit, whose build runs in place of today's. */
+  commit?: string;
 }
 
 export interface Ratio {

@@ -86,6 +86,14 @@ const CONTENDERS = {
 
 export type Contender = keyof typeof CONTENDERS;
 
+/** The contenders that are the built Worker and nothing else, so that another commit's can take their place. */
+export const isStockWorker = (name: Contender): boolean => ["gate", "gate-oauth", "gate-kv", "gate-ledger", "gate-operators"].includes(name);
+
+/** Such a contender under another name, as it is built in `folder`. */
+export async function builtIn(folder: string, contender: Contender, name: string): Promise<object> {
+  return { ...(await CONTENDERS[contender]()), name, modules: builtWorker(folder) };
+}
+
 export function workers(names: Contender[]): Promise<object[]> {
   return Promise.all([plain("origin"), { ...plain("key-server"), bindings: { ISSUER_KEYS } }, ...names.map((name) => CONTENDERS[name]())]);
 }

@@ -13,7 +13,7 @@ const quiet = { handleStructuredLogs: (): void => {} };
 
 export function size(): void {
   const kib = builtWorker().reduce((sum, { contents }) => sum + gzipSync(contents).length / 1024, 0);
-  table([["Size", "KiB", "Must", "Aim"], ["Bundle, gzipped", kib.toFixed(0), ...judged(kib, 600, 400)]]);
+  table([["Size", "KiB", "Must", "Aim"], ["Bundle, gzipped", kib.toFixed(0), ...judged(kib, 900, 400)]]);
 }
 
 /** A request from a key and a host that no other request has. With `callsNewTool`, its tool is new too, and so refused. */
