@@ -1,36 +1,21 @@
-// npm test [-- FILE...]: with files, only those JavaScript tests run.
+// npm test [-- PATH...]: the quick tests, against the quick build. With paths, all the tests there and no others.
 
-import { globSync } from "node:fs";
-import { sep } from "node:path";
-import { buildLibrary } from "./lib/library.ts";
-import { run, runNpm } from "./lib/shell.ts";
-import { buildCli, ensurePython } from "./lib/toolchain.ts";
-import { buildExampleWorker, bundle, compileWasm } from "./lib/worker.ts";
+import { readFileSync } from "node:fs";
+import { provide } from "./lib/test-needs.ts";
+import { cargoTest, nodeTest, ordinaryTests, runNamed } from "./lib/tests.ts";
+import { useQuickBuild } from "./lib/wasm.ts";
 
-const TARBALLS = "target/tarballs";
+/** Tests with such names are left to `npm run test:release`. The crash sweeps' begin with "wherever". */
+const SLOW = /\b(Python|Flask|FastMCP|a Rust Worker)\b|^wherever |\(slow\)/;
 
-const files = process.argv.slice(2);
-buildCli();
-compileWasm();
-await bundle();
-await buildLibrary();
-buildExampleWorker();
-ensurePython();
-
-const nodeTest = (concurrency: number, patterns: string[]): void =>
-  run(process.execPath, ["--test", "--test-reporter=spec", "--test-timeout=1200000", `--test-concurrency=${concurrency}`, ...patterns]);
-
-if (files.length > 0) {
-  nodeTest(1, files);
+useQuickBuild();
+const paths = process.argv.slice(2);
+if (paths.length > 0) {
+  await runNamed(paths);
 } else {
-  const all = globSync("tests/**/*.test.js").toSorted();
-  const inFolders = (...folders: string[]): string[] => all.filter((file) => folders.includes(file.split(sep)[1]!));
-  const apart = inFolders("browser", "project", "package");
-  run("cargo", ["test", "--locked", "--workspace", "--exclude=webmcp-gate-bindgen"]);
-  nodeTest(2, all.filter((file) => !apart.includes(file)));
-  // These run builds of their own, so they go last, and one at a time.
-  nodeTest(1, inFolders("project"));
-  runNpm(["run", "package", "--", `--out=${TARBALLS}`]);
-  process.env.WEBMCP_GATE_TARBALLS = TARBALLS;
-  nodeTest(1, inFolders("package"));
+  await provide(["command", "gate"]);
+  cargoTest();
+  process.env.WEBMCP_GATE_SKIPS_SLOW = "1";
+  const isOfTheExample = (file: string): boolean => readFileSync(file, "utf8").includes("examples/worker/build");
+  nodeTest(ordinaryTests().filter((file) => !isOfTheExample(file)), [`--test-skip-pattern=${SLOW.source}`]);
 }

@@ -199,7 +199,7 @@ test("directory check says what is wrong", async (t) => {
   }
 });
 
-test("what the signer signs, outside verifiers accept", async () => {
+test("what the signer signs, outside verifiers accept", async (t) => {
   const [url, body] = ["https://shop.example:8443/mcp?a=b%20c", '{"a":1}'];
   const sign = async (...flags) => (await cli(["sign", url, "-d", body, "--json", ...flags], { env: { ...env, BOT_AUTH_AGENT_FQDN: "bot.example" } })).json();
   const python = (request) => exec(PYTHON, ["tests/python/verify.py"], { input: JSON.stringify({ ...request, body, x: key.jwk.x }) });
@@ -208,11 +208,13 @@ test("what the signer signs, outside verifiers accept", async () => {
   assert.equal(quoted.headers["Signature-Agent"], '"https://bot.example"');
   await verify(new Request(url, quoted), await verifierFromJWK(key.jwk));
   await assert.rejects(verify(new Request(`${url}d`, quoted), await verifierFromJWK(key.jwk)));
-  const covered = ['"@method"', '"@target-uri"', '"@authority"', '"signature-agent"', '"content-digest"', '"@signature-params"'];
-  assert.deepEqual((await python(quoted)).json(), covered);
-  assert.notEqual((await python({ ...quoted, method: "PUT" })).code, 0);
-
   const dictionary = await sign("--dictionary", "--window=30");
   assert.equal(dictionary.headers["Signature-Agent"], `sig1="https://bot.example${DIRECTORY}"`);
-  assert.deepEqual((await python(dictionary)).json(), covered.with(3, '"signature-agent";key="sig1"'));
+
+  await t.test("Python's too", async () => {
+    const covered = ['"@method"', '"@target-uri"', '"@authority"', '"signature-agent"', '"content-digest"', '"@signature-params"'];
+    assert.deepEqual((await python(quoted)).json(), covered);
+    assert.notEqual((await python({ ...quoted, method: "PUT" })).code, 0);
+    assert.deepEqual((await python(dictionary)).json(), covered.with(3, '"signature-agent";key="sig1"'));
+  });
 });

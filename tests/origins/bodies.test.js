@@ -104,7 +104,7 @@ test("before Express", async (t) => {
     }
   });
 
-  await t.test("oneOf tells apart integers that are one double", async (each) => {
+  await t.test("oneOf tells apart integers that are one double, as Flask does", async (each) => {
     const policy = '{"mcpPaths": ["/mcp"], "routes": [{"method": "POST", "path": "/api/checkout", "tool": "checkout"}], "anonymous": {"argumentRules": [{"tool": "checkout", "pointer": "/total", "oneOf": [1234567890123450001]}]}}';
     const { flask } = await startPython(each, "flask");
     const exact = await gateBefore(each, flask, {}, { policy });

@@ -12,8 +12,12 @@ import { TARGET_DIR } from "../../scripts/lib/toolchain.ts";
 import { shopperPolicy, startGate } from "./gate.js";
 import { newKey } from "./sign.js";
 
-export const CLI = join(TARGET_DIR, "debug/webmcp-gate");
-export const PYTHON = resolve(".venv/bin/python");
+const SKIPS_SLOW = Boolean(process.env.WEBMCP_GATE_SKIPS_SLOW);
+
+// Marked pure, so that scripts/lib/test-needs.ts sees which tests use them.
+export const CLI = /* @__PURE__ */ join(TARGET_DIR, "debug/webmcp-gate");
+/** `npm test` installs no Python packages, so a test that it should have left out fails there on any machine. */
+export const PYTHON = /* @__PURE__ */ resolve(SKIPS_SLOW ? "a test that runs Python must say so in its name" : ".venv/bin/python");
 export const seedOf = (key) => key.secret.export({ format: "jwk" }).d;
 
 /** It never blocks, since the servers under test run in this process. */

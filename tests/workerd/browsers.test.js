@@ -111,17 +111,13 @@ test("with no tool list, a WebSocket upgrade goes through", async (t) => {
   assert.equal(reply.statusCode, 101);
 });
 
+// tests/native/order.rs has the other reasons, and what observe mode still refuses.
 test("observe mode forwards everything, and logs what it would have refused", async (t) => {
   const observing = shopperPolicy(key, { mode: "observe", limits: { maxBodyBytes: 1000 } });
   const gate = await startGate(t, { policy: observing });
-  const first = signed(key);
-  assert.equal((await gate.admits(first)).headers["gate-agent-id"], "shopper");
   for (const [message, reason, agent] of [
     [signed(key, { body: call("checkout") }), "tool_denied", "shopper"],
-    [first, "nonce_replay"],
-    [{ ...signed(key), body: "{}" }, "content_digest_mismatch"],
     [signed(newKey(), { params: { keyid: key.keyid }, headers: { "gate-agent-id": "shopper" } }), "signature_invalid"],
-    [request({ body: call("search") }), "missing_signature_headers"],
     [signed(key, { body: "x".repeat(50_000) }), "request_too_large"],
     [{ ...signed(key, { body: "x".repeat(500_000) }), chunked: true }, "request_too_large"],
   ]) {
@@ -131,7 +127,4 @@ test("observe mode forwards everything, and logs what it would have refused", as
   }
   gate.origin = json({ jsonrpc: "2.0", id: 1, result: { tools: [{ name: "checkout" }] } });
   assert.match((await gate.send(signed(key, { body: rpc("tools/list") }))).text, /checkout/);
-
-  const blocked = await startGate(t, { policy: observing, env: { BLOCK_ALL: "1" } });
-  await blocked.refuses(signed(key), 403, "blocked_by_policy");
 });

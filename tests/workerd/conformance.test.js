@@ -41,7 +41,7 @@ async function startEverything(t) {
   return origin;
 }
 
-test("the conformance suite gives the same results directly and through the gate", async (t) => {
+test("the conformance suite gives the same results directly and through the gate (slow)", async (t) => {
   const [origin, file] = [await startEverything(t), scratch(t)];
   let runs = 0;
   const results = async (url) => {

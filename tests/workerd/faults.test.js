@@ -40,17 +40,20 @@ test("stores", async (t) => {
     policy: shopperPolicy(key, { defaultPolicy, limits }),
     worker: { modules: [script("faulty.js", FAULTY), ...builtWorker()], durableObjects: LEDGER, ratelimits: { MCP_RATE: limiter(999) } },
   });
-  for (const [where, tool] of [["NONCE_STORE.get", "search"], ["NONCE_STORE.put", "search"], ["LEDGER.get", "checkout"], ["LEDGER.get", "counted"], ["MCP_RATE.limit", "search"]]) {
-    const kinds = ["throws", "rejects", "hangs", ...(where.endsWith("put") ? [] : ["garbage", "wrong type"])];
-    for (const kind of kinds) {
-      await t.test(`${where} ${kind} for ${tool}`, async () => {
+  const places = [["NONCE_STORE.get", "search"], ["NONCE_STORE.put", "search"], ["LEDGER.get", "checkout"], ["LEDGER.get", "counted"], ["MCP_RATE.limit", "search"]];
+  for (const kind of ["throws", "rejects", "hangs", "garbage", "wrong type"]) {
+    await t.test(`each store: ${kind}`, async () => {
+      const hasAnswer = ([where]) => !where.endsWith("put") || !["garbage", "wrong type"].includes(kind);
+      // All at once, so that they wait for one deadline.
+      const retries = await Promise.all(places.filter(hasAnswer).map(async ([where, tool]) => {
         const message = signed(key, { body: call(tool) });
         const detail = await gate.refuses(withHeaders(message, { "x-fault": `${where}.${kind}` }), 503, "store_unavailable");
-        assert.equal(detail.includes("no answer within 1500 ms"), kind === "hangs", detail);
+        assert.equal(detail.includes("no answer within 1500 ms"), kind === "hangs", `${where} for ${tool}: ${detail}`);
         // A nonce that could not be recorded is not spent.
-        await gate.admits(where.startsWith("NONCE") ? message : signed(key, { body: call(tool) }));
-      });
-    }
+        return where.startsWith("NONCE") ? message : signed(key, { body: call(tool) });
+      }));
+      for (const message of retries) await gate.admits(message);
+    });
   }
 
   await t.test("after a crash the request is refused, and the next one is served", async () => {

@@ -23,7 +23,7 @@ async function twoLocations(t, options) {
   return gate;
 }
 
-test("1,000 concurrent copies reach the origin once, and never again after a restart", async (t) => {
+test("1,000 concurrent copies reach the origin once, and never again after a restart (slow)", async (t) => {
   const persist = mkdtempSync(join(tmpdir(), "ledger-"));
   const options = { policy: shopperPolicy(key), env: { NONCE_BACKEND: "durable" }, persist };
   const message = signed(key);

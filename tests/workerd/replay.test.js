@@ -1,17 +1,14 @@
+// Nonces and rate limits in the real KV and limiter. tests/native/order.rs has the order in which they are asked.
+
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { test } from "node:test";
 import { clearOfTheMinute, limiter, send, shopperPolicy, startGate, tally } from "../support/gate.js";
-import { call, newKey, now, signed, withHeaders } from "../support/sign.js";
+import { call, newKey, now, signed } from "../support/sign.js";
 
-const [key, other, unlisted] = [newKey(), newKey(), newKey()];
-const policy = shopperPolicy(key, { verify: { selfJwks: { keys: [unlisted.jwk] } } });
+const [key, other] = [newKey(), newKey()];
+const policy = shopperPolicy(key);
 policy.directory.push({ agentId: "other", keys: [other.jwk] });
-
-function onlyLabel(message, index) {
-  const pick = (name) => message.headers[name].split(", ")[index];
-  return withHeaders(message, { signature: pick("signature"), "signature-input": pick("signature-input") });
-}
 
 test("nonces in KV", async (t) => {
   const gate = await startGate(t, { policy, copies: { second: {} } });
@@ -39,37 +36,6 @@ test("nonces in KV", async (t) => {
     assert.ok(entry.expiration > params.expires && entry.expiration < params.expires + 70);
     assert.equal(await kv.get(name), "1");
   });
-
-  await t.test("a request that fails before the nonce step burns nothing", async () => {
-    const [message, stored] = [signed(key), (await kv.list()).keys.length];
-    await gate.refuses({ ...message, body: "{}" }, 401, "content_digest_mismatch");
-    await gate.refuses(signed(unlisted), 403, "agent_not_in_directory");
-    assert.equal((await kv.list()).keys.length, stored);
-    await gate.admits(message);
-  });
-
-  await t.test("dropping one of two signatures makes no replay", async () => {
-    const both = signed(other, { ...signed(key), label: "sig2" });
-    assert.equal((await gate.admits(both)).headers["gate-agent-id"], "shopper");
-    for (const index of [0, 1]) await gate.refuses(onlyLabel(both, index), 401, "nonce_replay");
-  });
-
-  await t.test("nor does dropping the Signature-Agent that only the other signature covers", async () => {
-    const both = signed(other, { ...signed(key), label: "sig2", agent: '"https://other.example"' });
-    assert.equal((await gate.admits(both)).headers["gate-agent-id"], "other");
-    await gate.refuses(withHeaders(onlyLabel(both, 0), { "signature-agent": undefined }), 401, "nonce_replay");
-  });
-
-  await t.test("a bad or unlisted first signature does not hide a good second one", async () => {
-    for (const first of [signed(unlisted), signed(other, { mangle: () => "" })]) {
-      assert.equal((await gate.admits(signed(key, { ...first, label: "sig2" }))).headers["gate-agent-id"], "shopper");
-    }
-  });
-
-  await t.test("two labels may share one nonce", async () => {
-    const params = { nonce: "shared" };
-    await gate.admits(signed(key, { ...signed(key, { params }), params, label: "sig2" }));
-  });
 });
 
 test("without NONCE_STORE nothing is admitted", async (t) => {
@@ -90,13 +56,4 @@ test("rate limits count calls, per agent, and never count replays", async (t) =>
   await gate.refuses(signed(key), 429, "rate_limited");
   await gate.admits(signed(other));
   await gate.refuses(signed(other), 429, "rate_limited");
-});
-
-test("with no directory, the limit follows the key-set URL and not the key", async (t) => {
-  const gate = await startGate(t, { policy: {}, worker: { ratelimits: { MCP_RATE: limiter(1) } } });
-  gate.publish("a.example", [key.jwk, other.jwk]);
-  await clearOfTheMinute();
-  const agent = '"https://a.example"';
-  assert.equal((await gate.admits(signed(key, { agent }))).headers["gate-agent-id"], key.keyid);
-  await gate.refuses(signed(other, { agent }), 429, "rate_limited");
 });

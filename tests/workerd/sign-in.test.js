@@ -160,8 +160,10 @@ test("through the proxy, to an issuer that names itself in its answer", async (t
   const app = application(t, proxy);
   await app.afterSignIn(app.connect);
   assert.deepEqual(await names(app.client), ["search", "checkout"]);
-  const run = await exec(PYTHON, ["tests/python/sign_in.py", proxy, "auto"]);
-  assert.partialDeepStrictEqual(run.code === 0 ? run.json() : run.stderr, { bought: true });
+  await t.test("Python", async () => {
+    const run = await exec(PYTHON, ["tests/python/sign_in.py", proxy, "auto"]);
+    assert.partialDeepStrictEqual(run.code === 0 ? run.json() : run.stderr, { bought: true });
+  });
 });
 
 test("an origin that is its own authorization server", async (t) => {

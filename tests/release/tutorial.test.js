@@ -11,7 +11,7 @@ import { test } from "node:test";
 import { finish, outsiderEnv, serveUntil } from "../../bench/outsider.ts";
 import { listen } from "../support/gate.js";
 import { CLI, scratch } from "../support/programs.js";
-import { blocks, read } from "./markdown.js";
+import { blocks, read } from "../docs/markdown.js";
 
 const { version } = JSON.parse(read("package.json"));
 const [shop, gate] = await Promise.all([listen(), listen()]);
