@@ -14,7 +14,8 @@ export function fail(message: string): never {
 /** Shows the command's output, and ends this process if it fails. */
 export function run(command: string, args: string[], options: SpawnSyncOptions = {}): void {
   const { status, error } = spawnSync(command, args, { cwd: ROOT, stdio: "inherit", ...options });
-  if (status !== 0) fail(`${[command, ...args].join(" ")} failed${error ? `: ${error.message}` : ""}`);
+  const shown = [command, ...(args.length > 16 ? [args[0], "..."] : args)];
+  if (status !== 0) fail(`${shown.join(" ")} failed${error ? `: ${error.message}` : ""}`);
 }
 
 /** The command's output, or `undefined` if it is missing or fails. */
