@@ -117,6 +117,8 @@ test("commerce protocols", async (t) => {
       assert.equal(await agentOf(await signWithNpm(ucp(url), { fields: ucpFields, nonce: undefined, ...times(3600) })), "platform");
       assert.equal((await gate.lastAudit()).dialect, undefined);
     }
+  });
+  await t.test("the same, signed in Python", async () => {
     assert.equal(await agentOf(await signWithPython(ucp(), ucpFields)), "platform");
   });
 
