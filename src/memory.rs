@@ -27,16 +27,15 @@ pub(crate) struct Memory {
 impl Memory {
     pub fn new(policy: Rc<Policy>, platform: Platform) -> Self {
         let (paused_addresses, nonces, verify_allowance, control) = Default::default();
-        let verifier = Verifier::for_policy(&policy, within_budget(platform, &policy));
+        let verifier = Verifier::for_policy(&policy, platform.under(policy.limits()));
         let issuers = Rc::new(Issuers::new(policy.clone(), &verifier));
         Self { policy, verifier, issuers, paused_addresses, nonces, verify_allowance, control }
     }
 
     /// The memory for another policy. Nonces are kept; keys and agents are found anew.
     #[cfg(target_arch = "wasm32")]
-    pub fn for_policy(&self, policy: Rc<Policy>) -> Self {
-        let verifier =
-            Verifier::for_policy(&policy, within_budget(self.platform().clone(), &policy));
+    pub fn for_policy(&self, policy: Rc<Policy>, platform: Platform) -> Self {
+        let verifier = Verifier::for_policy(&policy, platform.under(policy.limits()));
         let issuers = Rc::new(Issuers::new(policy.clone(), &verifier));
         Self { policy, verifier, issuers, ..self.clone() }
     }
@@ -55,10 +54,4 @@ impl Memory {
     pub fn platform(&self) -> &Platform {
         &self.verifier.keys.platform
     }
-}
-
-fn within_budget(platform: Platform, policy: &Policy) -> Platform {
-    let limits = policy.limits();
-    let limit = limits.max_bytes_in_flight.max(limits.max_body_bytes);
-    Platform { budget: platform.budget.with_limit(limit), ..platform }
 }

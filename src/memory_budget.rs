@@ -84,6 +84,18 @@ impl Room {
         Ok(())
     }
 
+    /// Gives back `bytes` of what is held. Unlike [`Self::hold`], it cannot be refused.
+    #[cfg(any(test, target_arch = "wasm32"))]
+    pub fn release(&mut self, bytes: u64) {
+        let pool = &self.budget.pool;
+        let mut rooms = pool.rooms.borrow_mut();
+        if let Some(held) = self.id.and_then(|id| rooms.get_mut(&id)) {
+            let bytes = bytes.min(held.bytes);
+            held.bytes -= bytes;
+            pool.total.update(|total| total - bytes);
+        }
+    }
+
     fn give_back(&mut self) {
         let pool = &self.budget.pool;
         if let Some(held) = self.id.take().and_then(|id| pool.rooms.borrow_mut().remove(&id)) {
@@ -113,6 +125,8 @@ mod tests {
         assert!(first.hold(6 * UNIT).is_ok() && second.hold(4 * UNIT).is_ok());
         assert!(second.hold(5 * UNIT).is_err());
         assert!(room_at(0).hold(4 * UNIT).is_ok());
+        first.release(UNIT);
+        assert!(room_at(0).hold(5 * UNIT).is_ok() && room_at(0).hold(6 * UNIT).is_err());
         drop(first);
         assert!(second.hold(11 * UNIT).is_ok(), "one that is alone always fits");
         assert!(room_at(99).hold(FREE_BYTES).is_ok() && room_at(99).hold(UNIT).is_err());

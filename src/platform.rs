@@ -1,6 +1,5 @@
 //! What the caller hands in: time, fetching and cryptography. Nothing else in the crate does I/O.
 
-use std::fmt;
 use std::future::{Future, poll_fn, ready};
 use std::pin::{Pin, pin};
 use std::rc::Rc;
@@ -8,6 +7,7 @@ use std::task::Poll;
 
 use crate::http::{Headers, Response};
 use crate::memory_budget::{MemoryBudget, Room};
+use crate::policy::Limits;
 use crate::signature::{Alg, DigestAlg, PublicKey};
 
 /// The future that the crate's traits return. Workers are single-threaded, so it is not `Send`.
@@ -56,31 +56,25 @@ pub struct Outbound<'a> {
 }
 
 /// Why an [`Outbound`] request has no response.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum FetchError {
     /// No connection could be made, or no HTTP came back.
+    #[error("it could not be reached")]
     Unreachable,
     /// The body is over this many bytes.
+    #[error("it is larger than {0} bytes")]
     TooLarge(usize),
     /// The body broke off, or could not be decoded.
+    #[error("its body broke off or could not be decoded")]
     BrokenBody,
     /// Anything else, in words that may be shown to the caller.
+    #[error("{0}")]
     Other(String),
+    /// The gate had no room for the body. The server is not at fault, and may be asked again at once.
+    #[error("the gate holds as much as limits.maxBytesInFlight allows")]
+    NoRoom,
 }
-
-impl fmt::Display for FetchError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Unreachable => f.write_str("it could not be reached"),
-            Self::TooLarge(limit) => write!(f, "it is larger than {limit} bytes"),
-            Self::BrokenBody => f.write_str("its body broke off or could not be decoded"),
-            Self::Other(why) => f.write_str(why),
-        }
-    }
-}
-
-impl std::error::Error for FetchError {}
 
 /// Fetches key sets and agent directories. It must not follow redirects.
 pub trait HttpClient {
@@ -158,6 +152,12 @@ impl Platform {
     /// Seconds since the Unix epoch.
     pub fn now(&self) -> u64 {
         self.clock.now_ms() / 1000
+    }
+
+    /// This platform, with the memory budget that `limits` allow.
+    pub(crate) fn under(self, limits: &Limits) -> Self {
+        let limit = limits.max_bytes_in_flight.max(limits.max_body_bytes);
+        Self { budget: self.budget.with_limit(limit), ..self }
     }
 
     /// A share of the memory budget, for a holder that is done within `lifetime_ms`.

@@ -6,7 +6,7 @@ import { identityIn } from "./identity.ts";
 import { expectUnread, inspect, textOf } from "./inspect.ts";
 import type { AuthenticatorOptions, RequestContext } from "./options.ts";
 import type { Authorized, Decision, Identity } from "./results.ts";
-import { addressChange, asSent, requestForOrigin, trustedHeaders } from "./runtime.ts";
+import { addressChange, asSent, Forwarder, trustedHeaders } from "./runtime.ts";
 import { type Caller, serve } from "./serve.ts";
 import { SetUp } from "./set-up.ts";
 
@@ -53,7 +53,7 @@ export class Authenticator {
    */
   async authorize(request: Request, context?: RequestContext): Promise<Decision> {
     const caller = this.#caller("Authorize", request, context);
-    return await inspect(request, caller, ({ verdict }, body): Authorized => {
+    return await inspect(request, caller, (verdict, body): Authorized => {
       const forward = verdict as Wasm.Forward;
       let text: string | undefined;
       return {
@@ -78,14 +78,16 @@ export class Authenticator {
   async handle(request: Request, next: (request: Request, identity: Identity) => Response | PromiseLike<Response>, context?: RequestContext): Promise<Response> {
     expect(typeof next === "function", "next", "a function");
     expectUnread(request);
+    const forwarder = new Forwarder(request);
     const response = serve(request, {
       ...this.#caller("Serve", request, context),
+      abort: () => forwarder.abort(),
       async send(forward, init) {
         try {
-          const reply = await next(requestForOrigin(request, forward, init), identityIn(forward.set));
+          const reply = await next(forwarder.request(forward, init), identityIn(forward.set));
           return asSent(expectResponse(reply, "the result of next"));
         } catch (error) {
-          console.error("webmcp-gate: next failed:", error);
+          if (!forwarder.wasAborted) console.error("webmcp-gate: next failed:", error);
           throw error;
         }
       },
@@ -97,7 +99,7 @@ export class Authenticator {
 
   #caller(purpose: "Serve" | "Authorize", request: Request, context: RequestContext | undefined): Caller & { headers: Headers } {
     return {
-      begin: (instance, head) => this.#setUp.begin(instance, purpose, head, request),
+      start: (instance, arrival) => this.#setUp.start(instance, arrival, purpose, request),
       waitUntil: (work) => context?.waitUntil?.(work),
       headers: trustedHeaders(request, context?.clientAddress),
       log: this.#log,

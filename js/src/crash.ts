@@ -1,38 +1,36 @@
 // The last resort, for a request that cannot rely on WASM any more.
 
-import type { Forward } from "#wasm";
+import type { Admitted } from "#wasm";
 import { InstanceKilled } from "./instance.ts";
 
 /** How far a request got. */
 export interface Progress {
   request: Request;
   startedAt: number;
-  /** Takes the audit line, in place of the console. */
-  log?: ((line: string) => void) | undefined;
-  forward?: Forward;
-  reply?: Response;
+  admitted: Admitted | undefined;
+  reply: Response | undefined;
 }
 
 /** Gives the request a response and its one audit line. */
-export function afterCrash(error: unknown, progress: Progress): Response {
+export function afterCrash(error: unknown, progress: Progress, write: (line: string) => void): Response {
   const isBystander = error instanceof InstanceKilled;
   if (!isBystander) console.error(error);
-  const { forward, reply } = progress;
+  const { admitted, reply } = progress;
   // A plain reply needs nothing that the dead instance knew.
-  if (isBystander && forward && reply?.ok && !forward.replyNeedsEditing) {
+  if (isBystander && admitted && reply?.ok && !admitted.replyNeedsEditing) {
     const response = new Response(reply.body, reply);
     for (const name of Array.from(response.headers.keys())) if (/cache-control$|^surrogate-control$/.test(name)) response.headers.delete(name);
     response.headers.set("Cache-Control", "private, no-store");
-    log(progress, { status: response.status });
+    write(auditLine(progress, { status: response.status }));
     return response;
   }
 
   const [status, reason, detail] = !isBystander
-    ? [500, "misconfigured", `The gate failed on this request. Its log has the error.${forward ? " The call may have run." : ""}`]
-    : forward
+    ? [500, "misconfigured", `The gate failed on this request. Its log has the error.${admitted ? " The call may have run." : ""}`]
+    : admitted
       ? [502, "origin_unreachable", "The gate restarted while the origin was working, and cannot check its reply. The call may have run."]
       : [503, "overloaded", "The gate restarted, as another request ran out of CPU. Nothing was forwarded; sign the request anew and retry."];
-  log(progress, { outcome: "refused", reason, detail, status });
+  write(auditLine(progress, { outcome: "refused", reason, detail, status }));
   const headers = {
     "Content-Type": "application/problem+json",
     "Gate-Reason": reason,
@@ -44,8 +42,8 @@ export function afterCrash(error: unknown, progress: Progress): Response {
   return new Response(JSON.stringify({ status, reason, detail }), { status, headers });
 }
 
-function log({ request, startedAt, forward, log: write = console.log }: Progress, end: object): void {
+function auditLine({ request, startedAt, admitted }: Progress, end: object): string {
   const unknownCaller = { log: "webmcp-gate", agent: null, keyid: null, tool: null, method: request.method, path: new URL(request.url).pathname.slice(0, 256) };
-  const start = forward ? (JSON.parse(forward.audit) as object) : unknownCaller;
-  write(JSON.stringify({ ...start, ...end, durationMs: Date.now() - startedAt }));
+  const start = admitted ? (JSON.parse(admitted.audit) as object) : unknownCaller;
+  return JSON.stringify({ ...start, ...end, durationMs: Date.now() - startedAt });
 }

@@ -1,8 +1,9 @@
 // The calls that decide a request and leave the rest to the user: its body stays readable.
 
 import type * as Wasm from "#wasm";
+import { afterCrash } from "./crash.ts";
 import type { Refused } from "./results.ts";
-import { type Caller, type Decided, decide, toResponse } from "./serve.ts";
+import { type Caller, type Conclusion, Host, toResponse } from "./serve.ts";
 
 const decoder = new TextDecoder("utf-8", { fatal: false, ignoreBOM: true });
 
@@ -13,19 +14,18 @@ export function expectUnread(request: Request): void {
 }
 
 /** `admitted` makes the result for a request that is not refused. */
-export function inspect<T>(request: Request, caller: Caller, admitted: (decided: Decided, body: Uint8Array<ArrayBuffer>) => T): Promise<T | Refused> {
+export async function inspect<T>(request: Request, caller: Caller, admitted: (verdict: Wasm.Verdict, body: Uint8Array<ArrayBuffer>) => T): Promise<T | Refused> {
   expectUnread(request);
-  return decide<Caller, T | Refused>(request.clone() as Request, caller, {
-    decided(decided) {
-      const { verdict, exchange, body } = decided;
-      const result = verdict.kind === "answer" ? refused(verdict) : admitted(decided, body.bytes as Uint8Array<ArrayBuffer>);
-      // The status of an admitted request is not known.
-      const line = exchange.finish(verdict.kind === "answer" ? verdict.status : 0);
-      caller.log?.(line);
-      return result;
-    },
-    crashed: (response) => ({ ok: false, reason: response.headers.get("gate-reason")!, toResponse: () => response.clone() as Response }),
-  });
+  const host = new Host(request.clone() as Request, caller);
+  try {
+    const { verdict, auditLine, body = new Uint8Array() } = (await host.run()) as Conclusion;
+    const result = verdict.kind === "answer" ? refused(verdict) : admitted(verdict, body as Uint8Array<ArrayBuffer>);
+    caller.log?.(auditLine);
+    return result;
+  } catch (error) {
+    const response = afterCrash(error, host, caller.log ?? console.log);
+    return { ok: false, reason: response.headers.get("gate-reason")!, toResponse: () => response.clone() as Response };
+  }
 }
 
 function refused(answer: Wasm.Answer): Refused {

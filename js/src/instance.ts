@@ -9,15 +9,20 @@
 import loadGlue from "#glue";
 import type * as Wasm from "#wasm";
 import module from "#wasm-module";
-import { Waiter } from "./waiter.ts";
+import { NO_OUTCOME, Task } from "./task.ts";
 
-/** Every wait of a decision has a deadline, and none may be over 30 s. */
-const DECISION_PATIENCE_MS = 60_000;
-/** `originTimeoutMs` may be an hour. */
-const PATIENCE_MS = 3_660_000;
+/** A task that has not been resumed this long after its deadline never will be. */
+const PATIENCE_MS = 60_000;
+/** For a wait that has no deadline. `originTimeoutMs` may be an hour. */
+const LONGEST_WAIT_MS = 3_600_000;
 
 /** Thrown in a request whose instance was killed during another. */
 export class InstanceKilled extends Error {}
+
+export interface Started<T> {
+  ended: Promise<T>;
+  isRunning(): boolean;
+}
 
 export class Instance {
   static #current: Instance | undefined;
@@ -26,14 +31,18 @@ export class Instance {
   #state: "live" | "trapped" | "killed" = "live";
   /** How many calls into WASM have not returned. Between calls, only a kill leaves it above zero. */
   #depth = 0;
-  /** The tasks that wait, and the time by which each must have been woken. */
-  readonly #waiting = new Map<Waiter, { task: Wasm.Task; until: number }>();
+  /** The tasks that wait, and the time by which each must have been resumed. */
+  readonly #waiting = new Map<Task, { id: number; until: number }>();
   #sweptAt = 0;
 
   /** The instance for a new request. It must not be called from inside WASM. */
   static current(): Instance {
     const last = Instance.#current;
-    if (last?.isUsable() && last.#state === "live") return last;
+    if (last && !last.#wasKilled() && last.#state === "live") return last;
+    if (last) {
+      const cause = last.#state === "killed" ? "a request ran out of CPU" : "a crash";
+      console.error(`webmcp-gate: the gate restarted after ${cause}. It has forgotten its keys, and the nonces that are in no store.`);
+    }
     Instance.#current = new Instance();
     return Instance.#current;
   }
@@ -47,57 +56,50 @@ export class Instance {
     this.wasm.initSync({ module });
   }
 
-  /** Whether a request that has waited may go on. It must not be called from inside WASM. */
-  isUsable(): boolean {
+  /** Runs a task that an export has just made. It must not be called from inside WASM. */
+  start<T>(id: Wasm.TaskId<T>): Started<T> {
+    const task = new Task();
+    return { ended: this.#drive<T>(id, task), isRunning: () => task.result === undefined };
+  }
+
+  /** This is the only place that enters WASM after a wait. */
+  async #drive<T>(id: number, task: Task): Promise<T> {
+    const startedAt = Date.now();
+    this.#giveUpAbandoned(startedAt);
+    try {
+      for (let outcome = NO_OUTCOME, now = 0; ; now = task.now()) {
+        if (this.#wasKilled()) throw new InstanceKilled();
+        const deadline = this.wasm.resume(id, task, now, outcome[0], outcome[1], outcome[2]);
+        if (task.result?.isOk) return task.result.value as T;
+        if (task.result) throw task.result.value;
+        this.#waiting.set(task, { id, until: startedAt + Math.min(deadline, now + LONGEST_WAIT_MS) + PATIENCE_MS });
+        // It can hold a buffer that Rust has let go of.
+        outcome = NO_OUTCOME;
+        outcome = await task.next(deadline);
+      }
+    } finally {
+      this.#waiting.delete(task);
+      task.clearTimer();
+    }
+  }
+
+  #wasKilled(): boolean {
     if (this.#depth > 0 && this.#state !== "killed") {
       this.#state = "killed";
-      for (const waiter of this.#waiting.keys()) waiter.wake();
+      // One that is waiting for the origin may still get a reply that can pass.
+      for (const task of this.#waiting.keys()) if (!task.isWatching) task.wake();
     }
-    return this.#state !== "killed";
+    return this.#state === "killed";
   }
 
-  /** Call it after each `await`, before the next call into WASM. */
-  assertUsable(): void {
-    if (!this.isUsable()) throw new InstanceKilled();
-  }
-
-  isTask<T>(pending: Wasm.Pending<T>): pending is Wasm.Task & { result?: T } {
-    return pending instanceof this.wasm.Task;
-  }
-
-  /** The result of a call that may have had to wait. `waiter` is the one that a decision was started with. */
-  settle<T>(pending: Wasm.Pending<T>, waiter?: Waiter): T | Promise<T> {
-    if (!this.isTask(pending)) return pending;
-    if (waiter) return this.#run<T>(pending, waiter, DECISION_PATIENCE_MS);
-    const own = new Waiter();
-    own.wake();
-    return this.#run<T>(pending, own, PATIENCE_MS);
-  }
-
-  async #run<T>(task: Wasm.Task, waiter: Waiter, patienceMs: number): Promise<T> {
-    for (;;) {
-      const now = Date.now();
-      this.#freeAbandoned(now);
-      this.#waiting.set(waiter, { task, until: now + patienceMs });
-      await waiter.woken();
-      this.#waiting.delete(waiter);
-      this.assertUsable();
-      const result = task.poll(waiter);
-      if (result !== undefined) {
-        task.free();
-        return result as T;
-      }
-    }
-  }
-
-  /** When a client hangs up, workerd drops that request's timers, and its task is never woken. */
-  #freeAbandoned(now: number): void {
-    if (now - this.#sweptAt < DECISION_PATIENCE_MS) return;
+  /** When a client hangs up, workerd drops that request's timers, and its task is never resumed. */
+  #giveUpAbandoned(now: number): void {
+    if (now - this.#sweptAt < PATIENCE_MS) return;
     this.#sweptAt = now;
-    for (const [waiter, { task, until }] of this.#waiting) {
+    for (const [task, { id, until }] of this.#waiting) {
       if (until > now) continue;
-      this.#waiting.delete(waiter);
-      task.free();
+      this.#waiting.delete(task);
+      this.wasm.giveUp(id);
     }
   }
 

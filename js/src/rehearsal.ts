@@ -4,7 +4,6 @@
 // the first real request finds its code compiled. The gate, its stores, its origin and its log are
 // all made for this one request, and nothing else sees them.
 
-import { NoDeadline } from "./deadline.ts";
 import { Instance } from "./instance.ts";
 import { serve } from "./serve.ts";
 
@@ -48,11 +47,10 @@ async function play(): Promise<void> {
   const bytes = answering(new TextEncoder().encode(BODY));
   const request = Object.assign(new Request("https://rehearsal.invalid/mcp", { method: "POST", headers: HEADERS }), { bytes });
   await serve(request, {
-    begin: (_, head) => gate.begin(head, request, ENV),
+    start: (_, arrival) => gate.serve(...arrival, ENV),
     send: () => Promise.resolve(new Response(null, { headers: { "content-type": "application/json", "cache-control": "max-age=1" } })),
     waitUntil() {},
     log() {},
-    deadline: new NoDeadline(),
   });
   gate.free();
 }

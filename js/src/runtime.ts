@@ -52,15 +52,37 @@ export function addressChange({ headers }: Request, trusted: Headers): [string, 
   return trusted === headers ? [] : [[ADDRESS_HEADER, trusted.get(ADDRESS_HEADER) ?? ""]];
 }
 
-/** The request that `next` is given. */
-export function requestForOrigin(incoming: Request, { url, skipsCache }: Wasm.Forward, init: RequestInit): Request {
-  const { signal, cf } = incoming;
-  if (IS_WORKERS) {
-    // An older compatibility date has no `cache`.
-    return new Request(url, { ...init, signal, cf, ...(skipsCache && "cache" in incoming && { cache: "no-store" }) } as RequestInit);
+/** Makes the requests that `next` is given for one incoming request, and can abort them. */
+export class Forwarder {
+  wasAborted = false;
+  readonly #incoming: Request;
+  /** Node's `Request` follows its signal only for as long as something keeps it. */
+  readonly #sent: { request: Request; controller: AbortController }[] = [];
+
+  constructor(incoming: Request) {
+    this.#incoming = incoming;
   }
-  for (const name of CONNECTION_HEADERS) (init.headers as Headers).delete(name);
-  return new Request(url, { ...init, signal, duplex: "half" } as RequestInit);
+
+  request({ url, skipsCache }: Wasm.Forward, init: RequestInit): Request {
+    const { signal, cf } = this.#incoming;
+    // There the runtime stops a request's fetches when it ends.
+    if (IS_WORKERS) {
+      // An older compatibility date has no `cache`.
+      return new Request(url, { ...init, signal, cf, ...(skipsCache && "cache" in this.#incoming && { cache: "no-store" }) } as RequestInit);
+    }
+    for (const name of CONNECTION_HEADERS) (init.headers as Headers).delete(name);
+    const controller = new AbortController();
+    const request = new Request(url, { ...init, signal: controller.signal, duplex: "half" } as RequestInit);
+    this.#sent.push({ request, controller });
+    if (signal.aborted) controller.abort(signal.reason);
+    else signal.addEventListener("abort", () => controller.abort(signal.reason), { once: true });
+    return request;
+  }
+
+  abort(): void {
+    this.wasAborted = true;
+    for (const { controller } of this.#sent) controller.abort();
+  }
 }
 
 /** Node's `fetch` decodes a body, and keeps the headers that describe the coded one. */

@@ -1,17 +1,18 @@
-// One request through the gate. This moves bytes and keeps deadlines; Rust makes every decision.
+// One request through the gate. Rust reads the body, keeps the deadlines and makes every decision;
+// this sends to the origin and hands the result on. docs/internals/host-protocol.md shows the steps.
 
 import type * as Wasm from "#wasm";
-import { type Body, readBody } from "./body.ts";
 import { afterCrash, type Progress } from "./crash.ts";
-import { Deadline, LATE } from "./deadline.ts";
-import { encodeHead, headOf } from "./head.ts";
-import { Instance } from "./instance.ts";
-import { readVerdict } from "./verdict.ts";
-import { Waiter } from "./waiter.ts";
+import { encodeHead } from "./head.ts";
+import { Instance, type Started } from "./instance.ts";
+import { readAdmitted, readForward, readVerdict } from "./verdict.ts";
+
+/** What every export that takes a request is given first. */
+export type Arrival = [host: Wasm.Host, head: Uint8Array, request: Request, startedAt: number];
 
 /** What differs from one runtime, or one way of using the gate, to the next. */
 export interface Caller {
-  begin(instance: Instance, head: Uint8Array): Wasm.Pending<Wasm.Exchange>;
+  start(instance: Instance, arrival: Arrival): Wasm.TaskId<void>;
   /** Keeps `work` running after the response is sent. */
   waitUntil(work: Promise<unknown>): void;
   /** The URL and the headers to go by, if they are not the request's own. */
@@ -19,122 +20,127 @@ export interface Caller {
   headers?: Headers;
   /** Takes the audit line, in place of the console. It must not throw. */
   log?: ((line: string) => void) | undefined;
-  /** In place of a new one. */
-  deadline?: Deadline;
+  /** Sends a request to the origin. Only a caller of `serve` has one. */
+  send?(forward: Wasm.Forward, init: RequestInit): Promise<Response>;
+  /** Stops what was sent, on a runtime that does not do so when the request ends. */
+  abort?(): void;
 }
 
-/** A caller that has an origin. */
-export interface Host extends Caller {
-  /** Sends an admitted request to the origin. */
-  send(forward: Wasm.Forward, init: RequestInit): Promise<Response>;
-}
-
-/** A request that the gate has decided. */
-export interface Decided {
+/** The end of a request that has no reply from an origin. */
+export interface Conclusion {
   verdict: Wasm.Verdict;
-  body: Body;
-  instance: Instance;
-  exchange: Wasm.Exchange;
-  deadline: Deadline;
-  progress: Progress;
+  auditLine: string;
+  body: Uint8Array | undefined;
 }
 
-/** What a way of using the gate makes of its decision. */
-export interface Ending<C extends Caller, T> {
-  decided(decided: Decided, caller: C): T | Promise<T>;
-  crashed(response: Response): T;
-}
+type Result = Conclusion | { relayed: Response };
 
-/** Reads the body of `request`, and has the gate decide. It never rejects. */
-export async function decide<C extends Caller, T>(request: Request, caller: C, ending: Ending<C, T>): Promise<T> {
-  const progress: Progress = { request, startedAt: Date.now(), log: caller.log };
-  const deadline = caller.deadline ?? new Deadline();
-  let instance: Instance | undefined;
-  let exchange: Wasm.Exchange | undefined;
-  let result: T;
-  try {
-    instance = Instance.current();
-    const head = headOf({ method: request.method, url: caller.url ?? request.url, headers: caller.headers ?? request.headers });
-    exchange = await instance.settle(caller.begin(instance, encodeHead(head)));
-    instance.assertUsable();
-    const body = await readBody(request, head.length, instance, exchange, deadline);
-    instance.assertUsable();
-    const waiter = new Waiter();
-    const verdict = readVerdict(await instance.settle<Wasm.PackedVerdict>(exchange.decide(body.bytes, instance.wasm.BodyState[body.state], waiter), waiter));
-    instance.assertUsable();
-    result = await ending.decided({ verdict, body, instance, exchange, deadline, progress }, caller);
-  } catch (error) {
-    result = ending.crashed(afterCrash(error, progress));
+/** Rust calls these methods, so whatever could run a user's code waits for a promise first. */
+export class Host implements Wasm.Host, Progress {
+  readonly request: Request;
+  readonly startedAt: number = Date.now();
+  admitted: Wasm.Admitted | undefined;
+  reply: Response | undefined;
+  replyPasses = false;
+
+  readonly #caller: Caller;
+  /** Set until the request has its result. */
+  #resolve: ((result: Result) => void) | undefined;
+
+  constructor(request: Request, caller: Caller) {
+    this.request = request;
+    this.#caller = caller;
   }
-  deadline.clear();
-  if (exchange && instance?.isUsable()) release(instance, exchange, caller);
-  return result;
-}
 
-const WITH_A_RESPONSE: Ending<Host, Response> = {
-  async decided(decided, host) {
-    const { verdict, instance, exchange } = decided;
-    const response = verdict.kind === "answer" ? toResponse(verdict) : await askOrigin(verdict as Wasm.Forward, decided, host);
-    instance.assertUsable();
-    (host.log ?? console.log)(exchange.finish(response.status));
-    return response;
-  },
-  crashed: (response) => response,
-};
-
-/** It never rejects, and logs one audit line. */
-export function serve(request: Request, host: Host): Promise<Response> {
-  return decide(request, host, WITH_A_RESPONSE);
-}
-
-async function askOrigin(forward: Wasm.Forward, { body, instance, exchange, deadline, progress }: Decided, host: Host): Promise<Response> {
-  const { request } = progress;
-  const { OriginFailure } = instance.wasm;
-  const timeoutMs = exchange.originTimeoutMs;
-  progress.forward = forward;
-  let reply: Response | typeof LATE | undefined;
-  try {
-    const content = forward.dropsBody ? null : (body.stream?.() ?? (body.bytes.length > 0 ? body.bytes : null));
-    const headers = forwardedHeaders(host.headers ?? request.headers, forward);
-    reply = await deadline.race(host.send(forward, { method: request.method, headers, body: content, redirect: "manual" }), timeoutMs);
-  } catch {
-    // It is reported below, as an origin that cannot be reached.
+  /** Runs the request's task as far as its result. It rejects if the task crashes before that. */
+  async run(): Promise<Result> {
+    const { request, startedAt } = this;
+    const caller = this.#caller;
+    const head = encodeHead(request.method, caller.url ?? request.url, caller.headers ?? request.headers);
+    const instance = Instance.current();
+    const id = caller.start(instance, [this, head, request, startedAt]);
+    let task!: Started<void>;
+    let work!: Promise<void>;
+    const result = await new Promise<Result>((resolve, reject) => {
+      this.#resolve = resolve;
+      task = instance.start(id);
+      // A result stands whatever happens in the work that follows it.
+      work = task.ended.catch((error: unknown) => (this.#resolve ? reject(error) : console.error(error)));
+    });
+    try {
+      if (task.isRunning()) caller.waitUntil(work);
+    } catch (error) {
+      console.error(error);
+    }
+    return result;
   }
-  if (reply && reply !== LATE) {
-    progress.reply = reply;
-    if (passesAsItIs(reply, forward)) return reply;
-    instance.assertUsable();
-    const relayed = await instance.settle<Response | null>(exchange.relay(reply));
-    if (relayed) return relayed;
+
+  holds(env: object, names: string[], values: unknown[]): boolean {
+    return names.every((name, at) => (env as Record<string, unknown>)[name] === values[at]);
   }
-  instance.assertUsable();
-  return toResponse(exchange.withoutReply(reply === LATE ? OriginFailure.Late : OriginFailure.Unreachable, body.bytes));
+
+  expect(admitted: string): void {
+    this.admitted = readAdmitted(admitted);
+  }
+
+  async send(packed: string, body: Uint8Array | ReadableStream | null): Promise<Response> {
+    await Promise.resolve();
+    const forward = readForward(packed);
+    const headers = new Headers(this.#caller.headers ?? this.request.headers);
+    for (const name of forward.remove) headers.delete(name);
+    for (const [name, value] of forward.set) headers.set(name, value);
+    const reply = await this.#caller.send!(forward, { method: this.request.method, headers, body, redirect: "manual" });
+    // Nobody will read a reply that comes too late.
+    if (!this.#resolve) await reply.body?.cancel();
+    this.reply = reply;
+    this.replyPasses = passesAsItIs(reply, this.admitted?.passesUnless ?? []);
+    return reply;
+  }
+
+  abort(): void {
+    queueMicrotask(() => this.#caller.abort?.());
+  }
+
+  relay(relayed: Response): void {
+    this.#resolve!({ relayed });
+    this.#resolve = undefined;
+  }
+
+  conclude(verdict: Wasm.PackedVerdict, auditLine: string, body: Uint8Array | undefined): void {
+    this.#resolve!({ verdict: readVerdict(verdict), auditLine, body });
+    this.#resolve = undefined;
+  }
 }
 
-function passesAsItIs(reply: Response, { passesUnless }: Wasm.Forward): boolean {
+function passesAsItIs(reply: Response, passesUnless: string[]): boolean {
   if (passesUnless.length === 0 || reply.status !== 200) return false;
   const { headers } = reply;
   return !passesUnless.some((name) => headers.has(name));
 }
 
-function forwardedHeaders(incoming: Headers, { remove, set }: Wasm.Forward): Headers {
-  const headers = new Headers(incoming);
-  for (const name of remove) headers.delete(name);
-  for (const [name, value] of set) headers.set(name, value);
-  return headers;
+/** It never rejects, and logs one audit line. */
+export async function serve(request: Request, caller: Caller & Required<Pick<Caller, "send">>): Promise<Response> {
+  const host = new Host(request, caller);
+  const log = caller.log ?? console.log;
+  try {
+    const result = await host.run();
+    if ("relayed" in result) {
+      const line = host.admitted!.audit;
+      const durationMs = Math.max(0, Date.now() - host.startedAt);
+      log(`${line.slice(0, line.lastIndexOf(',"status":'))},"durationMs":${durationMs},"status":${result.relayed.status}}`);
+      return result.relayed;
+    }
+    const response = toResponse(result.verdict as Wasm.Answer);
+    log(result.auditLine);
+    return response;
+  } catch (error) {
+    const response = afterCrash(error, host, log);
+    if (!response.ok) host.abort();
+    return response;
+  }
 }
 
 export function toResponse({ status, headers, body }: Wasm.Answer): Response {
-  return new Response(body, { status, headers });
-}
-
-/** Frees a finished exchange, and starts its background work. The response stands whatever happens here. */
-function release(instance: Instance, exchange: Wasm.Exchange, caller: Caller): void {
-  try {
-    const work = instance.settle<null>(exchange.startBackgroundWork());
-    if (work) caller.waitUntil(work.catch(console.error));
-    exchange.free();
-  } catch (error) {
-    console.error(error);
-  }
+  // A status such as 204 may not have a body, even an empty one.
+  return new Response(body || null, { status, headers });
 }

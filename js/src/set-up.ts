@@ -9,6 +9,7 @@ import { Instance, perInstance } from "./instance.ts";
 import type { AuthenticatorOptions, KyaOptions, NetworkOptions, VerifyOptions } from "./options.ts";
 import type { DirectoryEntry, Policy, PublicJwk, VerifySettings } from "./policy.ts";
 import { networkFor, networkNumber } from "./runtime.ts";
+import type { Arrival } from "./serve.ts";
 
 const gatesIn = perInstance(() => new Cache<Wasm.ApiGate>());
 
@@ -59,8 +60,9 @@ export class SetUp {
     if (env === undefined) gate.check(this.#hooksFor(undefined));
   }
 
-  begin(instance: Instance, purpose: keyof typeof Wasm.Purpose, head: Uint8Array, request: Request): Wasm.Pending<Wasm.Exchange> {
-    return this.#gate(instance).begin(instance.wasm.Purpose[purpose], head, request, this.#hooksFor(request), this.#env);
+  /** `request` is the user's own, of which the gate may have a clone. */
+  start(instance: Instance, arrival: Arrival, purpose: keyof typeof Wasm.Purpose, request: Request): Wasm.TaskId<void> {
+    return this.#gate(instance).start(...arrival, instance.wasm.Purpose[purpose], this.#hooksFor(request), this.#env);
   }
 
   #hooksFor(request: Request | undefined): Wasm.Hooks {

@@ -4,21 +4,17 @@ import type * as Wasm from "#wasm";
 
 const names = (line: string): string[] => (line ? line.split(" ") : []);
 
-/** A `Forward` crosses as lines, which cost less than JSON does. */
-export function readVerdict(verdict: Wasm.PackedVerdict): Wasm.Verdict {
-  if (typeof verdict !== "string") return verdict;
-  const [url = "", flags = "", audit = "", passesUnless = "", remove = "", ...headers] = verdict.split("\n");
+export const readVerdict = (verdict: Wasm.PackedVerdict): Wasm.Verdict => (typeof verdict === "string" ? readForward(verdict) : verdict);
+
+/** It crosses as lines, which cost less than JSON does. */
+export function readForward(packed: string): Wasm.Forward {
+  const [url = "", skipsCache, remove = "", ...headers] = packed.split("\n");
   const set: Wasm.Forward["set"] = [];
   for (let at = 0; at < headers.length; at += 2) set.push([headers[at]!, headers[at + 1]!]);
-  return {
-    kind: "forward",
-    url,
-    remove: names(remove),
-    set,
-    dropsBody: flags[0] === "1",
-    skipsCache: flags[1] === "1",
-    replyNeedsEditing: flags[2] === "1",
-    passesUnless: names(passesUnless),
-    audit,
-  };
+  return { kind: "forward", url, remove: names(remove), set, skipsCache: Boolean(skipsCache) };
+}
+
+export function readAdmitted(packed: string): Wasm.Admitted {
+  const [replyNeedsEditing, passesUnless = "", audit = ""] = packed.split("\n");
+  return { replyNeedsEditing: Boolean(replyNeedsEditing), passesUnless: names(passesUnless), audit };
 }

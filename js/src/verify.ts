@@ -24,10 +24,10 @@ export async function verifyWebBotAuth(request: Request, options: VerifyWebBotAu
   const { limits, discovery, ...verify } = options;
   const setUp = new SetUp({ verify, limits, discovery } as Policy);
   const caller: Caller = {
-    begin: (instance, head) => setUp.begin(instance, "VerifyAgent", head, request),
+    start: (instance, arrival) => setUp.start(instance, arrival, "VerifyAgent", request),
     waitUntil: (work) => context?.waitUntil?.(work),
   };
-  return await inspect(request, caller, ({ verdict }, body): Verified => {
+  return await inspect(request, caller, (verdict, body): Verified => {
     const { keyid, label, contentDigestVerified } = (verdict as Wasm.Verified).signer;
     let text: string | undefined;
     return {
@@ -58,7 +58,7 @@ export async function verifyGateSignature(request: Request, options: GateSignatu
   expectFunction(onRefusal, "onRefusal");
   const setUp = new SetUp({ verify: { selfJwks: parsedKeys(keys), maxWindowSeconds, now } as VerifyOptions, limits } as Policy);
   const caller: Caller = {
-    begin: (instance, head) => setUp.begin(instance, "VerifyGate", head, request),
+    start: (instance, arrival) => setUp.start(instance, arrival, "VerifyGate", request),
     waitUntil: () => {},
     url: origin && request.url.replace(/^[^/]+\/\/[^/]+/, () => new URL(origin).origin),
   };

@@ -37,7 +37,7 @@ export function createWorker({ policy }: WorkerOptions): GateWorker {
   return {
     fetch(request, env, ctx): Promise<Response> {
       const response = serve(request, {
-        begin: (instance, head) => gateIn(instance).begin(head, request, env),
+        start: (instance, arrival) => gateIn(instance).serve(...arrival, env),
         send: ({ url, skipsCache }, init) =>
           env.ORIGIN ? env.ORIGIN.fetch(url, { ...init, cf: request.cf as CfProperties }) : fetch(url, skipsCache ? { ...init, cache: "no-store" } : init),
         waitUntil: (work) => ctx.waitUntil(work),
@@ -71,11 +71,11 @@ export class Ledger extends DurableObject {
   override async fetch(request: Request): Promise<Response> {
     const question = await request.text();
     const instance = Instance.current();
-    return new Response(await instance.settle<string>(instance.wasm.ledgerAnswer(this.ctx, question)));
+    return new Response(await instance.start(instance.wasm.ledgerAnswer(this.ctx, question)).ended);
   }
 
   override async alarm(): Promise<void> {
     const instance = Instance.current();
-    await instance.settle(instance.wasm.ledgerSweep(this.ctx));
+    await instance.start(instance.wasm.ledgerSweep(this.ctx)).ended;
   }
 }

@@ -1,190 +1,250 @@
-//! One request, from its head to its audit line. Every host takes these steps, and only moves the
-//! bytes in between.
+//! One request, from its head to its audit line, as one future. Every host runs it, and only sends
+//! to the origin and hands the response on. docs/internals/host-protocol.md shows the steps.
 
-use std::cell::{OnceCell, RefCell};
-
+use wasm_bindgen::prelude::*;
+use worker::js_sys::Promise;
 use worker::web_sys;
 
-use super::gates::GateOrRefusal;
+use super::body::{Body, BodyReader, Unseen};
+use super::gate_cache::GateOrRefusal;
 use super::head::Head;
 use super::platform::{now_ms, platform};
 use super::reply::relay_raw;
+use super::wait::outcome;
 use crate::gate::{Audit, Decision};
-use crate::http::{BodyFault, Response};
-use crate::memory_budget::Room;
-use crate::platform::BoxFuture;
+use crate::http::Response;
+use crate::memory_budget::{FREE_BYTES, Room};
+use crate::platform::Platform;
 use crate::policy::Limits;
-use crate::{Admission, Outcome, Reason, Refusal, Request};
+use crate::{Admission, Authenticator, Outcome, Reason, Refusal, Request};
 
-/// A body of this size is read without asking for room, or whether its path is public.
-const SMALL_BODY_BYTES: u64 = 16 * 1024;
+/// A host's way to its origin.
+pub(super) trait Origin {
+    /// Sends the request as `admission` says, with this body. Gives the promise of a `Response`.
+    fn send(&self, admission: &Admission, body: &JsValue) -> Result<Promise, JsValue>;
 
-/// How a host should treat a request's body.
-#[cfg_attr(feature = "entry", wasm_bindgen::prelude::wasm_bindgen)]
+    /// Is told of the admitted request before it is sent.
+    fn expect(&self, _: &Admission, _: &Audit) {}
+
+    /// Whether the host has seen for itself that the reply needs no change.
+    fn reply_passes(&self) -> bool {
+        false
+    }
+
+    /// Stops what was sent. On Workers the runtime does that when the request ends.
+    fn abort(&self) {}
+}
+
+/// What the client gets.
+pub(super) enum Reply {
+    FromGate(Response),
+    FromOrigin(web_sys::Response),
+}
+
+/// Where the body of an admitted request goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum BodyPlan {
-    /// Read it whole.
-    Read,
-    /// Read it, asking for room as it grows.
-    ReadWithRoom,
-    /// Leave it unread, and stream it to the origin.
-    Stream,
-    /// Leave it unread: it is over the limit.
-    TooLarge,
-}
-
-/// Why an admitted request has no reply.
-#[cfg_attr(feature = "entry", wasm_bindgen::prelude::wasm_bindgen)]
-#[derive(Clone, Copy)]
-pub enum OriginFailure {
-    /// `originTimeoutMs` has passed.
-    Late,
-    /// The fetch failed.
-    Unreachable,
-}
-
-pub(super) enum Verdict<'a> {
-    Respond(Response),
-    Forward(&'a Admission),
+pub(super) enum BodyUse {
+    /// To the origin, so it need not have been read.
+    Forwarded,
+    /// To the user, who keeps the request of which the gate reads a clone.
+    #[cfg(feature = "entry")]
+    HandedOver,
 }
 
 pub(super) struct Exchange {
-    pub gate: GateOrRefusal,
-    pub head: Head,
-    pub audit: RefCell<Audit>,
+    gate: GateOrRefusal,
+    platform: Platform,
+    limits: Limits,
+    head: Head,
+    pub body: Body,
+    body_use: BodyUse,
+    room: Room,
+    audit: Audit,
     started_ms: u64,
-    room: RefCell<Result<Option<Room>, Refusal>>,
-    admission: OnceCell<Admission>,
 }
 
 impl Exchange {
-    pub fn new(gate: GateOrRefusal, head: Head, started_ms: u64) -> Self {
-        let (audit, admission) = Default::default();
-        Self { gate, head, audit, started_ms, room: RefCell::new(Ok(None)), admission }
-    }
-
-    pub fn limits(&self) -> Limits {
-        self.gate.as_ref().map_or_else(|_| Limits::default(), |gate| *gate.policy().limits())
-    }
-
-    /// `length` is the `Content-Length`, if there is one.
-    pub fn plan_body(&self, length: Option<u64>) -> BodyPlan {
-        let is_public = || match (&self.gate, self.head.request(&[])) {
+    /// Reads the body of `request`, whose head is `head`, unless its path is public.
+    pub async fn read(
+        gate: GateOrRefusal,
+        head: Head,
+        request: &web_sys::Request,
+        body_use: BodyUse,
+        started_ms: u64,
+    ) -> Self {
+        let (platform, limits) = match &gate {
+            Ok(gate) => (gate.memory.platform().clone(), *gate.policy().limits()),
+            Err(_) => (platform(), Limits::default()),
+        };
+        let mut room = platform
+            .room(limits.body_timeout_ms + 4 * limits.store_timeout_ms + limits.origin_timeout_ms);
+        let (length, limit) = (head.content_length(), limits.max_body_bytes);
+        let is_forwarded = body_use == BodyUse::Forwarded;
+        // Reading a small body costs less than asking whether it need be read.
+        let is_small = length.is_some_and(|length| length <= FREE_BYTES.min(limit));
+        let is_public = || match (&gate, head.request(&[])) {
             (Ok(gate), Ok(request)) => gate.is_public(&request),
             _ => false,
         };
-        let limit = self.limits().max_body_bytes;
-        match length {
-            Some(length) if length <= SMALL_BODY_BYTES.min(limit) => BodyPlan::Read,
-            _ if is_public() => BodyPlan::Stream,
-            Some(length) if length > limit => BodyPlan::TooLarge,
-            _ => BodyPlan::ReadWithRoom,
+        let mut body = if is_forwarded && !is_small && is_public() {
+            Body::streamed(request)
+        } else {
+            let copies = if is_forwarded { 1 } else { 2 };
+            let mut reader = BodyReader { limit, room: &mut room, copies };
+            let read = platform.within(limits.body_timeout_ms, reader.read(request, length));
+            read.await.unwrap_or_else(Body::incomplete)
+        };
+        if matches!(body.unseen, Some(Unseen::NoRoom(_))) && !forwards_unread(&gate, body_use) {
+            body.drop_bytes();
+        }
+        let audit = Audit::default();
+        Self { gate, platform, limits, head, body, body_use, room, audit, started_ms }
+    }
+
+    /// Decides the request, and if it is admitted, relays the origin's reply.
+    pub async fn serve(&mut self, origin: &impl Origin) -> Reply {
+        let admission = match self.decide().await {
+            Ok(admission) => admission,
+            Err(response) => {
+                if let Some(Unseen::NoRoom(_)) = self.body.unseen {
+                    let discarded = Box::pin(self.body.discard(self.limits.max_body_bytes));
+                    self.platform.within(self.limits.body_timeout_ms, discarded).await;
+                }
+                return Reply::FromGate(response);
+            }
+        };
+        origin.expect(&admission, &self.audit);
+        match self.ask(origin, &admission).await {
+            Ok(reply) => Reply::FromOrigin(reply),
+            Err(refusal) => {
+                origin.abort();
+                Reply::FromGate(self.refuse(&refusal, &self.body.to_vec()))
+            }
         }
     }
 
-    /// Asks for room to hold `bytes` of the body in all. After `false`, stop reading and decide.
-    pub fn make_room(&self, bytes: u64) -> bool {
-        if bytes <= SMALL_BODY_BYTES {
-            return true;
-        }
-        let limits = self.limits();
-        let lifetime =
-            limits.body_timeout_ms + 4 * limits.store_timeout_ms + limits.origin_timeout_ms;
-        drop(self.room.replace(Ok(None)));
-        let platform =
-            self.gate.as_ref().map_or_else(|_| platform(), |it| it.memory.platform().clone());
-        let mut room = platform.room(lifetime);
-        let room = room.hold(bytes).map(|()| room);
-        let has_room = room.is_ok();
-        drop(self.room.replace(room.map(Some)));
-        has_room
-    }
-
-    /// The gate and the request, or the response to one that cannot be put to a gate.
-    pub fn prepare<'a>(
-        &'a self,
-        body: &'a [u8],
-        body_fault: Option<BodyFault>,
-    ) -> Result<(&'a crate::Authenticator, Request<'a>), Response> {
-        let request = self.head.request(body).map(|request| Request { body_fault, ..request });
-        let no_room = self.room.borrow().as_ref().err().cloned();
-        let gate = match (&self.gate, no_room) {
-            (Ok(gate), None) => Ok(&**gate),
-            (Ok(gate), Some(_)) if gate.block_all => Err(Refusal::blocked()),
-            (Ok(_), Some(no_room)) => Err(no_room),
-            (Err(refusal), _) => Err(refusal.clone()),
-        };
-        let (refusal, audit) = match (gate, request) {
-            (Ok(gate), Ok(request)) => return Ok((gate, request)),
-            (Err(refusal), Ok(request)) => (refusal, Audit::of(&request)),
-            (Err(refusal), _) | (_, Err(refusal)) => (refusal, Audit::default()),
-        };
-        self.audit.replace(audit);
-        Err(self.refuse(&refusal, body))
-    }
-
-    pub async fn decide(&self, body: &[u8], body_fault: Option<BodyFault>) -> Verdict<'_> {
-        let (gate, request) = match self.prepare(body, body_fault) {
+    /// The admission, or the gate's own response.
+    pub async fn decide(&mut self) -> Result<Admission, Response> {
+        let bytes = self.body.to_vec();
+        let (gate, request) = match self.prepare(&bytes) {
             Ok(prepared) => prepared,
-            Err(response) => return Verdict::Respond(response),
+            Err(refusal) => return Err(self.refuse_undecided(&refusal, &bytes)),
         };
-        let Decision { outcome, audit } = gate.authenticate(&request).await;
+        let Decision { outcome, mut audit } = gate.authenticate(&request).await;
         if let Some(warning) = &audit.warning {
             worker::console_warn!("webmcp-gate: {warning}");
         }
-        self.audit.replace(audit);
-        match outcome {
-            Outcome::Refuse(refusal) => Verdict::Respond(gate.response(&refusal, &request)),
-            Outcome::Answer(response) => Verdict::Respond(response),
-            Outcome::Forward(admission) => {
-                Verdict::Forward(self.admission.get_or_init(|| admission))
-            }
-        }
+        let outcome = self.allow_for_unseen_body(outcome, &mut audit);
+        let decided = match outcome {
+            Outcome::Refuse(refusal) => Err(gate.response(&refusal, &request)),
+            Outcome::Answer(response) => Err(response),
+            Outcome::Forward(admission) => Ok(admission),
+        };
+        self.audit = audit;
+        self.room.release(bytes.len() as u64);
+        decided
     }
 
-    /// The client's reply, made from the origin's.
-    pub async fn relay(&self, reply: web_sys::Response) -> Result<web_sys::Response, Refusal> {
-        let admission = self.admission.get().ok_or_else(|| {
-            Reason::Misconfigured
-                .because("A reply was relayed for a request that was not admitted.")
-        })?;
-        relay_raw(admission, reply, &self.limits()).await
+    /// The signer alone, be it an agent or a gate.
+    #[cfg(feature = "entry")]
+    pub async fn verify(&mut self, is_gate: bool) -> Result<crate::VerifiedSigner, Response> {
+        let bytes = self.body.to_vec();
+        let (gate, request) = match self.prepare(&bytes) {
+            Ok(prepared) => prepared,
+            Err(refusal) => return Err(self.refuse_undecided(&refusal, &bytes)),
+        };
+        let signer = match &self.body.unseen {
+            Some(Unseen::NoRoom(no_room)) => Err(no_room.clone()),
+            _ if is_gate => gate.verify_gate(&request).await,
+            _ => gate.verify_agent(&request).await,
+        };
+        signer.map_err(|refusal| gate.response(&refusal, &request))
     }
 
-    pub fn origin_failure(&self, failure: OriginFailure) -> Refusal {
-        Reason::OriginUnreachable.because(match failure {
-            OriginFailure::Late => format!(
-                "The origin did not answer within {} ms. The call may have run.",
-                self.limits().origin_timeout_ms
-            ),
-            OriginFailure::Unreachable => {
-                "The origin could not be reached, or gave no HTTP reply. The call may have run."
-                    .into()
+    fn prepare<'a>(&'a self, bytes: &'a [u8]) -> Result<(&'a Authenticator, Request<'a>), Refusal> {
+        let gate = self.gate.as_ref().map_err(Refusal::clone)?;
+        Ok((gate, Request { body_fault: self.body.fault(), ..self.head.request(bytes)? }))
+    }
+
+    /// The gate takes a body that found no room for one that is too large, so this puts the true
+    /// cause in its place. It also refuses an admitted body that the host cannot pass on.
+    fn allow_for_unseen_body(&self, outcome: Outcome, audit: &mut Audit) -> Outcome {
+        let is_too_large = audit.reason == Some(Reason::RequestTooLarge);
+        let refusal = match (&self.body.unseen, &outcome) {
+            (Some(Unseen::NoRoom(no_room)), Outcome::Refuse(_)) if is_too_large => no_room.clone(),
+            (Some(Unseen::NoRoom(no_room)), Outcome::Forward(_)) => {
+                if forwards_unread(&self.gate, self.body_use) {
+                    if is_too_large {
+                        audit.refused(no_room);
+                        audit.outcome = "observed";
+                    }
+                    return outcome;
+                }
+                no_room.clone()
             }
-        })
+            (Some(_), Outcome::Forward(_)) if self.body_use != BodyUse::Forwarded => {
+                let limit = self.limits.max_body_bytes;
+                Reason::RequestTooLarge.because(format!("The body may hold {limit} bytes."))
+            }
+            _ => return outcome,
+        };
+        audit.refused(&refusal);
+        Outcome::Refuse(refusal)
+    }
+
+    /// The origin's reply, made fit for the client.
+    async fn ask(
+        &mut self,
+        origin: &impl Origin,
+        admission: &Admission,
+    ) -> Result<web_sys::Response, Refusal> {
+        let sent = async {
+            let body =
+                if admission.drops_body { JsValue::NULL } else { self.body.for_origin().await? };
+            outcome(origin.send(admission, &body)?).await
+        };
+        let timeout_ms = self.limits.origin_timeout_ms;
+        let failure = match self.platform.within(timeout_ms, sent).await {
+            Some(Ok(reply)) if origin.reply_passes() => return Ok(reply.unchecked_into()),
+            Some(Ok(reply)) => {
+                return Box::pin(relay_raw(admission, reply.unchecked_into(), &self.limits)).await;
+            }
+            Some(Err(_)) => "could not be reached, or gave no HTTP reply".to_owned(),
+            None => format!("did not answer within {timeout_ms} ms"),
+        };
+        Err(Reason::OriginUnreachable
+            .because(format!("The origin {failure}. The call may have run.")))
+    }
+
+    fn refuse_undecided(&mut self, refusal: &Refusal, bytes: &[u8]) -> Response {
+        self.audit = self.head.request(&[]).map(|request| Audit::of(&request)).unwrap_or_default();
+        self.refuse(refusal, bytes)
     }
 
     /// Records a refusal that the gate's decision did not make, and returns its response.
-    pub fn refuse(&self, refusal: &Refusal, body: &[u8]) -> Response {
-        self.audit.borrow_mut().refused(refusal);
-        refusal.to_response(body)
+    pub fn refuse(&mut self, refusal: &Refusal, bytes: &[u8]) -> Response {
+        self.audit.refused(refusal);
+        refusal.to_response(bytes)
     }
 
-    /// The audit line, once the client's status is known.
-    pub fn finish(&self, status: u16) -> String {
-        drop(self.room.replace(Ok(None)));
-        let mut audit = self.audit.borrow_mut();
-        audit.duration_ms = Some(now_ms().saturating_sub(self.started_ms));
-        self.gate.as_ref().map_or_else(|_| audit.line(status), |gate| gate.finish(&audit, status))
-    }
-
-    /// Work for `waitUntil`, if there is any. Ask after [`Self::finish`].
-    pub fn background_work(&self) -> Option<BoxFuture<'static, ()>> {
-        let gate = self.gate.as_ref().ok().filter(|gate| gate.refresh().is_some())?.clone();
-        Some(Box::pin(async move {
-            if let Some(work) = gate.refresh() {
+    /// Counts the request and lets go of its body. What is left is its record, and the work that
+    /// may go on after the response.
+    pub fn finish(self) -> (Audit, impl Future<Output = ()> + 'static) {
+        let Self { gate, mut audit, started_ms, .. } = self;
+        audit.duration_ms = Some(now_ms().saturating_sub(started_ms));
+        if let Ok(gate) = &gate {
+            gate.live.count(&audit);
+        }
+        let background = async move {
+            if let Some(work) = gate.as_ref().ok().and_then(|gate| gate.refresh()) {
                 work.await;
             }
-        }))
+        };
+        (audit, background)
     }
+}
+
+/// Observe mode forwards even a body that the gate could not read.
+fn forwards_unread(gate: &GateOrRefusal, body_use: BodyUse) -> bool {
+    body_use == BodyUse::Forwarded && gate.as_ref().is_ok_and(|gate| gate.policy().observe)
 }

@@ -34,11 +34,21 @@ impl Head {
         Self::from_lines(lines, request)
     }
 
+    fn lines(&self) -> impl Iterator<Item = &str> {
+        let mut start = 0;
+        memchr::memchr_iter(b'\n', self.lines.as_bytes())
+            .filter_map(move |end| self.lines.get(std::mem::replace(&mut start, end + 1)..end))
+    }
+
+    pub fn content_length(&self) -> Option<u64> {
+        let mut lines = self.lines().skip(2);
+        let mut headers = std::iter::from_fn(|| lines.next().zip(lines.next()));
+        headers.find(|(name, _)| *name == "content-length")?.1.parse().ok()
+    }
+
     /// The request as its client sent it.
     pub fn request<'a>(&'a self, body: &'a [u8]) -> Result<Request<'a>, Refusal> {
-        let mut start = 0;
-        let mut lines = memchr::memchr_iter(b'\n', self.lines.as_bytes())
-            .filter_map(|end| self.lines.get(std::mem::replace(&mut start, end + 1)..end));
+        let mut lines = self.lines();
         let (method, url) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
         let headers = std::iter::from_fn(|| lines.next().zip(lines.next()));
         let headers = match &self.client_accept_encoding {

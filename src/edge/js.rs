@@ -1,13 +1,16 @@
 //! Web APIs that `worker` does not wrap, or wraps by copying.
+//!
+//! An exception that passes through Rust restarts the instance, so whatever a request or a reply
+//! can make throw is bound with `catch`.
 
 use wasm_bindgen::prelude::*;
-use worker::js_sys::{Array, Function, Object, Promise, Reflect, Uint8Array};
-use worker::wasm_bindgen_futures::JsFuture;
+use worker::js_sys::{Array, ArrayBuffer, Object, Promise, Reflect, Uint8Array};
 use worker::web_sys;
 
 use super::wait::outcome;
+pub use super::wait::sleep;
 use crate::Admission;
-use crate::http::{BodyFault, Response};
+use crate::http::Response;
 use crate::platform::FetchError;
 
 #[wasm_bindgen]
@@ -17,11 +20,6 @@ extern "C" {
 
     #[wasm_bindgen(catch, js_namespace = ["crypto", "subtle"])]
     pub fn digest(algorithm: &str, bytes: &[u8]) -> Result<Promise, JsValue>;
-
-    #[wasm_bindgen(js_name = setTimeout)]
-    fn set_timeout(callback: &Function, ms: f64) -> JsValue;
-    #[wasm_bindgen(js_name = clearTimeout)]
-    fn clear_timeout(timer: &JsValue);
 
     /// `worker::kv` reads any answer that is not text as "no such key".
     pub type Kv;
@@ -43,13 +41,21 @@ extern "C" {
     #[wasm_bindgen(method)]
     pub fn tee(this: &Stream) -> Array;
     #[wasm_bindgen(catch, method, js_name = getReader)]
-    fn reader(this: &Stream) -> Result<Reader, JsValue>;
+    pub fn reader(this: &Stream) -> Result<Reader, JsValue>;
+    #[wasm_bindgen(catch, method, js_name = getReader)]
+    pub fn reader_with(this: &Stream, options: &JsValue) -> Result<Reader, JsValue>;
     #[wasm_bindgen(catch, method, js_name = pipeThrough)]
     pub fn pipe_through(this: &Stream, transform: &JsValue) -> Result<Stream, JsValue>;
 
-    type Reader;
-    #[wasm_bindgen(method)]
-    fn read(this: &Reader) -> Promise;
+    pub type Reader;
+    #[wasm_bindgen(catch, method)]
+    fn read(this: &Reader) -> Result<Promise, JsValue>;
+    #[wasm_bindgen(catch, method, js_name = releaseLock)]
+    pub fn release(this: &Reader) -> Result<(), JsValue>;
+
+    type ReadResult;
+    #[wasm_bindgen(method, getter)]
+    fn value(this: &ReadResult) -> JsValue;
 
     pub type TransformStream;
     #[wasm_bindgen(constructor)]
@@ -72,26 +78,26 @@ extern "C" {
     pub fn new(body: &JsValue, init: &JsValue) -> Result<AnyResponse, JsValue>;
 }
 
-/// `worker::Delay` keeps the first waker that it is polled with, and ours changes.
-pub async fn sleep(ms: u64) {
-    struct Timer(JsValue, Function);
-    impl Drop for Timer {
-        fn drop(&mut self) {
-            clear_timeout(&self.0);
-            // A promise that never settles would keep its Rust callbacks for ever.
-            let _ = self.1.call0(&JsValue::UNDEFINED);
-        }
+impl Reader {
+    /// The next chunk, or `None` at the stream's end.
+    pub async fn next(&self) -> Result<Option<Uint8Array>, JsValue> {
+        chunk_in(&outcome(self.read()?).await?)
     }
-    let mut timer = None;
-    let fired = Promise::new(&mut |resolve, _| {
-        timer = Some(Timer(set_timeout(&resolve, ms as f64), resolve))
-    });
-    let _ = JsFuture::from(fired).await;
+}
+
+/// The chunk in what a stream's reader gave.
+pub fn chunk_in(read: &JsValue) -> Result<Option<Uint8Array>, JsValue> {
+    match read.unchecked_ref::<ReadResult>().value() {
+        // `instanceof` would refuse bytes from another realm, such as a test runner's.
+        chunk if ArrayBuffer::is_view(&chunk) => Ok(Some(chunk.unchecked_into())),
+        end if end.is_undefined() => Ok(None),
+        other => Err(other),
+    }
 }
 
 /// Awaits what a binding returned, promise or not.
 pub async fn settle(call: Result<JsValue, JsValue>) -> Result<JsValue, String> {
-    outcome(Promise::resolve(&call.map_err(message)?)).await.map_err(message)
+    outcome(call.map_err(message)?.unchecked_into()).await.map_err(message)
 }
 
 pub fn object(members: &[(&str, &JsValue)]) -> JsValue {
@@ -147,31 +153,33 @@ pub fn forward_init(
     ]))
 }
 
-/// Reads a body, and stops as soon as `fits` refuses the size that it has reached.
-pub async fn read_body(
+/// Reads a reply's body of at most `limit` bytes.
+pub async fn read_reply(body: Option<Stream>, limit: usize) -> Result<Vec<u8>, FetchError> {
+    read_holding(body, limit, |_| Ok(())).await
+}
+
+/// As [`read_reply`]. `hold` is asked for each new size of the buffer.
+pub async fn read_holding(
     body: Option<Stream>,
-    fits: impl Fn(usize) -> bool,
-) -> Result<Vec<u8>, BodyFault> {
+    limit: usize,
+    mut hold: impl FnMut(usize) -> Result<(), FetchError>,
+) -> Result<Vec<u8>, FetchError> {
     let mut bytes = Vec::new();
     let Some(body) = body else { return Ok(bytes) };
-    let reader = body.reader().map_err(|_| BodyFault::Incomplete)?;
-    loop {
-        let read = JsFuture::from(reader.read()).await.map_err(|_| BodyFault::Incomplete)?;
-        let Some(chunk) = property(&read, "value") else { return Ok(bytes) };
-        let chunk: Uint8Array = chunk.dyn_into().map_err(|_| BodyFault::Incomplete)?;
-        if !fits(bytes.len().saturating_add(chunk.length() as usize)) {
-            return Err(BodyFault::TooLarge);
+    let reader = body.reader().map_err(|_| FetchError::BrokenBody)?;
+    while let Some(chunk) = reader.next().await.map_err(|_| FetchError::BrokenBody)? {
+        let needed = bytes.len().saturating_add(chunk.length() as usize);
+        if needed > limit {
+            return Err(FetchError::TooLarge(limit));
+        }
+        if needed > bytes.capacity() {
+            let capacity = needed.next_power_of_two().min(limit);
+            hold(capacity)?;
+            bytes.reserve_exact(capacity - bytes.len());
         }
         bytes.extend(chunk.to_vec());
     }
-}
-
-/// As [`read_body`], for the reply to one of the gate's own fetches.
-pub async fn read_reply(body: Option<Stream>, limit: usize) -> Result<Vec<u8>, FetchError> {
-    read_body(body, |bytes| bytes <= limit).await.map_err(|fault| match fault {
-        BodyFault::TooLarge => FetchError::TooLarge(limit),
-        BodyFault::Incomplete => FetchError::BrokenBody,
-    })
+    Ok(bytes)
 }
 
 impl TryFrom<Response> for worker::Response {
@@ -180,6 +188,9 @@ impl TryFrom<Response> for worker::Response {
     fn try_from(response: Response) -> worker::Result<Self> {
         let headers =
             response.headers.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
-        Ok(Self::from_bytes(response.body)?.with_status(response.status).with_headers(headers))
+        // A status such as 204 may not have a body, even an empty one.
+        let made =
+            if response.body.is_empty() { Self::empty() } else { Self::from_bytes(response.body) };
+        Ok(made?.with_status(response.status).with_headers(headers))
     }
 }

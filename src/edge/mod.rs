@@ -4,11 +4,13 @@
 //! yourself, use [`configure`], [`Incoming`] and [`relay`]. The exports to JavaScript, on which the
 //! npm package and the stock Worker stand, are compiled only with the `entry` feature.
 
+mod body;
 mod control;
 mod env;
 mod exchange;
 #[cfg(feature = "entry")]
 mod exports;
+mod gate_cache;
 mod gates;
 mod head;
 mod incoming;

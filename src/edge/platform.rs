@@ -19,14 +19,25 @@ const NATIVE_HASH_BYTES: usize = 8192;
 
 thread_local! {
     /// The isolate's memory is one, however many gates it holds.
-    static BUDGET: MemoryBudget = MemoryBudget::default().with_limit(Limits::default().max_bytes_in_flight);
+    static BUDGET: MemoryBudget = MemoryBudget::default();
 }
 
 /// The runtime's clock, `fetch` and WebCrypto.
 pub fn platform() -> Platform {
-    let platform = Platform::new(Runtime, Runtime).with_hasher(Runtime);
-    let budget = BUDGET.with(MemoryBudget::clone);
-    Platform { checker: Some(Rc::new(WebCrypto)), budget, ..platform }
+    platform_for(&Limits::default())
+}
+
+/// As [`platform`], with the memory budget that `limits` allow.
+pub(super) fn platform_for(limits: &Limits) -> Platform {
+    let base = Platform {
+        clock: Rc::new(Runtime),
+        hasher: Rc::new(Runtime),
+        checker: Some(Rc::new(WebCrypto)),
+        budget: BUDGET.with(MemoryBudget::clone),
+        ..Platform::offline(0)
+    };
+    let base = base.under(limits);
+    Platform { http: Rc::new(RuntimeFetch(base.clone())), ..base }
 }
 
 pub(super) fn now_ms() -> u64 {
@@ -45,9 +56,12 @@ impl Clock for Runtime {
     }
 }
 
-impl HttpClient for Runtime {
+/// The runtime's `fetch`, which draws on this platform's budget.
+struct RuntimeFetch(Platform);
+
+impl HttpClient for RuntimeFetch {
     fn send<'a>(&'a self, request: Outbound<'a>) -> BoxFuture<'a, Result<Response, FetchError>> {
-        Box::pin(send_with(&js::fetch, request))
+        Box::pin(send_with(&js::fetch, request, &self.0))
     }
 }
 

@@ -3,18 +3,19 @@
 use std::rc::Rc;
 
 use wasm_bindgen::prelude::*;
-use worker::js_sys::Uint8Array;
+use worker::js_sys::{Promise, Uint8Array};
 use worker::wasm_bindgen_futures::{JsFuture, future_to_promise};
 use worker::{Context, Env, web_sys};
 
 use super::env::binding;
-use super::exchange::{BodyPlan, Exchange, OriginFailure, Verdict};
+use super::exchange::{BodyUse, Exchange, Origin, Reply};
 use super::gates::Gates;
 use super::head::Head;
-use super::js::{self, Stream};
-use super::platform::{now_ms, platform};
+use super::js;
+use super::platform::now_ms;
+use super::variables::compare_each;
 use crate::gate::Builder;
-use crate::http::{BodyFault, Response};
+use crate::http::Response;
 use crate::{Admission, Refusal};
 
 /// A whole gate in front of `MCP_ORIGIN_URL` or the binding `ORIGIN`. It reads every variable and
@@ -65,12 +66,16 @@ impl GateWorker {
         let later = context.clone();
         let served = future_to_promise(async move {
             let (request, started_ms) = (request.inner(), now_ms());
-            let exchange = Exchange::new(self.0.for_env(&env).await, Head::of(request), started_ms);
-            let response = answer(&exchange, request, &env).await?;
-            worker::console_log!("{}", exchange.finish(response.status()));
-            if let Some(work) = exchange.background_work() {
-                later.wait_until(work);
-            }
+            let (gate, head) = (self.0.for_env(&env, &compare_each).await, Head::of(request));
+            let mut exchange =
+                Exchange::read(gate, head, request, BodyUse::Forwarded, started_ms).await;
+            let response = match exchange.serve(&WorkerOrigin { request, env: &env }).await {
+                Reply::FromGate(response) => to_web(&response)?,
+                Reply::FromOrigin(reply) => reply,
+            };
+            let (audit, background) = exchange.finish();
+            worker::console_log!("{}", audit.line(response.status()));
+            later.wait_until(background);
             Ok(response.into())
         });
         // A client that hangs up must not escape the audit line.
@@ -80,93 +85,31 @@ impl GateWorker {
     }
 }
 
-#[derive(Default)]
-struct Body {
-    bytes: Vec<u8>,
-    fault: Option<BodyFault>,
-    /// The whole body, if `bytes` does not hold it.
-    stream: Option<Stream>,
+/// The binding `ORIGIN`, or else the network.
+struct WorkerOrigin<'a> {
+    request: &'a web_sys::Request,
+    env: &'a Env,
 }
 
-async fn answer(
-    exchange: &Exchange,
-    request: &web_sys::Request,
-    env: &Env,
-) -> Result<web_sys::Response, JsValue> {
-    let body = read_body(exchange, request).await;
-    let admission = match exchange.decide(&body.bytes, body.fault).await {
-        Verdict::Respond(response) => return to_web(&response),
-        Verdict::Forward(admission) => admission,
-    };
-    let sent = forward(admission, request, &body, env);
-    let relayed = match platform().within(exchange.limits().origin_timeout_ms, sent).await {
-        Some(Ok(reply)) => exchange.relay(reply).await,
-        Some(Err(_)) => Err(exchange.origin_failure(OriginFailure::Unreachable)),
-        None => Err(exchange.origin_failure(OriginFailure::Late)),
-    };
-    relayed.or_else(|refusal| to_web(&exchange.refuse(&refusal, &body.bytes)))
-}
-
-async fn read_body(exchange: &Exchange, request: &web_sys::Request) -> Body {
-    let Some(mut stream) = request.body().map(JsCast::unchecked_into::<Stream>) else {
-        return Body::default();
-    };
-    let length = request.headers().get("content-length").ok().flatten();
-    let mut spare = None;
-    match exchange.plan_body(length.and_then(|length| length.parse().ok())) {
-        BodyPlan::Stream => return Body { stream: Some(stream), ..Body::default() },
-        BodyPlan::TooLarge => {
-            return Body {
-                fault: Some(BodyFault::TooLarge),
-                stream: Some(stream),
-                ..Body::default()
-            };
+impl Origin for WorkerOrigin<'_> {
+    fn send(&self, admission: &Admission, body: &JsValue) -> Result<Promise, JsValue> {
+        let bound = binding::<js::Service>(self.env, "ORIGIN", "fetch").ok().flatten();
+        let init = js::forward_init(admission, self.request, body, bound.is_some())?;
+        match bound {
+            Some(service) => service.fetch(&admission.url, &init),
+            None => js::fetch(&admission.url, &init),
         }
-        // Observe mode forwards even a body that turns out to be over the limit.
-        BodyPlan::ReadWithRoom
-            if exchange.gate.as_ref().is_ok_and(|gate| gate.policy().observe) =>
-        {
-            let copies = stream.tee();
-            (stream, spare) =
-                (copies.get(0).unchecked_into(), Some(copies.get(1).unchecked_into()));
-        }
-        BodyPlan::Read | BodyPlan::ReadWithRoom => {}
     }
-    let limits = exchange.limits();
-    let fits =
-        |bytes: usize| bytes as u64 <= limits.max_body_bytes && exchange.make_room(bytes as u64);
-    match platform().within(limits.body_timeout_ms, js::read_body(Some(stream), fits)).await {
-        Some(Ok(bytes)) => Body { bytes, ..Body::default() },
-        Some(Err(fault)) => Body { fault: Some(fault), stream: spare, ..Body::default() },
-        None => Body { fault: Some(BodyFault::Incomplete), ..Body::default() },
-    }
-}
-
-async fn forward(
-    admission: &Admission,
-    request: &web_sys::Request,
-    body: &Body,
-    env: &Env,
-) -> Result<web_sys::Response, JsValue> {
-    let content = match &body.stream {
-        _ if admission.drops_body => JsValue::NULL,
-        Some(stream) => JsValue::clone(stream),
-        None if body.bytes.is_empty() => JsValue::NULL,
-        None => Uint8Array::from(body.bytes.as_slice()).into(),
-    };
-    let bound = binding::<js::Service>(env, "ORIGIN", "fetch").ok().flatten();
-    let init = js::forward_init(admission, request, &content, bound.is_some())?;
-    let reply = match bound {
-        Some(service) => service.fetch(&admission.url, &init),
-        None => js::fetch(&admission.url, &init),
-    };
-    Ok(JsFuture::from(reply?).await?.unchecked_into())
 }
 
 fn to_web(response: &Response) -> Result<web_sys::Response, JsValue> {
     let headers = response.headers.iter().map(|(name, value)| (name.as_str(), value.as_str()));
     let init =
         js::object(&[("status", &response.status.into()), ("headers", &js::header_list(headers))]);
-    let body = Uint8Array::from(response.body.as_slice());
+    // A status such as 204 may not have a body, even an empty one.
+    let body = match response.body.as_slice() {
+        [] => JsValue::NULL,
+        bytes => Uint8Array::from(bytes).into(),
+    };
     js::AnyResponse::new(&body, &init).map(JsCast::unchecked_into)
 }

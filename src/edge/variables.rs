@@ -2,13 +2,13 @@
 
 use wasm_bindgen::prelude::*;
 use worker::Env;
-use worker::js_sys::{Array, JSON, Promise, Reflect};
-use worker::wasm_bindgen_futures::JsFuture;
+use worker::js_sys::{Array, JSON, Reflect};
 use zeroize::Zeroizing;
 
-use super::js::{StoredSecret, property};
+use super::js::{StoredSecret, property, settle};
 use super::platform::platform;
 use crate::gate::switch_is_on;
+use crate::platform::{BoxFuture, together};
 use crate::text::unquote;
 use crate::{Reason, Refusal};
 
@@ -38,24 +38,35 @@ variables! {
     SigningValidity "BOT_AUTH_VALIDITY_SECS",
 }
 
-/// What `env` holds under each name, unread. Comparing two is cheap enough for every request.
-#[derive(PartialEq)]
+/// Whether an `env` has these values under these names.
+pub(super) type Compare<'a> = &'a dyn Fn(&Env, &Array, &Array) -> bool;
+
+/// The [`Compare`] of a host that has no JavaScript of its own.
+pub(super) fn compare_each(env: &Env, names: &Array, values: &Array) -> bool {
+    names.iter().zip(values.iter()).all(|(name, value)| Reflect::get(env, &name) == Ok(value))
+}
+
+/// What `env` holds under each name, unread. Comparing it is cheap enough for every request.
 pub(super) struct RawVariables {
     /// In the order of [`Self::names`].
     values: Vec<Result<JsValue, JsValue>>,
+    /// The names and the values again, in the form that [`Compare`] takes.
+    lists: (Array, Array),
     /// The policy's `secretVariable`.
     pub secret_name: Option<String>,
 }
 
 impl RawVariables {
     pub fn of(env: &Env, secret_name: Option<&str>) -> Self {
-        thread_local! {
-            static KEYS: Vec<JsValue> = NAMES.iter().map(|name| JsValue::from_str(name)).collect();
-        }
-        let secret = secret_name.map(JsValue::from_str);
-        let values = KEYS
-            .with(|keys| keys.iter().chain(&secret).map(|key| Reflect::get(env, key)).collect());
-        Self { values, secret_name: secret_name.map(str::to_owned) }
+        let names: Array =
+            NAMES.iter().copied().chain(secret_name).map(JsValue::from_str).collect();
+        let values: Vec<_> = names.iter().map(|name| Reflect::get(env, &name)).collect();
+        let list = values.iter().map(|(Ok(value) | Err(value))| value).collect();
+        Self { values, lists: (names, list), secret_name: secret_name.map(str::to_owned) }
+    }
+
+    pub fn are_in(&self, env: &Env, compare: Compare) -> bool {
+        compare(env, &self.lists.0, &self.lists.1)
     }
 
     fn names(&self) -> impl Iterator<Item = &str> {
@@ -78,28 +89,21 @@ impl RawVariables {
 
     /// Reads every variable, waiting at most `timeout_ms` for those in the Secrets Store.
     pub async fn read(&self, timeout_ms: u64) -> Variables {
-        let ask = |value: &Result<JsValue, JsValue>| {
-            let asked = stored_secret(value.as_ref().ok()?)?.get();
-            Some(JsFuture::from(
-                asked.map_or_else(|it| Promise::reject(&it), |it| Promise::resolve(&it)),
-            ))
-        };
-        let questions: Vec<_> = self.values.iter().map(ask).collect();
-        let platform = platform();
-        let deadline = platform.clock.now_ms() + timeout_ms;
-        let mut variables = self.read_plain();
-        for ((question, value), name) in
-            questions.into_iter().zip(&mut variables.0).zip(self.names())
-        {
-            let Some(question) = question else { continue };
-            let left = deadline.saturating_sub(platform.clock.now_ms());
-            let text = platform.within(left, question).await.and_then(|it| it.ok()?.as_string());
-            *value = text.map(|text| Some(text.into())).ok_or_else(|| {
-                Reason::StoreUnavailable.because(format!(
-                    "{name} could not be read from the Secrets Store. Nothing was forwarded; retry."
-                ))
-            });
+        let (mut variables, platform) = (self.read_plain(), &platform());
+        let mut questions: Vec<BoxFuture<'_, ()>> = Vec::new();
+        for ((raw, value), name) in self.values.iter().zip(&mut variables.0).zip(self.names()) {
+            let Some(secret) = raw.as_ref().ok().and_then(stored_secret) else { continue };
+            questions.push(Box::pin(async move {
+                let answer = platform.within(timeout_ms, settle(secret.get())).await;
+                let text = answer.and_then(|it| it.ok()?.as_string());
+                *value = text.map(|text| Some(text.into())).ok_or_else(|| {
+                    Reason::StoreUnavailable.because(format!(
+                        "{name} could not be read from the Secrets Store. Nothing was forwarded; retry."
+                    ))
+                });
+            }));
         }
+        together(questions).await;
         variables
     }
 

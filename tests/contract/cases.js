@@ -196,10 +196,12 @@ const IMPATIENT = {
     await gate.refuses(signed(banned), 403, "agent_denied");
   },
 
-  async "an origin that misses its deadline gives 502"(gate) {
-    gate.origin = () => {};
+  async "an origin that misses its deadline gives 502, and is hung up on"(gate) {
+    let wasHungUpOn = false;
+    gate.origin = (_, response) => response.on("close", () => (wasHungUpOn = true));
     assert.match(assertRefusal(await gate.send(signed(shopper)), 502, "origin_unreachable"), /within 300 ms/);
     await audited(gate, { outcome: "refused", reason: "origin_unreachable", agent: "shopper", status: 502 });
+    await eventually(() => wasHungUpOn);
   },
 
   async "a body that stops arriving is refused"(gate) {
@@ -218,9 +220,52 @@ const BLOCKED = {
   },
 };
 
+const ROOM = 1 << 20;
+const LARGE = 0.7 * ROOM;
+
+const OBSERVING = {
+  async "a body that is over the limit is forwarded whole, and logged"(gate) {
+    for (const chunked of [false, true]) {
+      const message = { ...signed(shopper, { body: sized(ROOM + 100_000) }), chunked };
+      assert.equal(digest((await gate.admits(message)).body), digest(message.body));
+      await audited(gate, { outcome: "observed", reason: "request_too_large", status: 200 });
+    }
+  },
+
+  async "so is one that finds no room"(gate) {
+    const [answer, { promise: released, resolve: release }] = [gate.origin, Promise.withResolvers()];
+    gate.origin = async (seen, response) => answer(seen, seen.headers["x-hold"] ? await released.then(() => response) : response);
+    const held = gate.send(signed(shopper, { body: sized(LARGE), headers: { "x-hold": "1" } }));
+    await eventually(() => gate.forwarded.at(-1)?.headers["x-hold"]);
+    try {
+      // The smaller one fits until WASM needs its copy.
+      for (const [bytes, chunked] of [[LARGE, false], [LARGE, true], [0.2 * ROOM, false]]) {
+        const url = `/${Math.floor(bytes)}-${chunked}/mcp`;
+        const message = { ...signed(shopper, { url, body: sized(bytes) }), chunked };
+        const { body, headers } = await gate.admits(message);
+        assert.deepEqual([digest(body), headers["gate-agent-id"]], [digest(message.body), undefined]);
+        assert.partialDeepStrictEqual(await auditWhere(gate, url), { outcome: "observed", reason: "overloaded", status: 200 });
+      }
+    } finally {
+      release();
+    }
+    assert.equal((await held).status, 200);
+  },
+
+  async "OPTIONS for the resource's metadata gets 204"(gate) {
+    const reply = await gate.send(request({ method: "OPTIONS", url: "/.well-known/oauth-protected-resource/mcp" }));
+    assert.deepEqual([reply.status, reply.text, reply.headers["access-control-allow-origin"]], [204, "", "*"]);
+    await audited(gate, { outcome: "answered", status: 204 });
+  },
+};
+
+const OAUTH = { resource: `https://${HOST}/mcp`, issuers: [{ issuer: "https://login.example" }] };
+const OBSERVED = { ...POLICY, mode: "observe", limits: { maxBodyBytes: ROOM, maxBytesInFlight: ROOM } };
+
 /** The cases that share a gate, with that gate's settings. */
 export const CONTRACT = [
   { cases: USUAL, policy: POLICY, env: { SESSION_SECRET: "sixteen or more characters" } },
   { cases: IMPATIENT, policy: { ...POLICY, denyAs: "jsonrpc", limits: { originTimeoutMs: 300, bodyTimeoutMs: 300 } } },
+  { cases: OBSERVING, policy: { ...OBSERVED, oauth: OAUTH, directory: [...POLICY.directory, { agentId: "app", oauth: { issuer: OAUTH.issuers[0].issuer } }] } },
   { cases: BLOCKED, policy: POLICY, env: { BLOCK_ALL: "true" } },
 ];

@@ -157,6 +157,7 @@ async function crashAmongOthers(t, how) {
   await eventually(() => gate.audit().some(({ tool }) => tool === "get_last"));
   const wasWaiting = ({ tool, status }) => !["search", "get_afterwards", "get_last"].includes(tool) && status !== 500;
   const lines = gate.audit().filter(wasWaiting).map(({ outcome, status }) => `${outcome} ${status}`).toSorted();
+  assert.equal(gate.logs.filter((line) => line.includes("the gate restarted after")).length, 1);
   const ran = gate.forwarded.some(({ body }) => body.includes("get_at_store"));
   return { atOrigin, list, atStore, lines, ran };
 }

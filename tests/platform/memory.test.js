@@ -2,7 +2,8 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { assertRefusal, eventually, open, shopperPolicy, startGate, tally } from "../support/gate.js";
+import { order, POLICY } from "../support/control.js";
+import { assertRefusal, eventually, LEDGER, open, shopperPolicy, startGate, tally } from "../support/gate.js";
 import { call, newKey, request, signed, withHeaders } from "../support/sign.js";
 
 const key = newKey();
@@ -75,4 +76,15 @@ test("with room for one large body", async (t) => {
     await gate.admits(callOf(SIZE));
     idle.destroy();
   });
+});
+
+test("observe mode refuses a body that finds no room, if it could hide a blocked tool", async (t) => {
+  const limits = { maxBodyBytes: 1 << 20, maxBytesInFlight: 1 << 20 };
+  const gate = await startGate(t, { policy: shopperPolicy(key, { mode: "observe", limits, operators: POLICY.operators }), worker: { durableObjects: LEDGER } });
+  await gate.send(order("block", { tool: "checkout" }));
+  const release = holdLargeCalls(gate);
+  const held = gate.send(callOf(700_000));
+  await eventually(() => gate.forwarded.length === 1);
+  await gate.refuses(callOf(700_000, "checkout"), 503, "overloaded").finally(release);
+  assert.equal((await held).status, 200);
 });

@@ -10,7 +10,7 @@ const [partner, stranger] = [newKey(), newKey()];
 const sign = (key, options) => signed(key, { agent: '"https://a.example"', ...options });
 const modules = builtWorker("examples/worker/build");
 /** How the names of the stock Worker's exports start. */
-const KINDS = ["workergate_", "apigate_", "exchange_", "task_", "ledger"];
+const KINDS = ["workergate_", "apigate_", "resume", "giveUp", "ledger"];
 const OURS = new RegExp(`^(${KINDS.join("|")})`);
 
 test("depending on the crate exports none of the stock Worker", () => {

@@ -3,25 +3,22 @@
 //! Users make an `Authenticator` for each request. So JavaScript keeps one [`ApiGate`] for each
 //! policy, with all that is dear to make, and each call brings its own [`Hooks`].
 
-use std::cell::RefCell;
 use std::rc::Rc;
 
 use wasm_bindgen::prelude::*;
-use worker::Env;
+use worker::{Env, web_sys};
 
-use super::environment::{Environment, LastEnvironment};
-use super::exchange::Exchange;
 use super::hooks::{Hooks, NoStore};
+use super::host::{Arrival, Host, Purpose};
 use super::network::{Network, platform_on};
-use super::purpose::Purpose;
 use super::task;
 use crate::directory::HttpDirectory;
 use crate::discovery::{CacheSettings, KeyUrl};
 use crate::edge::env::configure_with;
-use crate::edge::gates::GateOrRefusal;
-use crate::edge::head::Head;
-use crate::edge::platform::now_ms;
+use crate::edge::gate_cache::{GateCache, GateOrRefusal, Sources};
+use crate::edge::variables::{RawVariables, Variables};
 use crate::gate::{BuildError, Builder, Memory, RecentNonces};
+use crate::policy::Limits;
 use crate::{AgentDirectory, Authenticator, Policy, Refusal, Verifier};
 
 thread_local! {
@@ -36,15 +33,7 @@ pub struct ApiGate(Rc<Compiled>);
 struct Compiled {
     memory: Memory,
     directories: Vec<Rc<dyn AgentDirectory>>,
-    environment: LastEnvironment,
-    last: RefCell<Option<Built>>,
-}
-
-/// A gate, and what it was built from.
-struct Built {
-    hooks: Hooks,
-    environment: Option<Rc<Environment>>,
-    gate: Rc<Authenticator>,
+    cache: GateCache,
 }
 
 fn parse(text: &str) -> Result<Policy, JsError> {
@@ -72,7 +61,7 @@ impl ApiGate {
             policy = parse(without_digest)?;
         }
         policy.has_own_directory = directory_policies.is_some();
-        let platform = platform_on(network);
+        let platform = platform_on(network, policy.limits());
         let mut directories = Vec::new();
         for text in directory_policies.unwrap_or_default() {
             directories
@@ -80,14 +69,17 @@ impl ApiGate {
         }
         let mut memory = Memory::new(Rc::new(policy), platform);
         memory.nonces = NONCES.with(Rc::clone);
-        let (environment, last) = Default::default();
-        Ok(Self(Rc::new(Compiled { memory, directories, environment, last })))
+        Ok(Self(Rc::new(Compiled { memory, directories, cache: GateCache::default() })))
     }
 
     /// Throws if the policy needs a part that `hooks` lacks.
     pub fn check(&self, hooks: Hooks) -> Result<(), JsError> {
-        match self.0.build(self.0.builder(&hooks), hooks, None) {
-            Ok(_) => Ok(()),
+        match self.0.build(self.0.builder(&hooks), &hooks) {
+            Ok(gate) => {
+                // It is kept for the first request.
+                drop(self.0.cache.gate(Sources { env: None, hooks: Some(&hooks) }, || Ok(gate)));
+                Ok(())
+            }
             Err(BuildError::NoKyaVerifier(problem)) => {
                 Err(JsError::new(&(problem.message + ", or kya.verify")))
             }
@@ -97,47 +89,53 @@ impl ApiGate {
         }
     }
 
-    /// Starts on `request`, whose head is `head`.
-    #[wasm_bindgen(unchecked_return_type = "Pending<Exchange>")]
-    pub fn begin(
+    /// The task that takes `request`, whose head is `head`, through the gate.
+    #[wasm_bindgen(unchecked_return_type = "TaskId<void>")]
+    #[allow(clippy::too_many_arguments, reason = "an object would cross one property at a time")]
+    pub fn start(
         &self,
-        purpose: Purpose,
+        host: Host,
         head: Vec<u8>,
-        #[wasm_bindgen(unchecked_param_type = "Request")] request: JsValue,
+        request: web_sys::Request,
+        started_ms: f64,
+        purpose: Purpose,
         hooks: Hooks,
         #[wasm_bindgen(unchecked_param_type = "object | undefined")] env: Option<Env>,
-    ) -> Result<JsValue, JsValue> {
-        let (compiled, started_ms) = (self.0.clone(), now_ms());
-        let head = Head::from_lines(String::from_utf8(head).unwrap_or_default(), &request);
-        task::start(async move {
-            let environment = match env {
-                Some(env) => Some(compiled.environment.read(env, &compiled.memory.policy).await),
+    ) -> u32 {
+        let (compiled, arrival) = (self.0.clone(), Arrival::new(host, head, request, started_ms));
+        task::spawn(async move {
+            let variables = match &env {
+                Some(env) => Some(compiled.variables(env, &arrival.host).await),
                 None => None,
             };
-            let gate = compiled.gate(hooks, environment);
-            let steps = crate::edge::exchange::Exchange::new(gate, head, started_ms);
-            Ok(Exchange::new(steps, purpose).into())
+            let gate = compiled.gate(&hooks, env.as_ref().zip(variables.as_ref()));
+            arrival.run(gate, purpose).await
         })
     }
 }
 
 impl Compiled {
-    fn gate(&self, hooks: Hooks, environment: Option<Rc<Environment>>) -> GateOrRefusal {
-        let address = |it: &Option<Rc<Environment>>| it.as_ref().map(Rc::as_ptr);
-        if let Some(last) = &*self.last.borrow()
-            && (last.hooks == hooks && address(&last.environment) == address(&environment))
-        {
-            return Ok(last.gate.clone());
+    async fn variables(&self, env: &Env, host: &Host) -> Rc<Variables> {
+        let compare = |env: &_, names: &_, values: &_| host.holds(env, names, values);
+        if let Some(variables) = self.cache.unchanged(env, &compare) {
+            return variables;
         }
-        let is_blocked =
-            hooks.block_all() || environment.as_ref().is_some_and(|it| it.variables.is_blocked());
-        let builder = match &environment {
-            Some(it) => configure_with(self.builder(&hooks), &it.env, &it.variables),
-            None => Ok(self.builder(&hooks)),
-        };
-        let gate = builder.and_then(|builder| Ok(self.build(builder, hooks, environment)?));
-        // The switch works whatever else is broken.
-        gate.map_err(|refusal| if is_blocked { Refusal::blocked() } else { refusal })
+        let policy = &self.memory.policy;
+        let raw = RawVariables::of(env, policy.introspection_secret_variable());
+        let variables = raw.read(policy.limits().store_timeout_ms).await;
+        self.cache.keep(raw, variables)
+    }
+
+    fn gate(&self, hooks: &Hooks, env: Option<(&Env, &Rc<Variables>)>) -> GateOrRefusal {
+        self.cache.gate(Sources { env, hooks: Some(hooks) }, || {
+            let builder = match env {
+                Some((env, variables)) => configure_with(self.builder(hooks), env, variables),
+                None => Ok(self.builder(hooks)),
+            };
+            let gate = builder.and_then(|builder| Ok(self.build(builder, hooks)?));
+            // The switch works whatever else is broken.
+            gate.map_err(|refusal| if hooks.block_all() { Refusal::blocked() } else { refusal })
+        })
     }
 
     fn builder(&self, hooks: &Hooks) -> Builder {
@@ -146,20 +144,9 @@ impl Compiled {
         Builder::new(memory).nonce_store(NoStore)
     }
 
-    fn build(
-        &self,
-        builder: Builder,
-        hooks: Hooks,
-        environment: Option<Rc<Environment>>,
-    ) -> Result<Rc<Authenticator>, BuildError> {
+    fn build(&self, builder: Builder, hooks: &Hooks) -> Result<Authenticator, BuildError> {
         let platform = hooks.timed(self.memory.platform());
-        let gate = Rc::new(hooks.apply(builder, &platform, &self.directories).try_build()?);
-        let earlier = self.last.replace(Some(Built { hooks, environment, gate: gate.clone() }));
-        let logged = earlier.as_ref().map_or(&[][..], |earlier| earlier.gate.warnings());
-        for warning in gate.warnings().iter().filter(|warning| !logged.contains(warning)) {
-            worker::console_warn!("webmcp-gate: {warning}");
-        }
-        Ok(gate)
+        hooks.apply(builder, &platform, &self.directories).try_build()
     }
 }
 
@@ -174,16 +161,17 @@ impl RemoteDirectory {
     pub fn new(url: &str, network: Option<Network>) -> Result<Self, JsError> {
         let url = KeyUrl::new(url)
             .map_err(|why| JsError::new(&format!("url must be a public https URL, but {why}")))?;
-        Ok(Self(Rc::new(HttpDirectory::new(url, &platform_on(network), CacheSettings::default()))))
+        let platform = platform_on(network, &Limits::default());
+        Ok(Self(Rc::new(HttpDirectory::new(url, &platform, CacheSettings::default()))))
     }
 
     /// The agent's id, or why the directory cannot say.
     #[wasm_bindgen(
-        unchecked_return_type = "Pending<{ agentId: string | null } | { error: string }>"
+        unchecked_return_type = "TaskId<{ agentId: string | null } | { error: string }>"
     )]
-    pub fn agent(&self, keyid: String, url: Option<String>) -> Result<JsValue, JsValue> {
+    pub fn agent(&self, keyid: String, url: Option<String>) -> u32 {
         let directory = self.0.clone();
-        task::start(async move {
+        task::spawn(async move {
             let (name, value) = match directory.agent(&keyid, url.as_deref()).await {
                 Ok(id) => ("agentId", id.map_or(JsValue::NULL, JsValue::from)),
                 Err(refusal) => ("error", refusal.detail().into()),

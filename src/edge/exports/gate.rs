@@ -3,15 +3,12 @@
 use std::rc::Rc;
 
 use wasm_bindgen::prelude::*;
-use worker::Env;
+use worker::{Env, web_sys};
 
-use super::exchange::Exchange;
-use super::purpose::Purpose;
+use super::host::{Arrival, Host, Purpose};
 use super::task;
 use crate::Policy;
 use crate::edge::gates::Gates;
-use crate::edge::head::Head;
-use crate::edge::platform::{now_ms, platform};
 use crate::platform::Platform;
 
 /// A gate that takes its variables, its bindings and its origin from a Worker's `env`.
@@ -30,9 +27,9 @@ impl WorkerGate {
     /// which an isolate may not do while it starts.
     #[wasm_bindgen(js_name = forRehearsal)]
     pub fn for_rehearsal(policy: Vec<u8>, unix_seconds: u32) -> Self {
-        let stopped = Platform::offline(unix_seconds.into());
-        let platform = Platform { clock: stopped.clock, http: stopped.http, ..platform() };
-        Self(Rc::new(Gates::on(platform, policy)))
+        let mut gates = Gates::new(policy);
+        gates.clock = Some(Platform::offline(unix_seconds.into()).clock);
+        Self(Rc::new(gates))
     }
 
     /// Reads the policy now, so that the first request need not.
@@ -40,20 +37,21 @@ impl WorkerGate {
         self.0.prepare(env);
     }
 
-    /// Starts on `request`, whose head is `head`.
-    #[wasm_bindgen(unchecked_return_type = "Pending<Exchange>")]
-    pub fn begin(
+    /// The task that serves `request`, whose head is `head`.
+    #[wasm_bindgen(unchecked_return_type = "TaskId<void>")]
+    pub fn serve(
         &self,
+        host: Host,
         head: Vec<u8>,
-        #[wasm_bindgen(unchecked_param_type = "Request")] request: JsValue,
+        request: web_sys::Request,
+        started_ms: f64,
         #[wasm_bindgen(unchecked_param_type = "object")] env: Env,
-    ) -> Result<JsValue, JsValue> {
-        let (gates, started_ms) = (self.0.clone(), now_ms());
-        let head = Head::from_lines(String::from_utf8(head).unwrap_or_default(), &request);
-        task::start(async move {
-            let steps =
-                crate::edge::exchange::Exchange::new(gates.for_env(&env).await, head, started_ms);
-            Ok(Exchange::new(steps, Purpose::Serve).into())
+    ) -> u32 {
+        let (gates, arrival) = (self.0.clone(), Arrival::new(host, head, request, started_ms));
+        task::spawn(async move {
+            let compare = |env: &_, names: &_, values: &_| arrival.host.holds(env, names, values);
+            let gate = gates.for_env(&env, &compare).await;
+            arrival.run(gate, Purpose::Serve).await
         })
     }
 }

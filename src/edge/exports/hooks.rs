@@ -38,7 +38,6 @@ export interface Hooks {
 #[wasm_bindgen]
 extern "C" {
     #[wasm_bindgen(typescript_type = "Hooks")]
-    #[derive(PartialEq)]
     pub type Hooks;
     #[wasm_bindgen(method, getter, js_name = blockAll)]
     pub fn block_all(this: &Hooks) -> bool;

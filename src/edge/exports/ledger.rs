@@ -14,17 +14,17 @@ pub fn ledger_prepare(state: DurableObjectState) -> Result<(), JsValue> {
 }
 
 /// Its `fetch`.
-#[wasm_bindgen(js_name = ledgerAnswer, unchecked_return_type = "Pending<string>")]
-pub fn ledger_answer(state: DurableObjectState, question: String) -> Result<JsValue, JsValue> {
-    task::start(async move {
+#[wasm_bindgen(js_name = ledgerAnswer, unchecked_return_type = "TaskId<string>")]
+pub fn ledger_answer(state: DurableObjectState, question: String) -> u32 {
+    task::spawn(async move {
         Ok(ledger::answer(&State::from(state).storage(), &question).await?.into())
     })
 }
 
 /// Its `alarm`.
-#[wasm_bindgen(js_name = ledgerSweep, unchecked_return_type = "Pending<null>")]
-pub fn ledger_sweep(state: DurableObjectState) -> Result<JsValue, JsValue> {
-    task::start(async move {
+#[wasm_bindgen(js_name = ledgerSweep, unchecked_return_type = "TaskId<null>")]
+pub fn ledger_sweep(state: DurableObjectState) -> u32 {
+    task::spawn(async move {
         ledger::sweep(&State::from(state).storage()).await?;
         Ok(JsValue::NULL)
     })

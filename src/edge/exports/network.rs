@@ -9,9 +9,10 @@ use super::callbacks::strings;
 use crate::discovery::{KeyUrl, are_public};
 use crate::edge::js;
 use crate::edge::outbound::send_with;
-use crate::edge::platform::platform;
+use crate::edge::platform::platform_for;
 use crate::http::Response;
 use crate::platform::{BoxFuture, FetchError, HttpClient, Outbound, Platform};
+use crate::policy::Limits;
 
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"
@@ -39,11 +40,13 @@ extern "C" {
     ) -> Result<Promise, JsValue>;
 }
 
-pub(super) fn platform_on(network: Option<Network>) -> Platform {
-    match network {
-        Some(network) => Platform { http: Rc::new(network), ..platform() },
-        None => platform(),
-    }
+/// A network, and the platform on whose budget it draws.
+struct NetworkFetch(Network, Platform);
+
+pub(super) fn platform_on(network: Option<Network>, limits: &Limits) -> Platform {
+    let platform = platform_for(limits);
+    let Some(network) = network else { return platform };
+    Platform { http: Rc::new(NetworkFetch(network, platform.clone())), ..platform }
 }
 
 /// A name that does not exist gets the same error as a private one, so that callers cannot map the
@@ -56,14 +59,14 @@ async fn public_addresses(resolve: Function, url: &str) -> Result<JsValue, Fetch
     }
 }
 
-impl HttpClient for Network {
+impl HttpClient for NetworkFetch {
     fn send<'a>(&'a self, request: Outbound<'a>) -> BoxFuture<'a, Result<Response, FetchError>> {
         Box::pin(async move {
-            let addresses = match self.resolve() {
+            let addresses = match self.0.resolve() {
                 Some(resolve) => public_addresses(resolve, request.url).await?,
                 None => JsValue::UNDEFINED,
             };
-            send_with(&|url, init| self.fetch(url, init, &addresses), request).await
+            send_with(&|url, init| self.0.fetch(url, init, &addresses), request, &self.1).await
         })
     }
 }

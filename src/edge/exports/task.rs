@@ -1,82 +1,100 @@
-//! A Rust future that JavaScript drives.
+//! Rust futures that JavaScript drives.
+//!
+//! A task owns all that its work needs, and JavaScript knows it only by a number. So there is
+//! nothing for JavaScript to free, and a number whose task has ended leads nowhere.
 //!
 //! wasm-bindgen's own executor keeps one queue for the whole instance. A request that is killed
 //! while the queue runs leaves it marked as running, and every later future then hangs. A task
 //! shares nothing with other requests.
 
-use std::sync::Arc;
-use std::task::{Context, Poll, Wake, Waker};
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::task::Poll;
 
 use wasm_bindgen::prelude::*;
 
-use crate::edge::wait::{Waiter, lending};
+use crate::edge::wait::{Driver, Waits};
 use crate::platform::BoxFuture;
+
+/// What [`resume`] gives in place of a deadline, once the task has ended.
+const ENDED: f64 = -1.0;
 
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"
-/** A result, or the task that will give it. */
-export type Pending<T> = T | (Task & { result?: T });
+/** The number of a task that will give a `T`. */
+export type TaskId<T> = number & { result?: T };
 
-/** What a task waits on between two polls. */
-export interface Waiter {
-  /** Has the task polled again. */
+/** A task's other half. No method may enter WASM before it returns. */
+export interface Driver {
+  /** Resumes the task with `ticket` once `promise` has settled. */
+  watch(promise: unknown, ticket: number): void;
+  /** Resumes the task soon. */
   wake(): void;
-  /** Returns or throws what `promise` settled with. Until then it returns `promise`, and wakes the task later. */
-  outcomeOf(promise: Promise<unknown>): unknown;
+  /** The task has ended, with this result or this error. */
+  end(isOk: boolean, value: unknown): void;
 }
 "#;
 
-/// Work that had to wait.
 #[wasm_bindgen]
-pub struct Task(BoxFuture<'static, Result<JsValue, JsValue>>);
+extern "C" {
+    type Ending;
+    #[wasm_bindgen(method)]
+    fn end(this: &Ending, is_ok: bool, value: JsValue);
+}
 
+struct Task {
+    work: BoxFuture<'static, Result<JsValue, JsValue>>,
+    /// Made when the task first runs.
+    waits: Option<Rc<Waits>>,
+}
+
+thread_local! {
+    /// A task is taken out while it runs, so one that traps is never entered again.
+    static WAITING: RefCell<BTreeMap<u32, Task>> = const { RefCell::new(BTreeMap::new()) };
+    static LAST_ID: Cell<u32> = const { Cell::new(0) };
+}
+
+/// Makes a task, which does nothing until it is resumed.
+pub(super) fn spawn(work: impl Future<Output = Result<JsValue, JsValue>> + 'static) -> u32 {
+    let id = LAST_ID.get().wrapping_add(1);
+    LAST_ID.set(id);
+    WAITING.with_borrow_mut(|tasks| tasks.insert(id, Task { work: Box::pin(work), waits: None }));
+    id
+}
+
+/// Runs a task until it must wait, `now` milliseconds after its start. A `ticket` other than 0
+/// brings the outcome of a promise. Gives the task's nearest deadline, or -1 if it has ended.
 #[wasm_bindgen]
-impl Task {
-    /// The result, or `undefined` if it must wait again. `waiter` is then woken when it can go on.
-    #[wasm_bindgen(unchecked_return_type = "unknown")]
-    pub fn poll(
-        &mut self,
-        #[wasm_bindgen(unchecked_param_type = "Waiter")] waiter: Waiter,
-    ) -> Result<JsValue, JsValue> {
-        match self.poll_with(Some(waiter)) {
-            Poll::Ready(result) => result,
-            Poll::Pending => Ok(JsValue::UNDEFINED),
+pub fn resume(
+    id: u32,
+    #[wasm_bindgen(unchecked_param_type = "Driver")] driver: Driver,
+    now: f64,
+    ticket: u32,
+    is_ok: bool,
+    #[wasm_bindgen(unchecked_param_type = "unknown")] value: JsValue,
+) -> f64 {
+    let Some(mut task) = WAITING.with_borrow_mut(|tasks| tasks.remove(&id)) else {
+        driver.unchecked_ref::<Ending>().end(false, "the task was given up".into());
+        return ENDED;
+    };
+    let waits = task.waits.get_or_insert_with(|| Waits::new(driver)).clone();
+    waits.deliver(ticket, if is_ok { Ok(value) } else { Err(value) });
+    match waits.poll(now, &mut task.work) {
+        (Poll::Pending, deadline) => {
+            WAITING.with_borrow_mut(|tasks| tasks.insert(id, task));
+            deadline
+        }
+        (Poll::Ready(result), _) => {
+            let (is_ok, Ok(value) | Err(value)) = (result.is_ok(), result);
+            waits.driver.unchecked_ref::<Ending>().end(is_ok, value);
+            ENDED
         }
     }
-
-    fn poll_with(&mut self, waiter: Option<Waiter>) -> Poll<Result<JsValue, JsValue>> {
-        let waker =
-            waiter.clone().map_or_else(|| Waker::noop().clone(), |it| Arc::new(Wakes(it)).into());
-        lending(waiter, || self.0.as_mut().poll(&mut Context::from_waker(&waker)))
-    }
 }
 
-/// The result of `work`, which must not be `undefined`, or a [`Task`] to poll at once.
-pub(super) fn start(
-    work: impl Future<Output = Result<JsValue, JsValue>> + 'static,
-) -> Result<JsValue, JsValue> {
-    first_poll(Task(Box::pin(work)), None)
-}
-
-/// As [`start`], for work that is likely to wait. Its task is polled when `waiter` is woken.
-pub(super) fn start_with(
-    waiter: Waiter,
-    work: impl Future<Output = Result<JsValue, JsValue>> + 'static,
-) -> Result<JsValue, JsValue> {
-    first_poll(Task(Box::pin(work)), Some(waiter))
-}
-
-fn first_poll(mut task: Task, waiter: Option<Waiter>) -> Result<JsValue, JsValue> {
-    match task.poll_with(waiter) {
-        Poll::Ready(result) => result,
-        Poll::Pending => Ok(task.into()),
-    }
-}
-
-struct Wakes(Waiter);
-
-impl Wake for Wakes {
-    fn wake(self: Arc<Self>) {
-        self.0.wake();
-    }
+/// Drops a task that nothing will resume, with all that it holds.
+#[wasm_bindgen(js_name = giveUp)]
+pub fn give_up(id: u32) {
+    drop(WAITING.with_borrow_mut(|tasks| tasks.remove(&id)));
 }

@@ -1,5 +1,5 @@
 //! A verdict as JavaScript gets it. Each crosses as one string, which costs less than setting each
-//! property would. `js/src/verdict.ts` reads the lines of a `Forward`.
+//! property would. `js/src/verdict.ts` reads those that are lines.
 
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
@@ -29,13 +29,16 @@ export interface Forward {
   remove: string[];
   /** Headers to set after that. */
   set: [name: string, value: string][];
-  dropsBody: boolean;
   skipsCache: boolean;
+}
+
+/** What a host must know to finish an admitted request without WASM. */
+export interface Admitted {
   /** Whether the reply may hold something that the caller must not see as it is. */
   replyNeedsEditing: boolean;
-  /** A 200 that has none of these headers passes as it is. If there are none, every reply needs `relay`. */
+  /** A 200 that has none of these headers passes as it is. If there are none, Rust must see every reply. */
   passesUnless: string[];
-  /** The audit line so far, for the case that the instance does not live to finish it. */
+  /** The audit line, with no duration and a status of 0. */
   audit: string;
 }
 
@@ -71,14 +74,21 @@ pub(super) fn answer(response: &Response) -> Result<JsValue, JsValue> {
     JSON::parse(&serde_json::to_string(&answer).map_err(|error| error.to_string())?)
 }
 
-/// The URL, the flags, the audit line, two lists of names, then each header's name and its value.
-pub(super) fn forward(admission: &Admission, audit: &Audit) -> Result<JsValue, JsValue> {
-    let flags = [admission.drops_body, admission.skips_cache(), admission.reply_needs_editing()];
-    let flags: String = flags.into_iter().map(|is_on| if is_on { '1' } else { '0' }).collect();
-    let (audit, remove) = (audit.line(0), admission.remove.join(" "));
+/// A flag, a list of names, and the audit line.
+pub(super) fn admitted(admission: &Admission, audit: &Audit) -> String {
     let passes_unless = admission.reply_passes_unless().unwrap_or_default().join(" ");
-    let mut lines = Vec::with_capacity(5 + 2 * admission.set.len());
-    lines.extend([admission.url.as_str(), &flags, &audit, &passes_unless, &remove]);
+    [flag(admission.reply_needs_editing()), &passes_unless, &audit.line(0)].join("\n")
+}
+
+fn flag(is_on: bool) -> &'static str {
+    if is_on { "1" } else { "" }
+}
+
+/// The URL, a flag, a list of names, then each header's name and its value.
+pub(super) fn forward(admission: &Admission) -> Result<String, JsValue> {
+    let remove = admission.remove.join(" ");
+    let mut lines = Vec::with_capacity(3 + 2 * admission.set.len());
+    lines.extend([admission.url.as_str(), flag(admission.skips_cache()), &remove]);
     for (name, value) in &admission.set {
         lines.extend([name.as_ref(), value.as_str()]);
     }
@@ -87,7 +97,7 @@ pub(super) fn forward(admission: &Admission, audit: &Audit) -> Result<JsValue, J
     if memchr::memchr_iter(b'\n', packed.as_bytes()).count() >= lines.len() {
         return Err("a header for the origin holds a line feed".into());
     }
-    Ok(packed.into())
+    Ok(packed)
 }
 
 pub(super) fn verified(by: &VerifiedSigner) -> JsValue {

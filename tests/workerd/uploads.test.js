@@ -1,0 +1,131 @@
+// Uploads that drip, stall or break off harm no other caller, and never restart the instance.
+
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { connect } from "node:net";
+import { test } from "node:test";
+import { getRequestListener } from "@hono/node-server";
+import { builtWorker, script } from "../../scripts/lib/workerd.ts";
+import { eventually, listen, open, readReply, shopperPolicy, startGate, tally } from "../support/gate.js";
+import { call, newKey, request, rpc, signed } from "../support/sign.js";
+
+const KIB = 1024;
+const key = newKey();
+const policy = shopperPolicy(key, { limits: { bodyTimeoutMs: 600, maxBodyBytes: 512 * KIB, maxBytesInFlight: 1024 * KIB } });
+
+function countInstances() {
+  const [count, { Instance }] = [{ instances: 0 }, WebAssembly];
+  WebAssembly.Instance = function (module, imports) {
+    count.instances++;
+    return new Instance(module, imports);
+  };
+  return count;
+}
+
+/** KV forgets everything here, so only the instance's own memory refuses a used signature. */
+const FRONT = `
+  import { count } from "./count.js";
+  import gate from "./index.js";
+  const NONCE_STORE = { get: () => null, put() {} };
+  let forgetful;
+  export default { fetch: (request, env, ctx) => request.url.endsWith("/count") ? Response.json(count) : gate.fetch(request, (forgetful ??= { ...env, NONCE_STORE }), ctx) };`;
+
+const count = countInstances();
+const { Authenticator } = await import("webmcp-gate");
+
+/** `answer` makes the response with an Authenticator and the origin's `fetch`. */
+const onNode = (answer) => ({
+  host({ bindings: { POLICY, ...env }, fetch, log }) {
+    const auth = new Authenticator({ ...POLICY, verify: { nonceStore: { claim: () => true }, fetch }, env, log });
+    const listener = (sent) => (sent.url.endsWith("/count") ? Response.json(count) : answer(auth, sent, fetch));
+    return listen(getRequestListener(listener, { overrideGlobalObjects: false }));
+  },
+});
+
+const HOSTS = {
+  "the stock Worker": { worker: { modules: [script("front.js", FRONT), script("count.js", `export const count = (${countInstances})();`), ...builtWorker()] } },
+  "handle, on Node": onNode((auth, sent, origin) => auth.handle(sent, origin)),
+  "authorize, on Node": onNode(async (auth, sent, origin) => {
+    const decision = await auth.authorize(sent);
+    return decision.ok ? origin("https://origin.example/mcp", { method: "POST", body: decision.body }) : decision.toResponse();
+  }),
+};
+
+/** Sends `first` bytes of a body and never its end. Resolves to the reply, or to `{}` if there is none. */
+function upload(port, { how, first, length }) {
+  const outgoing = open(port, request({ body: "", headers: length ? { "content-length": length } : {} })).on("error", () => {});
+  outgoing.write(Buffer.alloc(first, " "), () => how === "abort" && outgoing.destroy());
+  // It goes on dripping after its refusal, in chunks that would each make a buffer grow.
+  const drip = how === "drip" && setInterval(() => outgoing.write(Buffer.alloc(length ? 1 : 2 * KIB, " ")), 20);
+  const stop = () => (clearInterval(drip), outgoing.destroy());
+  return { stop, reply: new Promise((resolve) => readReply(outgoing.on("close", () => setImmediate(resolve, {}))).then(resolve, () => resolve({}))) };
+}
+
+const UPLOADS = ["drip", "stall", "abort"].flatMap((how) => [
+  ...[1, 20 * KIB, 300 * KIB].flatMap((first) => [{ how, first }, { how, first, length: 400 * KIB }]),
+  { how, first: 1, length: 4 * KIB },
+]);
+
+/** Requests that HTTP carries, and that a `Request` or a `Response` may refuse to be made from. */
+const ODD_REQUESTS = [
+  "TRACE /mcp HTTP/1.1\r\nHost: gate.example\r\n\r\n",
+  "POST http://user:password@gate.example/mcp HTTP/1.1\r\nHost: gate.example\r\nTransfer-Encoding: chunked\r\n\r\n2\r\n{}\r\n0\r\n\r\n",
+  "GET /mcp HTTP/1.1\r\nHost: gate.example\r\nContent-Length: 2\r\n\r\n{}",
+  `HEAD /mcp HTTP/1.1\r\nHost: gate.example\r\nContent-Length: 20000\r\n\r\n${" ".repeat(20_000)}`,
+  "POST /mcp HTTP/1.1\r\nHost: gate.example\r\nContent-Length: 18446744073709551615\r\n\r\n{",
+  "POST /mcp HTTP/1.1\r\nHost: gate.example\r\nTransfer-Encoding: chunked\r\n\r\n2\r\n{}\r\nnot a size\r\n",
+  "POST /%ff/\xff HTTP/1.1\r\nHost: gate.example\r\nSignature: \xff\xfe\r\nSignature-Input: \xed\xa0\x80\r\nContent-Length: 0\r\n\r\n",
+];
+
+for (const [host, options] of Object.entries(HOSTS)) {
+  test(host, async (t) => {
+    const gate = await startGate(t, { policy, ...options });
+    const instances = async () => (await (await fetch(`${gate.url}/count`)).json()).instances;
+    const used = signed(key);
+    await gate.admits(used);
+    const before = await instances();
+    const honestCallIsServed = async () => {
+      const message = signed(key, { body: call("search", { query: "tea" }) });
+      assert.equal((await gate.admits(message)).body.toString(), message.body);
+      await gate.refuses(used, 401, "nonce_replay");
+    };
+
+    await t.test("an honest call is served, and a used signature stays refused", async () => {
+      const uploads = [...UPLOADS, ...UPLOADS].map((each) => upload(gate.port, each));
+      t.after(() => uploads.forEach(({ stop }) => stop()));
+      let replies;
+      void Promise.all(uploads.map(({ reply }) => reply)).then((all) => (replies = all));
+      await eventually(async () => (await honestCallIsServed(), replies));
+      let roundsAfterwards = 0;
+      await eventually(async () => (await honestCallIsServed(), ++roundsAfterwards === 10));
+      uploads.forEach(({ stop }) => stop());
+
+      const refusals = Object.keys(tally(replies.filter(({ status }) => status)));
+      assert.deepEqual(refusals.toSorted(), ["overloaded", "request_malformed"]);
+      assert.equal(await instances(), before);
+      assert.doesNotMatch(gate.logs.join("\n"), /restarted|misconfigured/);
+    });
+
+    await t.test("odd requests, and replies that may have no body, restart nothing either", async () => {
+      for (const text of ODD_REQUESTS) {
+        const socket = connect(gate.port, "127.0.0.1").on("error", () => {});
+        socket.write(text, "latin1");
+        await Promise.any([once(socket, "data"), once(socket, "close")]).catch(() => {});
+        socket.destroy();
+      }
+      const working = gate.origin;
+      for (const status of [204, 205, 304]) {
+        gate.origin = (_, response) => response.writeHead(status, { "content-type": "application/json", "x-odd": "\xff" }).end();
+        assert.notEqual((await gate.send(signed(key, { body: rpc("tools/list") }))).status, 500);
+      }
+      gate.origin = working;
+      await honestCallIsServed();
+      assert.equal(await instances(), before);
+    });
+
+    await t.test("and all the room has come back", async () => {
+      const large = () => signed(key, { body: JSON.stringify(call("search")).padEnd(512 * KIB) });
+      await eventually(async () => (await gate.send(large())).status === 200);
+    });
+  });
+}
