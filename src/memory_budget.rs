@@ -5,7 +5,6 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use crate::platform::Clock;
 use crate::{Reason, Refusal};
 
 /// This much is held without asking, so that small calls pass while large ones fill the budget.
@@ -43,15 +42,15 @@ impl MemoryBudget {
     }
 
     /// An empty room. What it holds lapses `lifetime_ms` after it last changed.
-    pub fn room(&self, clock: Rc<dyn Clock>, lifetime_ms: u64) -> Room {
-        Room { budget: self.clone(), clock, lifetime_ms, id: None }
+    pub fn room(&self, now_ms: impl Fn() -> u64 + 'static, lifetime_ms: u64) -> Room {
+        Room { budget: self.clone(), now_ms: Box::new(now_ms), lifetime_ms, id: None }
     }
 }
 
 /// One holder's share of the budget. Dropping it gives the share back.
 pub(crate) struct Room {
     budget: MemoryBudget,
-    clock: Rc<dyn Clock>,
+    now_ms: Box<dyn Fn() -> u64>,
     lifetime_ms: u64,
     id: Option<u64>,
 }
@@ -64,7 +63,7 @@ impl Room {
         if bytes <= FREE_BYTES {
             return Ok(());
         }
-        let (pool, now) = (&self.budget.pool, self.clock.now_ms());
+        let (pool, now) = (&self.budget.pool, (self.now_ms)());
         let mut rooms = pool.rooms.borrow_mut();
         if pool.total.get() + bytes > self.budget.limit {
             rooms.retain(|_, held| now < held.until_ms);
@@ -113,14 +112,13 @@ impl Drop for Room {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::platform::Platform;
 
     const UNIT: u64 = FREE_BYTES + 1;
 
     #[test]
     fn room_comes_back_when_it_is_dropped_is_refused_or_runs_out() {
         let budget = MemoryBudget::default().with_limit(10 * UNIT);
-        let room_at = |seconds| budget.room(Platform::offline(seconds).clock, 100_000);
+        let room_at = |seconds: u64| budget.room(move || seconds * 1000, 100_000);
         let (mut first, mut second) = (room_at(0), room_at(0));
         assert!(first.hold(6 * UNIT).is_ok() && second.hold(4 * UNIT).is_ok());
         assert!(second.hold(5 * UNIT).is_err());

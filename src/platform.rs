@@ -162,7 +162,8 @@ impl Platform {
 
     /// A share of the memory budget, for a holder that is done within `lifetime_ms`.
     pub(crate) fn room(&self, lifetime_ms: u64) -> Room {
-        self.budget.room(self.clock.clone(), lifetime_ms)
+        let clock = self.clock.clone();
+        self.budget.room(move || clock.now_ms(), lifetime_ms)
     }
 
     /// The verdict of [`PublicKey::verify`], by the fastest route.
