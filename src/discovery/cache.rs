@@ -5,10 +5,10 @@ use std::rc::{Rc, Weak};
 
 use super::fetch::{fetch, fetch_failed, lifetime_seconds};
 use super::{CacheSettings, KeyUrl};
-use crate::Refusal;
 use crate::http::Response;
 use crate::limited_cache::{LimitedCache, QuestionTimes, SharedQuestion};
 use crate::platform::{Fetch, Platform};
+use crate::{Reason, Refusal};
 
 /// The most URLs that differ only in their query and are fetched in one cool-down.
 const MAX_QUERY_VARIANTS: usize = 4;
@@ -50,7 +50,9 @@ type Fetched<T> = Result<Rc<Document<T>>, Refusal>;
 struct Entry<T> {
     url: KeyUrl,
     held: RefCell<Option<Rc<Document<T>>>>,
-    fetching: SharedQuestion<Rc<Document<T>>, Refusal>,
+    /// The inner error is the gate's own want of room, which is not held against the URL.
+    fetching: SharedQuestion<Fetched<T>, Refusal>,
+    is_failing: Cell<bool>,
     attempted_ms: Cell<u64>,
     is_due: Cell<bool>,
     is_listed: Cell<bool>,
@@ -126,7 +128,7 @@ impl<T> Cache<T> {
             None => self.add(&lookup),
         };
         let fetched = match entry.fetching.join(&self.platform).await {
-            Some(fetched) => fetched,
+            Some(fetched) => fetched.flatten(),
             None => self.load_if_allowed(&entry, lookup.budget).await,
         };
         fetched.or_else(|failure| {
@@ -144,7 +146,7 @@ impl<T> Cache<T> {
         if let Some((failure, _)) = entry.fetching.standing_failure(now) {
             return Err(failure);
         }
-        let held = self.usable(entry, now).filter(|_| !entry.fetching.has_failed());
+        let held = self.usable(entry, now).filter(|_| !entry.is_failing.get());
         let is_early = held.is_some();
         if let Some(held) = held.filter(|held| now < held.next_early_fetch_ms) {
             return Ok(held);
@@ -169,7 +171,7 @@ impl<T> Cache<T> {
     }
 
     fn usable(&self, entry: &Entry<T>, now: u64) -> Option<Rc<Document<T>>> {
-        let grace = if entry.fetching.has_failed() { self.settings.stale_seconds } else { 0 };
+        let grace = if entry.is_failing.get() { self.settings.stale_seconds } else { 0 };
         entry.held.borrow().clone().filter(|held| now < held.fresh_until() + grace * 1000)
     }
 
@@ -207,6 +209,7 @@ impl<T> Cache<T> {
             url: lookup.url.clone(),
             held: RefCell::new(None),
             fetching: SharedQuestion::new(times),
+            is_failing: Cell::new(false),
             attempted_ms: Cell::new(0),
             is_due: Cell::new(false),
             is_listed: Cell::new(lookup.listed && !lookup.url.has_query()),
@@ -230,12 +233,17 @@ impl<T> Cache<T> {
 
     async fn load(&self, entry: &Rc<Entry<T>>, is_early: bool) -> Fetched<T> {
         let load = async {
-            let document = Rc::new(self.fetch_document(entry, is_early).await?);
+            let fetched = match self.fetch_document(entry, is_early).await {
+                Err(refusal) if refusal.reason() == Reason::Overloaded => return Ok(Err(refusal)),
+                fetched => fetched.map(Rc::new),
+            };
+            entry.is_failing.set(fetched.is_err());
+            let document = fetched?;
             entry.held.replace(Some(document.clone()));
             self.keep(entry);
-            Ok(document)
+            Ok(Ok(document))
         };
-        entry.fetching.ask(&self.platform, load).await
+        entry.fetching.ask(&self.platform, load).await.flatten()
     }
 
     /// Only an early fetch that succeeds starts a cool-down, so one that is cut off delays no key.
@@ -251,8 +259,7 @@ impl<T> Cache<T> {
         let etag = old.as_ref().and_then(|old| old.etag.as_deref());
         let request =
             Fetch { url: url.as_str(), accept: &self.accept, etag, max_bytes: self.max_bytes };
-        let response = fetch(&self.platform, request, self.settings.timeout_ms).await;
-        let response = response.map_err(|why| fetch_failed(url, &why))?;
+        let response = fetch(&self.platform, url, request, self.settings.timeout_ms).await?;
         let fetched_at_ms = self.platform.clock.now_ms();
         let next_early_fetch_ms = match &old {
             Some(_) if is_early => began + self.settings.cooldown_seconds * 1000,

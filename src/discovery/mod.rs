@@ -15,7 +15,7 @@ pub use address::are_public;
 pub(crate) use agent::ignored_member;
 pub use agent::{Pointer, signature_agent};
 pub(crate) use cache::{Cache, Document, Lookup};
-pub(crate) use fetch::fetch_failed;
+pub(crate) use fetch::{fetch_failed, no_response};
 pub(crate) use key_cache::KeyCache;
 pub use key_cache::{MAX_KEY_SET_BYTES, key_set_accept};
 pub use keyset::{Card, KeySet};

@@ -80,11 +80,6 @@ impl<T: Clone, E: Clone> SharedQuestion<T, E> {
         self.asked_at.get().is_some_and(|since| now_ms.abs_diff(since) < self.lease_ms())
     }
 
-    /// Whether the latest outcome was a failure, however long ago.
-    pub fn has_failed(&self) -> bool {
-        matches!(*self.latest.borrow(), Some((Err(_), _)))
-    }
-
     /// The failure that [`Self::ask`] gives without asking, and for how many more milliseconds.
     pub fn standing_failure(&self, now_ms: u64) -> Option<(E, u64)> {
         let Some((Err(failure), at)) = &*self.latest.borrow() else { return None };

@@ -31,6 +31,7 @@ struct SlowWeb {
     elapsed_ms: Rc<Cell<u64>>,
     server: Rc<RefCell<Server>>,
     asked: Rc<Cell<usize>>,
+    has_no_room: Rc<Cell<bool>>,
 }
 
 impl Clock for SlowWeb {
@@ -53,6 +54,9 @@ impl HttpClient for SlowWeb {
         Box::pin(async move {
             let Some((status, body)) = answer else { return std::future::pending().await };
             self.sleep(200).await;
+            if self.has_no_room.get() {
+                return Err(FetchError::NoRoom);
+            }
             Ok(Response { status, headers: Vec::new(), body: body.into_bytes() })
         })
     }
@@ -70,8 +74,8 @@ impl RateLimiter for Limiter {
 
 impl SlowWeb {
     fn new(server: impl Fn(&str) -> Option<(u16, String)> + 'static) -> Self {
-        let (elapsed_ms, asked) = Default::default();
-        Self { elapsed_ms, server: Rc::new(RefCell::new(Rc::new(server))), asked }
+        let (elapsed_ms, asked, has_no_room) = Default::default();
+        Self { elapsed_ms, server: Rc::new(RefCell::new(Rc::new(server))), asked, has_no_room }
     }
 
     fn serve(&self, server: impl Fn(&str) -> Option<(u16, String)> + 'static) {
@@ -326,6 +330,19 @@ fn a_key_set_whose_fetcher_was_killed_is_fetched_once_more() {
     assert!(poll(&mut Box::pin(key.call(&gate, false, 0))).is_pending());
     let decided = web.run((0..20).map(|sub| key.call(&gate, false, sub)));
     assert_eq!((count(&decided, "allowed"), web.asked.get()), (20, 2));
+}
+
+#[test]
+fn want_of_room_is_held_against_no_server_and_no_caller() {
+    let (key, web) = (IssuerKey::new(1, None), SlowWeb::new(knows_good_tokens));
+    let gates = [opaque_tokens(), signed_tokens(false)].map(|it| web.gate(it, limit_of(Some(1))));
+    for (has_no_room, verdict) in [(true, "overloaded"), (true, "overloaded"), (false, "allowed")] {
+        web.has_no_room.set(has_no_room);
+        web.serve(knows_good_tokens);
+        assert_eq!(code(web.one(bearing(&gates[0], 1, "good"))), verdict);
+        web.publish(key.set());
+        assert_eq!(code(web.one(key.call(&gates[1], false, 0))), verdict);
+    }
 }
 
 fn keys_here_and_in_a_remote_directory() -> Value {

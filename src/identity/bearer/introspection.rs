@@ -11,7 +11,7 @@ use serde_json::Value;
 use super::recent::{CheckedToken, RecentTokens, TokenHash, hash_of};
 use super::token::{Token, invalid};
 use super::turns::Turns;
-use crate::discovery::fetch_failed;
+use crate::discovery::{fetch_failed, no_response};
 use crate::jose::Claims;
 use crate::limited_cache::{LimitedCache, QuestionTimes, SharedQuestion};
 use crate::platform::{BoxFuture, FetchError, Outbound, Platform};
@@ -157,6 +157,7 @@ impl Introspector {
                 }
                 return Err(outage);
             }
+            Err(ours @ NoAnswer::Fetch(FetchError::NoRoom)) => return Err(ours.refusal(question)),
             Err(failure) => {
                 self.health.ask(&self.platform, self.probe(question)).await?;
                 Err(failure.refusal(question))
@@ -172,8 +173,8 @@ impl Introspector {
     /// issuer is down only if it fails on a token of the gate's own too.
     async fn probe(&self, question: Question<'_>) -> Result<(), Refusal> {
         match self.send(Question { token: PROBE_TOKEN, ..question }).await {
-            // Some issuers answer so to any token that they do not know.
-            Ok(_) | Err(NoAnswer::Status(400)) => Ok(()),
+            // Some issuers answer 400 to any token that they do not know.
+            Ok(_) | Err(NoAnswer::Status(400) | NoAnswer::Fetch(FetchError::NoRoom)) => Ok(()),
             Err(failure) => Err(failure.refusal(question)),
         }
     }
@@ -226,6 +227,9 @@ impl Introspector {
 
 impl NoAnswer {
     fn refusal(&self, question: Question<'_>) -> Refusal {
-        fetch_failed(&question.endpoint.url, &self.to_string())
+        match self {
+            Self::Fetch(error) => no_response(&question.endpoint.url, error),
+            _ => fetch_failed(&question.endpoint.url, &self.to_string()),
+        }
     }
 }
