@@ -1,17 +1,20 @@
 //! The operator API, under `/_gate/`.
 
+use serde_json::value::RawValue;
+
 use super::block_object::MAX_BLOCKS;
-use super::blocks::{Blocks, Scope};
+use super::blocks::Blocks;
 use super::controls::Controls;
-use super::error::ControlError;
+use super::encoding::encode;
 use super::order::{Order, check_size};
 use super::proof;
-use super::record::{Record, Writer, write_list};
-use super::store::{BLOCKS_OBJECT, TRAFFIC_OBJECT, question};
+use super::protocol::{Action, Changed, Mode, Scope, Status};
+use super::question::{BlockHistory, BlocksAfterChange, ChangeRequest, Question};
 use crate::http::Response;
+use crate::metering::Nonce;
 use crate::signature::check_digest;
-use crate::text::{any_base64, quote};
-use crate::{Policy, Reason, Refusal, Request, json};
+use crate::text::{any_base64, fold, glob_matches, quote};
+use crate::{Policy, Reason, Refusal, Request};
 
 /// The value of `Gate-Control`, which every reply of the operator API has: its format's version.
 pub const API_FORMAT: &str = "1";
@@ -29,25 +32,28 @@ pub(crate) fn mark(response: Response) -> Response {
 
 /// A warning for a block whose agent is probably misspelt.
 fn unknown_agent(scope: &Scope, policy: &Policy) -> Option<String> {
-    let name = scope.agent.as_ref()?;
+    let name = scope.agent_id.as_deref()?;
+    let pattern = fold(name);
     let may_match = policy.admits_unlisted()
-        || any_base64(&name.written).is_some_and(|thumbprint| thumbprint.len() == 32)
-        || policy.listed_agents().iter().any(|id| name.matches(id));
-    (!may_match).then(|| {
-        format!("The directory has no agent {}, so this stops nobody yet.", quote(&name.written))
-    })
+        || any_base64(name).is_some_and(|thumbprint| thumbprint.len() == 32)
+        || policy.listed_agents().iter().any(|id| glob_matches(&pattern, &fold(id)));
+    (!may_match)
+        .then(|| format!("The directory has no agent {}, so this stops nobody yet.", quote(name)))
 }
 
 impl Controls {
-    /// The name of the operator who signed this request, which can never be used again.
+    /// The name of the operator who signed this request, which can never be used again. No store
+    /// is asked until the signature has verified.
     pub async fn authenticate(&self, request: &Request<'_>) -> Result<&str, Refusal> {
-        let platform = &self.link.platform;
+        let deadline = &self.client.deadline;
         check_size(request)?;
-        let (name, signer) = proof::verify(request, &self.policy, platform).await?;
-        check_digest(request, &*platform.hasher).await?;
-        let nonce = proof::nonce(&signer)?;
-        let claimed = self.link.within(self.nonces.claim(&nonce)).await;
-        if claimed.map_err(|error| error.refusal("Nothing was changed."))? {
+        let (name, signer) = proof::verify(request, &self.policy, &deadline.platform).await?;
+        check_digest(request, &*deadline.platform.hasher).await?;
+        let nonce = Nonce::of(&signer).ok_or_else(|| {
+            Reason::MissingRequiredParam.because("Add a fresh nonce parameter to Signature-Input.")
+        })?;
+        let claimed = deadline.within(self.nonces.claim(&nonce)).await;
+        if claimed.map_err(|error| self.refusal(&error, "Nothing was changed"))? {
             Ok(name)
         } else {
             Err(Reason::NonceReplay.because("This request has been made before. Sign it anew."))
@@ -61,79 +67,67 @@ impl Controls {
         operator: &str,
         switches: &Switches<'_>,
     ) -> Result<Response, Refusal> {
-        let now_ms = self.link.now_ms();
-        let mut answer = Writer::new();
-        answer.number("now", now_ms).text("operator", operator);
-        match Order::read(request, now_ms)? {
+        let answer = match Order::read(request, self.now_ms())? {
             Order::Status { minutes, until } => {
-                let read = self.status(&mut answer, switches, minutes, until).await;
-                read.map_err(|error| error.refusal("The blocks cannot be read."))?;
+                encode(&self.status(operator, switches, minutes, until).await?)
             }
             Order::Change { action, scope, seconds } => {
-                let change = self.change(&mut answer, action, &scope, seconds, operator).await;
-                let unsure = "The change may or may not have been made. Send it again.";
-                let changed = change.map_err(|error| error.refusal(unsure))?;
-                if !changed && action == "block" {
-                    return Err(Reason::RequestTooLarge.because(format!(
-                        "There are {MAX_BLOCKS} blocks already. Undo some, or block every agent."
-                    )));
-                }
-                let warning =
-                    if action == "block" { unknown_agent(&scope, &self.policy) } else { None };
-                answer.flag("changed", changed).optional("warning", warning.as_deref());
+                encode(&self.change(operator, action, scope, seconds).await?)
             }
-        }
-        let response = Response::new(200, "application/json", answer.end());
-        Ok(mark(response.with("Cache-Control", "no-store")))
+        };
+        Ok(mark(Response::new(200, "application/json", answer).with("Cache-Control", "no-store")))
     }
 
     async fn status(
         &self,
-        answer: &mut Writer,
+        operator: &str,
         switches: &Switches<'_>,
         minutes: u64,
         until: u64,
-    ) -> Result<(), ControlError> {
-        let state = self.link.ask(BLOCKS_OBJECT, question("history").end()).await?;
-        let state = Record::read(&state)?;
-        let denied = write_list(&mut switches.denied_agents.iter().map(|id| json::to_string(id)));
-        answer
-            .text("mode", if self.policy.observe { "observe" } else { "enforce" })
-            .flag("blockAll", switches.block_all)
-            .raw("deniedAgents", &denied)
-            .raw("blocks", state.raw("blocks")?)
-            .raw("history", state.raw("history")?);
-
+    ) -> Result<Status<Box<RawValue>>, Refusal> {
+        let now = self.now_ms();
+        let answer = self.client.ask(&Question::History).await;
+        let BlockHistory { blocks, history } =
+            answer.map_err(|error| self.refusal(&error, "The blocks cannot be read"))?;
         // The blocks are shown even when the counts cannot be.
-        let asked = question("traffic").number("minutes", minutes).number("until", until).end();
-        let traffic = self.link.ask(TRAFFIC_OBJECT, asked).await;
-        let checked = traffic.and_then(|traffic| {
-            Record::read(&traffic)?;
-            Ok(traffic)
-        });
-        match checked {
-            Ok(traffic) => answer.raw("traffic", &traffic).raw("trafficError", "null"),
-            Err(error) => answer.raw("traffic", "null").text("trafficError", &error.sentence()),
-        };
-        Ok(())
+        let traffic = self.client.ask(&Question::Traffic { minutes, until }).await;
+        Ok(Status {
+            now,
+            operator: operator.to_owned(),
+            mode: if self.policy.observe { Mode::Observe } else { Mode::Enforce },
+            block_all: switches.block_all,
+            denied_agents: switches.denied_agents.iter().map(|&id| id.to_owned()).collect(),
+            blocks,
+            history,
+            traffic_error: traffic.as_ref().err().map(|error| error.sentence("ledger")),
+            traffic: traffic.ok(),
+        })
     }
 
-    /// Whether the blocks changed.
     async fn change(
         &self,
-        answer: &mut Writer,
-        action: &str,
-        scope: &Scope,
-        seconds: Option<u64>,
         operator: &str,
-    ) -> Result<bool, ControlError> {
-        let ms = seconds.unwrap_or(0) * 1000;
-        let asked = scope.write(&mut question(action)).text("by", operator).number("ms", ms).end();
-        let asked_at = self.link.now_ms();
-        let result = self.link.ask(BLOCKS_OBJECT, asked).await?;
-        let result = Record::read(&result)?;
-        self.memory.blocks.changed(Blocks::read(result.raw("blocks")?)?, asked_at);
-        answer.raw("blocks", result.raw("blocks")?);
-        Ok(result.raw("changed")? == "true")
+        action: Action,
+        scope: Scope,
+        seconds: Option<u64>,
+    ) -> Result<Changed, Refusal> {
+        let (now, ms) = (self.now_ms(), seconds.unwrap_or(0) * 1000);
+        let request = ChangeRequest { scope, by: operator.to_owned(), ms };
+        let (warning, question) = match action {
+            Action::Block => {
+                (unknown_agent(&request.scope, &self.policy), Question::Block(request))
+            }
+            Action::Unblock => (None, Question::Unblock(request)),
+        };
+        let answer = self.client.ask(&question).await;
+        let BlocksAfterChange { changed, blocks } = answer
+            .map_err(|error| self.refusal(&error, "The change may or may not have been made"))?;
+        self.memory.blocks.changed(Blocks::new(&blocks), now);
+        if !changed && action == Action::Block {
+            return Err(Reason::RequestTooLarge.because(format!(
+                "There are {MAX_BLOCKS} blocks already. Undo some, or block every agent."
+            )));
+        }
+        Ok(Changed { now, operator: operator.to_owned(), blocks, changed, warning })
     }
 }

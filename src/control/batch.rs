@@ -2,10 +2,11 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::counts::{Count, Counts, name_json};
-use super::record::{Writer, write_list};
-use super::signers::{Signer, Signers};
-use super::store::{Link, TRAFFIC_OBJECT, question};
+use super::counts::{Counts, kept_name};
+use super::protocol::{Count, Period, RefusedRequest, UnlistedSigner};
+use super::question::{Question, Report, Reported};
+use super::signers::add_signer;
+use super::store::ControlClient;
 use super::traffic_object::{MAX_REFUSALS, MINUTE_MS};
 use crate::Reason;
 use crate::text::clip;
@@ -37,13 +38,13 @@ pub(crate) struct Event<'a> {
 }
 
 impl Event<'_> {
-    fn unlisted_signer(&self, at: u64) -> Option<Signer> {
+    fn unlisted_signer(&self, at: u64) -> Option<UnlistedSigner> {
         // An unknown key at a URL that the gate has fetched belongs to a signer who is listed.
         let is_unlisted = self.reason == Some(Reason::AgentNotInDirectory)
             || (self.reason == Some(Reason::UnknownKeyid) && self.url.is_none());
         let is_usable =
             self.keyid.is_some() && self.url.is_none_or(|url| url.len() <= MAX_URL_BYTES);
-        (is_unlisted && is_usable).then(|| Signer {
+        (is_unlisted && is_usable).then(|| UnlistedSigner {
             keyid: self.keyid.map(str::to_owned),
             url: self.url.map(str::to_owned),
             verified: self.verified,
@@ -52,32 +53,35 @@ impl Event<'_> {
         })
     }
 
-    fn refusal(&self, at: u64) -> Option<String> {
-        let reason = self.reason?;
-        let record = Writer::new()
-            .number("at", at)
-            .raw("agentId", &name_json(self.agent))
-            .raw("tool", &name_json(self.tools.first().map(String::as_str)))
-            .text("outcome", self.outcome)
-            .text("reason", reason.code())
-            .text("method", clip(self.method, 16))
-            .text("path", clip(self.path, 100))
-            .optional("detail", self.detail.map(|detail| clip(detail, 200)))
-            .end();
-        Some(record)
+    fn count(&self, tool: Option<&String>) -> Count {
+        Count {
+            agent_id: self.agent.map(kept_name),
+            tool: tool.map(|tool| kept_name(tool)),
+            outcome: self.outcome.to_owned(),
+            reason: self.reason.map(|reason| reason.code().to_owned()),
+            calls: 1,
+            total_ms: self.duration_ms,
+            max_ms: self.duration_ms,
+        }
+    }
+
+    fn refusal(&self, at: u64) -> Option<RefusedRequest> {
+        Some(RefusedRequest {
+            at,
+            reason: self.reason?.code().to_owned(),
+            agent_id: self.agent.map(kept_name),
+            tool: self.tools.first().map(|tool| kept_name(tool)),
+            outcome: self.outcome.to_owned(),
+            method: clip(self.method, 16).to_owned(),
+            path: clip(self.path, 100).to_owned(),
+            detail: self.detail.map(|detail| clip(detail, 200).to_owned()),
+        })
     }
 }
 
 #[derive(Default)]
-struct Batch {
-    minutes: Vec<(u64, Counts)>,
-    refusals: Vec<String>,
-    signers: Signers,
-}
-
-#[derive(Default)]
 pub(super) struct Tally {
-    batch: RefCell<Batch>,
+    batch: RefCell<Report>,
     /// When the next report is to go, if a request has taken it on.
     report_at: Cell<Option<u64>>,
     reported_at: Cell<u64>,
@@ -88,17 +92,15 @@ impl Tally {
     pub fn add(&self, event: &Event<'_>, is_operator: bool, now: u64) {
         let batch = &mut *self.batch.borrow_mut();
         let minute = now - now % MINUTE_MS;
-        if batch.minutes.last().is_none_or(|(at, _)| *at != minute) {
+        if batch.minutes.last().is_none_or(|last| last.at != minute) {
             if batch.minutes.len() == MAX_MINUTES {
                 batch.minutes.remove(0);
             }
-            batch.minutes.push((minute, Counts::default()));
+            batch.minutes.push(Period { at: minute, counts: Counts::default() });
         }
-        if let Some((_, counts)) = batch.minutes.last_mut() {
-            let reason = event.reason.map(Reason::code);
+        if let Some(minute) = batch.minutes.last_mut() {
             for at in 0..event.tools.len().max(1) {
-                let tool = event.tools.get(at).map(String::as_str);
-                counts.add(Count::one(event.agent, tool, event.outcome, reason, event.duration_ms));
+                minute.counts.add(event.count(event.tools.get(at)));
             }
         }
         if let Some(refusal) = event.refusal(now) {
@@ -108,7 +110,7 @@ impl Tally {
             batch.refusals.push(refusal);
         }
         if !is_operator && let Some(signer) = event.unlisted_signer(now) {
-            batch.signers.add(signer);
+            add_signer(&mut batch.signers, signer);
         }
     }
 
@@ -130,21 +132,12 @@ impl Tally {
     }
 
     /// A batch that fails is dropped: it may have been stored, and no call may count twice.
-    pub async fn report(&self, link: &Link) {
+    pub async fn report(&self, client: &ControlClient) {
         self.report_at.set(None);
-        let Batch { minutes, refusals, signers } = self.batch.take();
-        if minutes.is_empty() {
-            return;
+        let batch = self.batch.take();
+        if !batch.minutes.is_empty() {
+            self.reported_at.set(client.now_ms());
+            let _ = client.ask::<Reported>(&Question::Report(batch)).await;
         }
-        self.reported_at.set(link.now_ms());
-        let minute = |(at, counts): (u64, Counts)| {
-            Writer::new().number("at", at).raw("counts", &counts.write()).end()
-        };
-        let report = question("report")
-            .raw("minutes", &write_list(&mut minutes.into_iter().map(minute)))
-            .raw("refusals", &write_list(&mut refusals.into_iter()))
-            .raw("signers", &signers.write())
-            .end();
-        let _ = link.ask(TRAFFIC_OBJECT, report).await;
     }
 }

@@ -1,62 +1,55 @@
 //! Inside the object that keeps the blocks and their history.
 
-use super::blocks::{Block, Blocks, Scope};
+use super::encoding::encode;
 use super::error::ControlError;
-use super::record::{Record, Writer, read_list, write_list};
-use super::store::{Table, stored_list};
+use super::protocol::{Action, Block, Change, Scope};
+use super::question::{BlockHistory, BlockList, BlocksAfterChange, ChangeRequest};
+use super::store::{Table, stored};
+use crate::text::fold;
 
 /// Besides the block on every agent, for which there is always room.
 pub(super) const MAX_BLOCKS: usize = 200;
 const MAX_HISTORY: usize = 500;
 
-fn in_force(table: &dyn Table, now_ms: u64) -> Result<Blocks, ControlError> {
-    let mut blocks = Blocks::read(&stored_list(table, "blocks", 0)?)?;
-    blocks.0.retain(|block| block.holds_at(now_ms));
-    Ok(blocks)
+/// The blocks that have not run out.
+pub(super) fn list(table: &dyn Table, now_ms: u64) -> Result<BlockList, ControlError> {
+    let mut blocks: Vec<Block> = stored(table, "blocks", 0)?;
+    blocks.retain(|block| block.until.is_none_or(|until| now_ms < until));
+    Ok(BlockList { blocks })
 }
 
-pub(super) fn list(
-    table: &dyn Table,
-    with_history: bool,
-    now_ms: u64,
-) -> Result<String, ControlError> {
-    let mut answer = Writer::new();
-    answer.raw("blocks", &in_force(table, now_ms)?.write());
-    if with_history {
-        answer.raw("history", &stored_list(table, "history", 0)?);
-    }
-    Ok(answer.end())
+pub(super) fn history(table: &dyn Table, now_ms: u64) -> Result<BlockHistory, ControlError> {
+    Ok(BlockHistory { blocks: list(table, now_ms)?.blocks, history: stored(table, "history", 0)? })
 }
 
-/// `action` is `block` or `unblock`. A block replaces any other of the same scope.
+/// A block replaces any other of the same scope.
 pub(super) fn change(
     table: &dyn Table,
-    action: &str,
-    question: &Record<'_>,
+    action: Action,
+    ChangeRequest { scope, by, ms }: ChangeRequest,
     now_ms: u64,
-) -> Result<String, ControlError> {
-    let ms = question.number("ms")?;
-    let until = (ms > 0).then(|| now_ms.saturating_add(ms));
-    let change =
-        Block { scope: Scope::read(question)?, by: question.text("by")?, at: now_ms, until };
-    let entry = change.write(Writer::new().text("action", action));
-
-    let mut blocks = in_force(table, now_ms)?;
-    let before = blocks.0.len();
-    blocks.0.retain(|block| !block.scope.is_same(&change.scope));
-    let mut changed = blocks.0.len() < before;
-    if action == "block" && (changed || before < MAX_BLOCKS || change.scope.is_everyone()) {
-        blocks.0.push(change);
+) -> Result<BlocksAfterChange, ControlError> {
+    let block = Block { scope, by, at: now_ms, until: (ms > 0).then(|| now_ms.saturating_add(ms)) };
+    let mut blocks = list(table, now_ms)?.blocks;
+    let before = blocks.len();
+    blocks.retain(|other| !is_same(&other.scope, &block.scope));
+    let mut changed = blocks.len() < before;
+    if action == Action::Block && (changed || before < MAX_BLOCKS || block.scope.is_everyone()) {
+        blocks.push(block.clone());
         changed = true;
     }
-    let blocks = blocks.write();
     if changed {
-        let history = stored_list(table, "history", 0)?;
-        let history = read_list(&history)?;
-        let kept = history.iter().skip((history.len() + 1).saturating_sub(MAX_HISTORY));
-        let history = write_list(&mut kept.map(|&entry| entry.to_owned()).chain([entry]));
-        table.write("blocks", 0, blocks.clone(), None)?;
-        table.write("history", 0, history, None)?;
+        let mut history: Vec<Change> = stored(table, "history", 0)?;
+        history.push(Change { action, block });
+        history.drain(..history.len().saturating_sub(MAX_HISTORY));
+        table.write("blocks", 0, encode(&blocks), None)?;
+        table.write("history", 0, encode(&history), None)?;
     }
-    Ok(Writer::new().flag("changed", changed).raw("blocks", &blocks).end())
+    Ok(BlocksAfterChange { changed, blocks })
+}
+
+fn is_same(one: &Scope, other: &Scope) -> bool {
+    [(&one.agent_id, &other.agent_id), (&one.tool, &other.tool)]
+        .iter()
+        .all(|(one, other)| one.as_deref().map(fold) == other.as_deref().map(fold))
 }

@@ -1,14 +1,13 @@
 //! One isolate's copy of the blocks.
-//!
-//! Requests share no future, and any of them can be killed, so the state here is times alone.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::blocks::Blocks;
-use super::error::ControlError;
-use super::record::Record;
-use super::store::{BLOCKS_OBJECT, Link, question};
+use super::question::{BlockList, Question};
+use super::store::ControlClient;
+use crate::limited_cache::{QuestionTimes, SharedQuestion};
+use crate::metering::StoreError;
 
 /// A copy this old is read again, after the response has gone.
 const REFRESH_MS: u64 = 5000;
@@ -16,11 +15,23 @@ const REFRESH_MS: u64 = 5000;
 const STALE_MS: u64 = 9000;
 /// How long a copy holds while the store fails.
 const HOLD_MS: u64 = 300_000;
+/// How long the store is left alone once two reads in a row have failed. One failure is not
+/// enough: an object fails a request whenever it restarts, and a pause refuses every caller.
+const PAUSE_MS: u64 = 1000;
+
+struct Failure {
+    error: StoreError,
+    at: u64,
+    is_second: bool,
+}
 
 #[derive(Default)]
 pub(super) struct BlockCache {
     /// The blocks, and when they were asked for.
     known: RefCell<Option<(Rc<Blocks>, u64)>>,
+    shared_read: OnceCell<SharedQuestion<(), StoreError>>,
+    /// Of the latest read that has ended, if it failed.
+    failure: RefCell<Option<Failure>>,
     /// When the latest read started.
     started_at: Cell<u64>,
     /// When the latest read that has ended, well or badly, started.
@@ -32,17 +43,16 @@ pub(super) struct BlockCache {
 
 impl BlockCache {
     /// The blocks, and whether they are held over because the store is failing.
-    pub async fn get(&self, link: &Link) -> Result<(Rc<Blocks>, bool), ControlError> {
-        let now = link.now_ms();
+    pub async fn get(&self, client: &ControlClient) -> Result<(Rc<Blocks>, bool), StoreError> {
+        let now = client.now_ms();
         if now.abs_diff(self.tried_at.get()) < STALE_MS
             && let Some(held) = self.held(now)
         {
             self.is_due.set(now.abs_diff(self.started_at.get()) >= REFRESH_MS);
             return Ok(held);
         }
-        let result = self.read(link).await;
-        let held = self.held(link.now_ms());
-        held.ok_or_else(|| result.err().unwrap_or(ControlError::Late))
+        let read = self.refresh(client).await;
+        self.held(client.now_ms()).ok_or_else(|| read.err().unwrap_or(client.deadline.missed()))
     }
 
     fn held(&self, now: u64) -> Option<(Rc<Blocks>, bool)> {
@@ -55,24 +65,33 @@ impl BlockCache {
         self.is_due.get()
     }
 
-    pub async fn read(&self, link: &Link) -> Result<(), ControlError> {
-        let (asked_at, changes) = (link.now_ms(), self.changes.get());
-        self.started_at.set(asked_at);
+    /// Reads the blocks, or waits for the request that is reading them.
+    pub async fn refresh(&self, client: &ControlClient) -> Result<(), StoreError> {
         self.is_due.set(false);
-        let answer = link.ask(BLOCKS_OBJECT, question("blocks").end()).await;
-        let blocks = answer.and_then(|answer| Blocks::read(Record::read(&answer)?.raw("blocks")?));
-        // A time in the future is from before the clock stepped back.
-        let newer = asked_at + 1..=link.now_ms();
-        if !newer.contains(&self.tried_at.get()) {
+        let times = QuestionTimes { timeout_ms: client.deadline.timeout_ms, failure_ms: 0 };
+        let shared_read = self.shared_read.get_or_init(|| SharedQuestion::new(times));
+        // Boxed, so that a request that needs no read does not carry room for one.
+        Box::pin(shared_read.ask(&client.deadline.platform, self.read(client))).await
+    }
+
+    async fn read(&self, client: &ControlClient) -> Result<(), StoreError> {
+        let (asked_at, changes) = (client.now_ms(), self.changes.get());
+        let is_second = match &*self.failure.borrow() {
+            Some(failure) if asked_at.abs_diff(failure.at) >= PAUSE_MS => false,
+            Some(failure) if failure.is_second => return Err(failure.error.clone()),
+            failure => failure.is_some(),
+        };
+        self.started_at.set(asked_at);
+        let answer = client.ask::<BlockList>(&Question::Blocks).await;
+        if changes == self.changes.get() {
             self.tried_at.set(asked_at);
+            if let Ok(BlockList { blocks }) = &answer {
+                self.known.replace(Some((Rc::new(Blocks::new(blocks)), asked_at)));
+            }
         }
-        let blocks = blocks?;
-        let mut known = self.known.borrow_mut();
-        if changes == self.changes.get() && known.as_ref().is_none_or(|(_, at)| !newer.contains(at))
-        {
-            *known = Some((Rc::new(blocks), asked_at));
-        }
-        Ok(())
+        let error = answer.as_ref().err().cloned();
+        self.failure.replace(error.map(|error| Failure { error, at: client.now_ms(), is_second }));
+        answer.map(drop)
     }
 
     /// Takes the blocks from the answer to an operator's change, so that it acts here at once.

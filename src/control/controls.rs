@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::batch::{Event, Tally};
 use super::blocks::Blocks;
 use super::cache::BlockCache;
-use super::store::{ControlStore, Link};
-use crate::metering::NonceStore;
+use super::store::{ControlClient, ControlStore};
+use crate::metering::{NonceStore, StoreDeadline, StoreError};
 use crate::platform::Platform;
 use crate::{Policy, Refusal};
 
@@ -19,7 +19,7 @@ pub(crate) struct ControlMemory {
 
 pub(crate) struct Controls {
     pub(super) policy: Rc<Policy>,
-    pub(super) link: Link,
+    pub(super) client: ControlClient,
     /// For operators' nonces. It is atomic.
     pub(super) nonces: Rc<dyn NonceStore>,
     pub(super) memory: Rc<ControlMemory>,
@@ -33,8 +33,8 @@ impl Controls {
         memory: Rc<ControlMemory>,
         platform: Platform,
     ) -> Self {
-        let link = Link { store, platform, timeout_ms: policy.limits().store_timeout_ms };
-        Self { policy, link, nonces, memory }
+        let deadline = StoreDeadline { platform, timeout_ms: policy.limits().store_timeout_ms };
+        Self { policy, client: ControlClient { store, deadline }, nonces, memory }
     }
 
     pub fn policy(&self) -> &Policy {
@@ -42,7 +42,7 @@ impl Controls {
     }
 
     pub fn now_ms(&self) -> u64 {
-        self.link.now_ms()
+        self.client.now_ms()
     }
 
     pub fn is_operator(&self, keyid: &str) -> bool {
@@ -51,9 +51,13 @@ impl Controls {
 
     /// The blocks, and whether they are an old copy that holds because the store is failing.
     pub async fn blocks(&self) -> Result<(Rc<Blocks>, bool), Refusal> {
-        self.memory.blocks.get(&self.link).await.map_err(|error| {
-            error.refusal("The gate cannot tell who is blocked, so nothing was forwarded.")
+        self.memory.blocks.get(&self.client).await.map_err(|error| {
+            self.refusal(&error, "The gate cannot tell who is blocked, so nothing was forwarded")
         })
+    }
+
+    pub(super) fn refusal(&self, error: &StoreError, consequence: &str) -> Refusal {
+        self.client.deadline.refusal("ledger", error, consequence)
     }
 
     pub fn count(&self, event: &Event<'_>) {
@@ -68,15 +72,15 @@ impl Controls {
 
     /// What follows a response: reading the blocks again, and reporting counts.
     pub async fn upkeep(&self) {
-        let (ControlMemory { blocks, tally }, link) = (&*self.memory, &self.link);
-        let report_at = tally.take_report(link.now_ms());
+        let (ControlMemory { blocks, tally }, client) = (&*self.memory, &self.client);
+        let report_at = tally.take_report(client.now_ms());
         if blocks.is_due() {
             // The cache notes a failure, and the next request's audit line warns of it.
-            let _ = blocks.read(link).await;
+            let _ = blocks.refresh(client).await;
         }
         if let Some(at) = report_at {
-            link.platform.clock.sleep(at.saturating_sub(link.now_ms())).await;
-            tally.report(link).await;
+            client.deadline.platform.clock.sleep(at.saturating_sub(client.now_ms())).await;
+            tally.report(client).await;
         }
     }
 }

@@ -10,11 +10,15 @@ mod blocks;
 mod cache;
 mod controls;
 mod counts;
+mod encoding;
 mod error;
 mod object;
 mod order;
 mod proof;
-mod record;
+/// For the command, which is released with this crate. The stable interface is the JSON.
+#[doc(hidden)]
+pub mod protocol;
+mod question;
 mod signers;
 mod store;
 mod traffic_object;
@@ -26,5 +30,6 @@ pub(crate) use blocks::Blocks;
 pub(crate) use controls::{ControlMemory, Controls};
 pub use error::ControlError;
 pub use object::answer;
-pub use store::{ControlStore, Table, is_question};
+pub use question::is_question;
+pub use store::{ControlStore, Table};
 pub use traffic_object::KEPT_MINUTES;

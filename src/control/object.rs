@@ -1,19 +1,23 @@
-//! What an object does with a question from a gate: format version 1.
+//! What an object does with a question from a gate.
 
+use super::encoding::{decode, encode};
 use super::error::ControlError;
-use super::record::Record;
+use super::protocol::Action;
+use super::question::Question;
 use super::store::Table;
 use super::{block_object, traffic_object};
 
 /// Answers one question that a [`ControlStore`](super::ControlStore) has carried to an object.
 pub fn answer(table: &dyn Table, question: &str, now_ms: u64) -> Result<String, ControlError> {
-    let question = Record::read(question)?;
-    match question.text("control")?.as_str() {
-        "blocks" => block_object::list(table, false, now_ms),
-        "history" => block_object::list(table, true, now_ms),
-        action @ ("block" | "unblock") => block_object::change(table, action, &question, now_ms),
-        "report" => traffic_object::report(table, &question, now_ms),
-        "traffic" => traffic_object::read(table, &question),
-        _ => Err(ControlError::Unreadable),
-    }
+    let change = |action, request| block_object::change(table, action, request, now_ms);
+    Ok(match decode(question)? {
+        Question::Blocks => encode(&block_object::list(table, now_ms)?),
+        Question::History => encode(&block_object::history(table, now_ms)?),
+        Question::Block(request) => encode(&change(Action::Block, request)?),
+        Question::Unblock(request) => encode(&change(Action::Unblock, request)?),
+        Question::Report(report) => encode(&traffic_object::add(table, report, now_ms)?),
+        Question::Traffic { minutes, until } => {
+            encode(&traffic_object::read(table, minutes, until)?)
+        }
+    })
 }

@@ -1,6 +1,6 @@
 //! Reads what an operator asks for. Nothing is guessed: a misspelt name would widen a block.
 
-use super::blocks::Scope;
+use super::protocol::{Action, Scope};
 use super::traffic_object::KEPT_MINUTES;
 use crate::directory::agent_id;
 use crate::jsonc::{self, Node, Problem};
@@ -16,9 +16,9 @@ pub(super) enum Order {
         minutes: u64,
         until: u64,
     },
-    /// `action` is `block` or `unblock`. With no `seconds`, a block lasts until it is undone.
+    /// With no `seconds`, a block lasts until it is undone.
     Change {
-        action: &'static str,
+        action: Action,
         scope: Scope,
         seconds: Option<u64>,
     },
@@ -32,8 +32,8 @@ impl Order {
                     "The query may have minutes, from 1 to 10080, and until, in Unix milliseconds.",
                 )
             }),
-            ("POST", "/_gate/block", "") => change("block", &["agentId", "tool", "seconds"], request),
-            ("POST", "/_gate/unblock", "") => change("unblock", &["agentId", "tool"], request),
+            ("POST", "/_gate/block", "") => change(Action::Block, &["agentId", "tool", "seconds"], request),
+            ("POST", "/_gate/unblock", "") => change(Action::Unblock, &["agentId", "tool"], request),
             _ => Err(Reason::RequestMalformed.because(
                 "The operator API has GET /_gate/status, and POST /_gate/block and /_gate/unblock, which take no query.",
             )),
@@ -61,10 +61,11 @@ fn status(query: &str, now_ms: u64) -> Option<Order> {
     (1..=KEPT_MINUTES).contains(&minutes).then_some(Order::Status { minutes, until })
 }
 
-fn change(action: &'static str, known: &[&str], request: &Request<'_>) -> Result<Order, Refusal> {
+fn change(action: Action, known: &[&str], request: &Request<'_>) -> Result<Order, Refusal> {
     let order = jsonc::parse(request.body, |top| {
         let fields = top.fields(known)?;
-        let scope = Scope::new(fields.read("agentId", agent_id)?, fields.read("tool", tool)?);
+        let scope =
+            Scope { agent_id: fields.read("agentId", agent_id)?, tool: fields.read("tool", tool)? };
         let seconds = fields.read("seconds", |node| node.whole(1, MAX_SECONDS))?;
         Ok(Order::Change { action, scope, seconds })
     });

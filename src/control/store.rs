@@ -2,14 +2,13 @@
 
 use std::rc::Rc;
 
-use super::error::ControlError;
-use super::record::Writer;
-use crate::metering::StoreError;
-use crate::platform::{BoxFuture, Platform};
+use serde::de::DeserializeOwned;
 
-/// Counts have an object of their own, so that a flood of them cannot delay a block.
-pub(super) const BLOCKS_OBJECT: &str = "control:v1:blocks";
-pub(super) const TRAFFIC_OBJECT: &str = "control:v1:traffic";
+use super::encoding::{decode, encode};
+use super::error::ControlError;
+use super::question::Question;
+use crate::metering::{StoreDeadline, StoreError};
+use crate::platform::BoxFuture;
 
 /// Reaches the objects that keep blocks and counts.
 pub trait ControlStore {
@@ -38,43 +37,28 @@ pub trait Table {
 }
 
 /// The list that is stored under `name` and `at`, or an empty one.
-pub(super) fn stored_list(table: &dyn Table, name: &str, at: u64) -> Result<String, ControlError> {
-    Ok(table.read(name, at, at)?.pop().map_or_else(|| "[]".to_owned(), |(_, list)| list))
+pub(super) fn stored<T: DeserializeOwned + Default>(
+    table: &dyn Table,
+    name: &str,
+    at: u64,
+) -> Result<T, ControlError> {
+    table.read(name, at, at)?.pop().map_or_else(|| Ok(T::default()), |(_, list)| decode(&list))
 }
 
-/// The start of a question.
-pub(super) fn question(kind: &str) -> Writer {
-    let mut question = Writer::new();
-    question.text("control", kind);
-    question
-}
-
-/// Whether this text is a question for [`answer`](super::answer).
-pub fn is_question(text: &str) -> bool {
-    text.starts_with("{\"control\":")
-}
-
-/// A store, with the gate's deadline on it.
-#[derive(Clone)]
-pub(super) struct Link {
+/// Puts questions to a store, under the gate's deadline.
+pub(super) struct ControlClient {
     pub store: Rc<dyn ControlStore>,
-    pub platform: Platform,
-    pub timeout_ms: u64,
+    pub deadline: StoreDeadline,
 }
 
-impl Link {
+impl ControlClient {
     pub fn now_ms(&self) -> u64 {
-        self.platform.clock.now_ms()
+        self.deadline.platform.clock.now_ms()
     }
 
-    pub async fn ask(&self, object: &str, question: String) -> Result<String, ControlError> {
-        self.within(self.store.ask(object, question)).await
-    }
-
-    pub async fn within<T>(
-        &self,
-        work: BoxFuture<'_, Result<T, StoreError>>,
-    ) -> Result<T, ControlError> {
-        Ok(self.platform.within(self.timeout_ms, work).await.ok_or(ControlError::Late)??)
+    /// `T` is the type that [`Question`] names for the answer.
+    pub async fn ask<T: DeserializeOwned>(&self, question: &Question) -> Result<T, StoreError> {
+        let answer = self.store.ask(question.object(), encode(question));
+        decode(&self.deadline.within(answer).await?).map_err(|_| StoreError::Garbled)
     }
 }

@@ -2,11 +2,15 @@
 //!
 //! A period's counts are one value, so what a batch writes does not grow with its names.
 
+use serde_json::value::RawValue;
+
 use super::counts::Counts;
+use super::encoding::encode;
 use super::error::ControlError;
-use super::record::{Record, Writer, read_list, write_list};
-use super::signers::Signers;
-use super::store::{Table, stored_list};
+use super::protocol::{Period, RefusedRequest, UnlistedSigner};
+use super::question::{Report, Reported, StoredTraffic};
+use super::signers::add_signer;
+use super::store::{Table, stored};
 
 /// How long counts are kept: 7 days.
 pub const KEPT_MINUTES: u64 = 7 * 24 * 60;
@@ -23,67 +27,53 @@ fn expiry(at: u64) -> Option<u64> {
 }
 
 /// Adds one isolate's batch.
-pub(super) fn report(
-    table: &dyn Table,
-    batch: &Record<'_>,
-    now_ms: u64,
-) -> Result<String, ControlError> {
-    for minute in read_list(batch.raw("minutes")?)? {
-        let minute = Record::read(minute)?;
-        let time = minute.number("at")?;
-        for (name, at) in [("minute", time), ("hour", time - time % HOUR_MS)] {
-            let mut counts = Counts::default();
-            counts.add_written(&stored_list(table, name, at)?)?;
-            counts.add_written(minute.raw("counts")?)?;
-            table.write(name, at, counts.write(), expiry(at))?;
+pub(super) fn add(table: &dyn Table, batch: Report, now_ms: u64) -> Result<Reported, ControlError> {
+    for minute in &batch.minutes {
+        for (name, at) in [("minute", minute.at), ("hour", minute.at - minute.at % HOUR_MS)] {
+            let mut counts: Counts = stored(table, name, at)?;
+            counts.add_all(&minute.counts);
+            table.write(name, at, encode(&counts), expiry(at))?;
         }
     }
     let oldest = now_ms.saturating_sub(KEPT_MS);
-    let added = read_list(batch.raw("refusals")?)?;
-    if !added.is_empty() {
-        let stored = stored_list(table, "refusals", 0)?;
-        let mut all = read_list(&stored)?;
-        all.extend(added);
-        all.drain(..all.len().saturating_sub(MAX_REFUSALS));
-        table.write("refusals", 0, between(&all, oldest, u64::MAX)?, expiry(now_ms))?;
+    if !batch.refusals.is_empty() {
+        let mut refusals: Vec<RefusedRequest> = stored(table, "refusals", 0)?;
+        refusals.extend(batch.refusals);
+        refusals.drain(..refusals.len().saturating_sub(MAX_REFUSALS));
+        refusals.retain(|refusal| refusal.at >= oldest);
+        table.write("refusals", 0, encode(&refusals), expiry(now_ms))?;
     }
-    if batch.raw("signers")? != "[]" {
-        let mut signers = Signers::default();
-        signers.add_written(&stored_list(table, "signers", 0)?, oldest)?;
-        signers.add_written(batch.raw("signers")?, oldest)?;
-        table.write("signers", 0, signers.write(), expiry(now_ms))?;
-    }
-    Ok("{}".to_owned())
-}
-
-/// The list of those records whose time is at least `from`, and before `to`.
-fn between(records: &[&str], from: u64, to: u64) -> Result<String, ControlError> {
-    let mut kept = Vec::new();
-    for record in records {
-        if (from..to).contains(&Record::read(record)?.number("at")?) {
-            kept.push((*record).to_owned());
+    if !batch.signers.is_empty() {
+        let mut signers: Vec<UnlistedSigner> = stored(table, "signers", 0)?;
+        signers.retain(|signer| signer.at >= oldest);
+        for signer in batch.signers.into_iter().filter(|signer| signer.at >= oldest) {
+            add_signer(&mut signers, signer);
         }
+        table.write("signers", 0, encode(&signers), expiry(now_ms))?;
     }
-    Ok(write_list(&mut kept.into_iter()))
+    Ok(Reported {})
 }
 
 /// The whole periods that end with the one that holds `until`.
-pub(super) fn read(table: &dyn Table, question: &Record<'_>) -> Result<String, ControlError> {
-    let (minutes, until) = (question.number("minutes")?, question.number("until")?);
+pub(super) fn read(
+    table: &dyn Table,
+    minutes: u64,
+    until: u64,
+) -> Result<StoredTraffic, ControlError> {
     let (name, step) =
         if minutes <= MOST_MINUTES { ("minute", MINUTE_MS) } else { ("hour", HOUR_MS) };
     let last = until - until % step;
     let to = last.saturating_add(step);
     let from = to.saturating_sub((minutes.min(KEPT_MINUTES) * MINUTE_MS).next_multiple_of(step));
 
-    let periods = table.read(name, from, last)?;
-    let period =
-        |(at, counts): (u64, String)| Writer::new().number("at", at).raw("counts", &counts).end();
-    let mut answer = Writer::new();
-    answer.number("from", from).number("to", to).number("stepMs", step);
-    answer.raw("periods", &write_list(&mut periods.into_iter().map(period)));
-    for name in ["refusals", "signers"] {
-        answer.raw(name, &between(&read_list(&stored_list(table, name, 0)?)?, from, to)?);
+    let mut periods = Vec::new();
+    for (at, counts) in table.read(name, from, last)? {
+        let counts = RawValue::from_string(counts).map_err(|_| ControlError::Unreadable)?;
+        periods.push(Period { at, counts });
     }
-    Ok(answer.end())
+    let mut refusals: Vec<RefusedRequest> = stored(table, "refusals", 0)?;
+    refusals.retain(|refusal| (from..to).contains(&refusal.at));
+    let mut signers: Vec<UnlistedSigner> = stored(table, "signers", 0)?;
+    signers.retain(|signer| (from..to).contains(&signer.at));
+    Ok(StoredTraffic { from, to, step_ms: step, periods, refusals, signers })
 }

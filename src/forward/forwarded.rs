@@ -3,7 +3,7 @@
 use super::countersign::GATE_LABEL;
 use crate::identity::Verifier;
 use crate::routing::overrides::header_starts_with;
-use crate::signature::{Candidate, REQUEST_TAG, SignatureHeaders, Timing, check_digest};
+use crate::signature::{PinnedKeyVerifier, REQUEST_TAG, SignatureHeaders, check_digest};
 use crate::text::quote;
 use crate::{Reason, Refusal, Request, VerifiedSigner};
 
@@ -23,19 +23,20 @@ pub(crate) async fn check(
     let signatures = headers.parse(1)?;
     let signature = signatures.iter().find(|it| it.has_tag(REQUEST_TAG)).ok_or_else(not_signed)?;
 
-    let now = platform.now();
-    let candidate = Candidate::new(request, signature, now)?;
-    let (skew, max_window) = (settings.clock_skew_seconds, settings.max_window_seconds);
-    if let Timing::Soon(refusal) = candidate.check_timing(now, skew, max_window)? {
-        return Err(refusal);
-    }
-    let mut keys = settings.self_jwks.find(candidate.keyid);
-    let key = keys.find(|key| !key.is_test_key() && key.check_dates(now).is_ok());
-    let key = key.ok_or_else(|| {
-        Reason::UnknownKeyid
-            .because(format!("No usable key of the gate has the keyid {}.", quote(candidate.keyid)))
-    })?;
-    let signer = candidate.verify(platform, key, None).await?;
+    let pinned = PinnedKeyVerifier {
+        platform,
+        clock_skew_seconds: settings.clock_skew_seconds,
+        max_window_seconds: settings.max_window_seconds,
+    };
+    let find_key = |keyid: &str, now| {
+        let mut keys = settings.self_jwks.find(keyid);
+        let key = keys.find(|key| !key.is_test_key() && key.check_dates(now).is_ok());
+        key.cloned().ok_or_else(|| {
+            Reason::UnknownKeyid
+                .because(format!("No usable key of the gate has the keyid {}.", quote(keyid)))
+        })
+    };
+    let signer = pinned.verify(request, signature, find_key).await?;
     if let Some(dialect) = signer.dialects().first() {
         return Err(dialect.refusal());
     }

@@ -1,39 +1,43 @@
 //! The stores that the gate is handed. The gate sets their deadline; any error refuses the request.
 
-use std::fmt;
-
+use futures_util::future::join_all;
 use serde::{Deserialize, Serialize};
 
-use crate::platform::{BoxFuture, Platform, together};
+use crate::platform::{BoxFuture, Platform};
 use crate::text::quote;
 use crate::{Reason, Refusal};
 
 /// What went wrong in a store. It is shown to the caller, so it must hold no secret.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum StoreError {
     /// The store failed, and said this.
+    #[error("{0}")]
     Failed(String),
     /// Its answer cannot be read.
+    #[error("it gave an answer that cannot be read")]
     Garbled,
     /// The account has used up its KV operations for the day, which ends at 00:00 UTC.
+    #[error("the account's daily KV quota is used up")]
     KvDailyLimit,
     /// The account has used up its Durable Object requests or rows for the day.
+    #[error("the account's daily Durable Object quota is used up")]
     LedgerDailyLimit,
 }
 
-impl fmt::Display for StoreError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Failed(why) => why,
-            Self::Garbled => "it gave an answer that cannot be read",
-            Self::KvDailyLimit => "the account's daily KV quota is used up",
-            Self::LedgerDailyLimit => "the account's daily Durable Object quota is used up",
-        })
+impl StoreError {
+    /// For a refusal or a warning. The store's own words stay text.
+    pub(crate) fn sentence(&self, store: &str) -> String {
+        match self {
+            Self::KvDailyLimit | Self::LedgerDailyLimit => {
+                format!("The {store} failed: {self} until 00:00 UTC.")
+            }
+            Self::Failed(_) | Self::Garbled => {
+                format!("The {store} failed ({}).", quote(&self.to_string()))
+            }
+        }
     }
 }
-
-impl std::error::Error for StoreError {}
 
 /// One key's use of one nonce.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -117,7 +121,7 @@ pub(crate) struct StoreDeadline {
 pub(super) async fn all_say_yes(
     questions: Vec<BoxFuture<'_, Result<bool, StoreError>>>,
 ) -> Result<bool, StoreError> {
-    let mut answers = together(questions).await.into_iter();
+    let mut answers = join_all(questions).await.into_iter();
     answers.find(|answer| !matches!(answer, Ok(true))).unwrap_or(Ok(true))
 }
 
@@ -128,29 +132,38 @@ impl StoreDeadline {
         store: &str,
         question: impl Future<Output = Result<T, StoreError>>,
     ) -> Result<T, Refusal> {
-        let answer = self.platform.within(self.timeout_ms, question).await;
-        let late = || StoreError::Failed(format!("no answer within {} ms", self.timeout_ms));
-        answer.unwrap_or_else(|| Err(late())).map_err(|error| self.refusal(store, &error))
+        let answer = self.within(question).await;
+        answer.map_err(|error| self.refusal(store, &error, "Nothing was forwarded"))
     }
 
-    fn refusal(&self, store: &str, error: &StoreError) -> Refusal {
+    /// The store's answer, if it comes in time.
+    pub async fn within<T>(
+        &self,
+        question: impl Future<Output = Result<T, StoreError>>,
+    ) -> Result<T, StoreError> {
+        self.platform.within(self.timeout_ms, question).await.unwrap_or_else(|| Err(self.missed()))
+    }
+
+    pub fn missed(&self) -> StoreError {
+        StoreError::Failed(format!("no answer within {} ms", self.timeout_ms))
+    }
+
+    /// `store_unavailable`. `consequence` says what became of the request, with no full stop.
+    pub fn refusal(&self, store: &str, error: &StoreError, consequence: &str) -> Refusal {
         const DAY: u64 = 86_400;
+        let failure = error.sentence(store);
         let remedy = match error {
             StoreError::KvDailyLimit => {
                 "set NONCE_BACKEND=durable to keep nonces in the ledger, which allows far more, or move to a paid plan"
             }
             StoreError::LedgerDailyLimit => "move to a paid plan",
             StoreError::Failed(_) | StoreError::Garbled => {
-                return Reason::StoreUnavailable.because(format!(
-                    "The {store} failed ({}). Nothing was forwarded; sign the request anew and retry.",
-                    quote(&error.to_string())
-                ));
+                return Reason::StoreUnavailable
+                    .because(format!("{failure} {consequence}; sign the request anew and retry."));
             }
         };
         Reason::StoreUnavailable
-            .because(format!(
-                "The {store} failed: {error} until 00:00 UTC. Nothing was forwarded. The operator can {remedy}."
-            ))
+            .because(format!("{failure} {consequence}. The operator can {remedy}."))
             .with_retry_after(DAY - self.platform.now() % DAY)
     }
 }

@@ -3,13 +3,14 @@
 
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashSet};
-use std::future::{pending, ready};
+use std::future::{pending, poll_fn, ready};
 use std::rc::Rc;
-use std::task::{Context, Waker};
+use std::task::{Context, Poll, Waker};
 
 use crate::common::{NOW, URL, World, run, seeded};
 use proptest::prelude::*;
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 use webmcp_gate::control::{self, ControlStore, Table};
 use webmcp_gate::http::Headers;
 use webmcp_gate::metering::{Nonce, NonceStore, StoreError};
@@ -29,6 +30,11 @@ struct Stored {
     is_mute: Cell<bool>,
     /// Nothing that is waited for ever comes.
     is_frozen: Cell<bool>,
+    /// Answers and sleeps take a turn of the event loop, so that requests overlap.
+    is_slow: Cell<bool>,
+    is_day_used_up: Cell<bool>,
+    /// Each question, each answer, and each reply of the operator API.
+    transcript: RefCell<Vec<String>>,
     asked: Cell<usize>,
     written: Cell<usize>,
 }
@@ -56,23 +62,39 @@ impl Table for Stored {
     }
 }
 
+impl Stored {
+    async fn delay(&self) {
+        let mut is_first_turn = self.is_slow.get();
+        poll_fn(|_| match std::mem::take(&mut is_first_turn) || self.is_frozen.get() {
+            true => Poll::Pending,
+            false => Poll::Ready(()),
+        })
+        .await;
+    }
+}
+
 impl ControlStore for Ledger {
     fn ask<'a>(
         &'a self,
-        _: &'a str,
+        object: &'a str,
         question: String,
     ) -> BoxFuture<'a, Result<String, StoreError>> {
         let (stored, failed) = (&*self.0, |why: String| StoreError::Failed(why));
         stored.asked.set(stored.asked.get() + 1);
-        if stored.is_frozen.get() {
-            return Box::pin(pending());
-        }
-        if stored.is_down.get() {
-            return Box::pin(ready(Err(failed("down".into()))));
-        }
-        let answer = control::answer(stored, &question, stored.world.now_ms());
-        let answer = answer.map_err(|error| failed(error.to_string()));
-        Box::pin(ready(if stored.is_mute.get() { Err(failed("lost".into())) } else { answer }))
+        Box::pin(async move {
+            stored.delay().await;
+            if stored.is_day_used_up.get() {
+                return Err(StoreError::LedgerDailyLimit);
+            }
+            if stored.is_down.get() {
+                return Err(failed("down".into()));
+            }
+            let answer = control::answer(stored, &question, stored.world.now_ms());
+            let answer = answer.map_err(|error| failed(error.to_string()))?;
+            let lines = [format!("to {object} {question}"), format!("from {object} {answer}")];
+            stored.transcript.borrow_mut().extend(lines);
+            if stored.is_mute.get() { Err(failed("lost".into())) } else { Ok(answer) }
+        })
     }
 }
 
@@ -81,8 +103,13 @@ impl Clock for Ledger {
         self.0.world.now_ms()
     }
 
-    fn sleep(&self, _: u64) -> BoxFuture<'_, ()> {
-        if self.0.is_frozen.get() { Box::pin(pending()) } else { Box::pin(ready(())) }
+    /// A slow store still answers before its deadline, which is the only long sleep.
+    fn sleep(&self, ms: u64) -> BoxFuture<'_, ()> {
+        if self.0.is_slow.get() && ms > 100 {
+            Box::pin(pending())
+        } else {
+            Box::pin(self.0.delay())
+        }
     }
 }
 
@@ -135,7 +162,11 @@ impl Ledger {
         let headers = operator().sign(&request, self.0.world.now_ms() / 1000).unwrap();
         let request = Request { headers: Headers::of(&headers), ..request };
         match run(self.isolate().authenticate(&request)).outcome {
-            Outcome::Answer(response) => serde_json::from_slice(&response.body).unwrap(),
+            Outcome::Answer(response) => {
+                let body = std::str::from_utf8(&response.body).unwrap();
+                self.0.transcript.borrow_mut().push(format!("reply to {path} {body}"));
+                serde_json::from_str(body).unwrap()
+            }
             Outcome::Refuse(refusal) => refusal.reason().code().into(),
             Outcome::Forward(_) => panic!("an operator's request was forwarded"),
         }
@@ -159,8 +190,147 @@ fn call(gate: &Authenticator, tool: &str) -> Value {
     serde_json::from_str(&gate.finish(&audit, 200)).unwrap()
 }
 
+/// A request from a signer whom nobody has listed.
+fn knock(gate: &Authenticator, name: &str) {
+    let agent = format!("\"https://{name}.example\"");
+    let signature = format!(
+        r#"sig=("@authority" "signature-agent");created={NOW};expires={};keyid="{name}";tag="web-bot-auth""#,
+        NOW + 60
+    );
+    let headers = [
+        ("signature-agent", &*agent),
+        ("signature-input", &signature),
+        ("signature", "sig=:AAAA:"),
+    ];
+    let request = Request::new("GET", URL, headers.into_iter().collect(), &[]).unwrap();
+    gate.finish(&run(gate.authenticate(&request)).audit, 403);
+}
+
 fn upkeep(gate: &Authenticator) {
     gate.refresh().into_iter().for_each(run);
+}
+
+fn unsigned() -> Request<'static> {
+    Request::new("GET", URL, Headers::default(), &[]).unwrap()
+}
+
+/// Runs 200 requests side by side. Returns how many were forwarded, and how often the store was asked.
+fn burst(ledger: &Ledger, gate: &Authenticator) -> (usize, usize) {
+    let (request, asked, mut forwarded) = (unsigned(), ledger.0.asked.get(), 0);
+    ledger.0.is_slow.set(true);
+    let mut running: Vec<_> = (0..200).map(|_| Box::pin(gate.authenticate(&request))).collect();
+    while !running.is_empty() {
+        running.retain_mut(|request| {
+            let polled = request.as_mut().poll(&mut Context::from_waker(Waker::noop()));
+            polled
+                .map(|done| forwarded += usize::from(matches!(done.outcome, Outcome::Forward(_))))
+                .is_pending()
+        });
+    }
+    ledger.0.is_slow.set(false);
+    (forwarded, ledger.0.asked.get() - asked)
+}
+
+#[test]
+fn requests_that_come_together_share_one_read_and_its_failure() {
+    let ledger = Ledger::default();
+    let gate = ledger.isolate();
+    assert_eq!(burst(&ledger, &gate), (200, 1), "a new isolate");
+    ledger.wait(60);
+    assert_eq!(burst(&ledger, &gate), (200, 1), "an idle isolate");
+    ledger.0.is_down.set(true);
+    ledger.wait(60);
+    assert_eq!(burst(&ledger, &gate), (200, 1), "the last known blocks hold");
+    assert_eq!(burst(&ledger, &ledger.isolate()), (0, 1), "there are none to hold");
+}
+
+#[test]
+fn a_failing_ledger_is_asked_twice_a_second_and_used_as_soon_as_it_is_back() {
+    let ledger = Ledger::default();
+    let gate = ledger.isolate();
+    ledger.0.is_down.set(true);
+    for second in 1..=3 {
+        assert!((0..50).all(|_| call(&gate, "search")["reason"] == "store_unavailable"));
+        assert_eq!(ledger.0.asked.get(), 2 * second);
+        ledger.wait(1);
+    }
+    ledger.0.is_down.set(false);
+    assert_eq!(call(&gate, "search")["outcome"], "allowed");
+}
+
+#[test]
+fn one_request_takes_over_a_read_whose_request_was_killed() {
+    let ledger = Ledger::default();
+    let (gate, request) = (ledger.isolate(), unsigned());
+    ledger.0.is_frozen.set(true);
+    // A request that the platform kills is never polled again, and never dropped.
+    let mut killed = Box::pin(gate.authenticate(&request));
+    assert!(killed.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending());
+    ledger.0.is_frozen.set(false);
+    ledger.wait(6);
+    assert_eq!(burst(&ledger, &gate), (200, 1));
+}
+
+#[test]
+fn a_used_up_day_is_named_when_it_is_remembered_too() {
+    let ledger = Ledger::default();
+    let gate = ledger.isolate();
+    ledger.0.is_day_used_up.set(true);
+    for _ in 0..3 {
+        let Outcome::Refuse(refusal) = run(gate.authenticate(&unsigned())).outcome else {
+            panic!("it was not refused")
+        };
+        assert!(refusal.to_string().contains("used up until 00:00 UTC"), "{refusal}");
+    }
+}
+
+#[test]
+fn a_stranger_at_the_operator_api_costs_no_store_request() {
+    let ledger = Ledger::default();
+    let url = "https://gate.example/_gate/status";
+    let request = || Request::new("GET", url, Headers::default(), &[]).unwrap();
+    let signed = Signer::from_seed(&"Q".repeat(43)).unwrap().sign(&request(), NOW).unwrap();
+    for request in [request(), Request { headers: Headers::of(&signed), ..request() }] {
+        assert!(matches!(run(ledger.isolate().authenticate(&request)).outcome, Outcome::Refuse(_)));
+    }
+    assert_eq!((ledger.0.asked.get(), ledger.0.nonces.borrow().len()), (0, 0));
+}
+
+/// The released code wrote control-v1.txt by running this. A long line is there as its digest.
+#[test]
+fn questions_answers_replies_and_rows_keep_the_bytes_of_format_version_1() {
+    let ledger = Ledger::default();
+    let gate = ledger.isolate();
+    let odd = "a\"\\/\u{8}\t\n\u{c}\r\u{1b}\u{7f}é\u{2028}😀z";
+    ledger.order("block", &json!({ "tool": odd, "seconds": 3600 }).to_string());
+    ledger.order("block", r#"{"agentId":"partner"}"#);
+    ledger.order("unblock", r#"{"agentId":"PARTNER"}"#);
+    ledger.order("unblock", "{}");
+    for tool in ["search", "search", odd, "any*"] {
+        call(&gate, tool);
+    }
+    knock(&gate, "stranger");
+    upkeep(&gate);
+    ledger.order("status?minutes=5", "");
+    // Names give way at a count of their bytes as they are written, escapes included.
+    ledger.wait(60);
+    for batch in 0..2 {
+        for n in 0..20 {
+            call(&gate, &format!("{batch}{n:é<50}"));
+        }
+        upkeep(&gate);
+    }
+    ledger.order("status?minutes=10080", "");
+
+    let mut lines = ledger.0.transcript.take();
+    let rows = ledger.0.rows.borrow();
+    lines.extend(rows.iter().map(|(key, (value, until))| format!("row {key:?} {until:?} {value}")));
+    let shorten = |line: String| match line.len() {
+        ..2000 => line + "\n",
+        _ => format!("{}... {:02x?}\n", &line[..60], &Sha256::digest(&line)[..8]),
+    };
+    let written: String = lines.into_iter().map(shorten).collect();
+    assert_eq!(written, include_str!("control-v1.txt").replace("\r\n", "\n"));
 }
 
 #[test]
@@ -292,20 +462,7 @@ fn counts_are_kept_by_the_minute_for_seven_days() {
 fn ever_new_names_cost_a_bounded_space_and_lose_no_call() {
     let ledger = Ledger::default();
     let gate = ledger.isolate();
-    let stranger = |name: &str| {
-        let agent = format!("\"https://{name}.example\"");
-        let signature = format!(
-            r#"sig=("@authority" "signature-agent");created={NOW};expires={};keyid="{name}";tag="web-bot-auth""#,
-            NOW + 60
-        );
-        let headers = [
-            ("signature-agent", &*agent),
-            ("signature-input", &signature),
-            ("signature", "sig=:AAAA:"),
-        ];
-        let request = Request::new("GET", URL, headers.into_iter().collect(), &[]).unwrap();
-        gate.finish(&run(gate.authenticate(&request)).audit, 403);
-    };
+    let stranger = |name: &str| knock(&gate, name);
     stranger("regular");
     stranger("regular");
     for batch in 0..3 {

@@ -1,10 +1,11 @@
 //! What an operator can do about a refusal, and about a signer who is not listed.
 
+use std::collections::BTreeMap;
+
 use reqwest::Url;
 use serde_json::{Value, json};
+use webmcp_gate::control::protocol::{Count, UnlistedSigner};
 use webmcp_gate::signature::DIRECTORY_PATH;
-
-use super::wire::{Signer, Traffic};
 
 /// The reasons that share a remedy, and the remedy.
 const REMEDIES: &[(&[&str], &str)] = &[
@@ -137,17 +138,15 @@ fn remedy(reason: &str) -> Option<&'static str> {
     REMEDIES.iter().find(|(reasons, _)| reasons.contains(&reason)).map(|(_, remedy)| *remedy)
 }
 
-pub fn add_to(traffic: &mut Traffic) {
-    for reason in traffic.totals.iter().filter_map(|count| count.reason.as_ref()) {
-        let remedy = remedy(reason).unwrap_or("The reply told the caller what to change.");
-        traffic.remedies.insert(reason.clone(), remedy);
-    }
-    for signer in &mut traffic.signers {
-        (signer.entry, signer.advice) = directory_entry(signer);
-    }
+/// The remedy for each reason among `counts`.
+pub fn remedies(counts: &[Count]) -> BTreeMap<&str, &'static str> {
+    let reasons = counts.iter().filter_map(|count| count.reason.as_deref());
+    let fallback = "The reply told the caller what to change.";
+    reasons.map(|reason| (reason, remedy(reason).unwrap_or(fallback))).collect()
 }
 
-fn directory_entry(signer: &Signer) -> (Value, &'static str) {
+/// The entry that would let the signer in, and what to consider first.
+pub fn directory_entry(signer: &UnlistedSigner) -> (Value, &'static str) {
     // The whole host, so that a stranger cannot suggest the id, and so the rights, of a listed agent.
     let host =
         signer.url.as_ref().and_then(|url| Some(Url::parse(url).ok()?.host_str()?.to_owned()));

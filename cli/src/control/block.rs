@@ -3,9 +3,9 @@
 use anyhow::{Context, Result, bail};
 use clap::Args;
 use serde_json::json;
+use webmcp_gate::control::protocol::{self, Action, Scope};
 
 use super::gate::{GateArgs, as_json};
-use super::wire::{self, Scope};
 use crate::output::{Output, Verdict, YELLOW, inert, labelled, table};
 
 #[derive(Args)]
@@ -44,16 +44,16 @@ pub fn parse_seconds(text: &str) -> Result<u64> {
 
 impl Block {
     pub async fn run(self, out: Output) -> Result<Verdict> {
-        self.what.send("block", self.seconds, out).await
+        self.what.send(Action::Block, self.seconds, out).await
     }
 }
 
 impl Unblock {
     pub async fn run(self, out: Output) -> Result<Verdict> {
-        self.send("unblock", None, out).await
+        self.send(Action::Unblock, None, out).await
     }
 
-    async fn send(self, action: &str, seconds: Option<u64>, out: Output) -> Result<Verdict> {
+    async fn send(self, action: Action, seconds: Option<u64>, out: Output) -> Result<Verdict> {
         let scope = Scope { agent_id: self.agent_id, tool: self.tool };
         let mut body = json!({ "agentId": scope.agent_id, "tool": scope.tool, "seconds": seconds });
         if let Some(members) = body.as_object_mut() {
@@ -66,7 +66,7 @@ impl Unblock {
 
         let what = inert(&describe(&scope));
         let mut lines = vec![match (action, answer.changed) {
-            ("block", _) => format!("Blocked {what}. It acts everywhere within 10 s."),
+            (Action::Block, _) => format!("Blocked {what}. It acts everywhere within 10 s."),
             (_, true) => format!("Unblocked {what}. It acts everywhere within 10 s."),
             (_, false) => format!("There was no block on {what}."),
         }];
@@ -105,8 +105,8 @@ pub fn section<const N: usize>(
     if rows.len() == 1 { Vec::new() } else { [vec![String::new()], table(&rows)].concat() }
 }
 
-pub fn block_table(blocks: &[wire::Block], now: u64) -> Vec<String> {
-    let row = |block: &wire::Block| {
+pub fn block_table(blocks: &[protocol::Block], now: u64) -> Vec<String> {
+    let row = |block: &protocol::Block| {
         let ends = block.until.map_or("when undone".into(), |end| format!("in {}", span(now, end)));
         [describe(&block.scope), block.by.clone(), format!("{} ago", span(block.at, now)), ends]
     };

@@ -9,6 +9,7 @@ use hyper::{Request, Response, StatusCode};
 use reqwest::Body;
 use serde::Serialize;
 use serde_json::json;
+use webmcp_gate::control::protocol::Action;
 use webmcp_gate::http::has_media_type;
 
 use super::gate::{Gate, GateArgs, Reply};
@@ -70,12 +71,15 @@ async fn answer(gate: &Gate, request: Request<Incoming>) -> Response<Body> {
         ("GET", "/api/status") => {
             let minutes = request.uri().query().and_then(|query| query.strip_prefix("minutes="));
             match minutes.map(str::parse) {
-                Some(Ok(minutes)) => pass_on(gate.state(minutes).await),
+                Some(Ok(minutes)) => {
+                    let reply = gate.overview(minutes).await;
+                    pass_on(reply.map(|reply| reply.map(|overview| overview.json())))
+                }
                 _ => problem(StatusCode::BAD_REQUEST, "The query must be minutes=N."),
             }
         }
-        ("POST", "/api/block") => change(gate, "block", request).await,
-        ("POST", "/api/unblock") => change(gate, "unblock", request).await,
+        ("POST", "/api/block") => change(gate, Action::Block, request).await,
+        ("POST", "/api/unblock") => change(gate, Action::Unblock, request).await,
         (method, path) => match FILES.iter().find(|file| method == "GET" && file.0 == path) {
             Some((_, media_type, text)) => respond(media_type, *text),
             None => problem(StatusCode::NOT_FOUND, "The console has no such page."),
@@ -83,7 +87,7 @@ async fn answer(gate: &Gate, request: Request<Incoming>) -> Response<Body> {
     }
 }
 
-async fn change(gate: &Gate, action: &str, request: Request<Incoming>) -> Response<Body> {
+async fn change(gate: &Gate, action: Action, request: Request<Incoming>) -> Response<Body> {
     // No form can send this type, and no other origin can without a preflight.
     let media_type = request.headers().get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
     if !has_media_type(media_type.unwrap_or_default(), "application/json") {

@@ -11,9 +11,9 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use webmcp_gate::Signer;
 use webmcp_gate::control::API_FORMAT;
+use webmcp_gate::control::protocol::{Action, Changed};
 
-use super::advice;
-use super::wire::{Changed, State};
+use super::overview::Overview;
 use crate::http::{self, Failed, Outgoing, Refused};
 use crate::keys;
 
@@ -51,21 +51,13 @@ impl Gate {
         self.url.origin().ascii_serialization()
     }
 
-    pub async fn state(&self, minutes: u64) -> Result<Reply<State>> {
+    pub async fn overview(&self, minutes: u64) -> Result<Reply<Overview>> {
         let reply = self.ask(Method::GET, &format!("status?minutes={minutes}"), Vec::new()).await?;
-        Ok(reply.map(|mut state: State| {
-            state.gate = self.origin();
-            if let Some(traffic) = &mut state.traffic {
-                traffic.totals = traffic.add_up();
-                advice::add_to(traffic);
-            }
-            state
-        }))
+        Ok(reply.map(|status| Overview::new(self.origin(), status)))
     }
 
-    /// `action` is `block` or `unblock`.
-    pub async fn change(&self, action: &str, body: Vec<u8>) -> Result<Reply<Changed>> {
-        self.ask(Method::POST, action, body).await
+    pub async fn change(&self, action: Action, body: Vec<u8>) -> Result<Reply<Changed>> {
+        self.ask(Method::POST, action.name(), body).await
     }
 
     /// A redirect is never followed: only the gate that was named may get an operator's signature.

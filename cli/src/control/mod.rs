@@ -4,8 +4,8 @@ mod advice;
 mod block;
 mod console;
 mod gate;
+mod overview;
 mod status;
-mod wire;
 
 pub use block::{Block, Unblock};
 pub use console::Console;

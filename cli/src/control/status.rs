@@ -3,10 +3,12 @@
 use anyhow::{Result, bail};
 use clap::Args;
 use webmcp_gate::control::KEPT_MINUTES;
+use webmcp_gate::control::protocol::{Count, Mode, Traffic};
 
+use super::advice::{directory_entry, remedies};
 use super::block::{block_table, describe, parse_seconds, section, span};
 use super::gate::{GateArgs, as_json};
-use super::wire::{Count, Scope, State, Traffic};
+use super::overview::Overview;
 use crate::output::{GREEN, Output, RED, Verdict, YELLOW, inert, labelled};
 
 const COUNTS_SHOWN: usize = 30;
@@ -31,46 +33,47 @@ fn parse_minutes(text: &str) -> Result<u64> {
 
 impl Status {
     pub async fn run(self, out: Output) -> Result<Verdict> {
-        let state = match self.gate.open()?.state(self.minutes).await? {
-            Ok(state) => state,
+        let overview = match self.gate.open()?.overview(self.minutes).await? {
+            Ok(overview) => overview,
             Err(refused) => return Ok(refused.report(out)),
         };
-        let mut lines = vec![headline(&state)];
+        let state = &overview.status;
+        let mut lines = vec![headline(&overview)];
         if !state.denied_agents.is_empty() {
             lines.push(inert(&format!("DENY_AGENTS denies {}.", state.denied_agents.join(", "))));
         }
         lines.extend(block_table(&state.blocks, state.now));
         lines.extend(state.traffic_error.iter().map(|why| labelled(YELLOW, "no counts", why)));
-        lines.extend(state.traffic.iter().flat_map(traffic_lines));
+        lines.extend(state.traffic.iter().flat_map(|it| traffic_lines(it, &overview.totals)));
         let changes = state.history.iter().rev().take(CHANGES_SHOWN).map(|change| {
-            let (block, action) = (&change.block, &change.action);
+            let (block, action) = (&change.block, change.action.name());
             let what = format!("{action}ed {}", describe(&block.scope));
             [what, block.by.clone(), format!("{} ago", span(block.at, state.now))]
         });
         lines.extend(section(["Latest changes", "By", "When"], changes));
-        out.print(&as_json(&state)?, lines);
+        out.print(&as_json(&overview.json())?, lines);
         Ok(Verdict::Passed)
     }
 }
 
-fn headline(state: &State) -> String {
+fn headline(Overview { gate, status: state, .. }: &Overview) -> String {
     let (colour, label, text) = if state.block_all {
         (RED, "closed", "refuses every agent, since BLOCK_ALL is on")
-    } else if state.blocks.iter().any(|block| block.scope == Scope::default()) {
+    } else if state.blocks.iter().any(|block| block.scope.is_everyone()) {
         (RED, "closed", "refuses every agent, since an operator has blocked them all")
-    } else if state.mode == "observe" {
+    } else if state.mode == Mode::Observe {
         (YELLOW, "open", "is in observe mode, and refuses only what is blocked")
     } else if state.blocks.is_empty() {
         (GREEN, "open", "follows its policy, and nothing is blocked")
     } else {
         (YELLOW, "open", "follows its policy, less these blocks")
     };
-    labelled(colour, label, &format!("{} {text}.", state.gate))
+    labelled(colour, label, &format!("{gate} {text}."))
 }
 
-fn traffic_lines(traffic: &Traffic) -> Vec<String> {
+fn traffic_lines(traffic: &Traffic, totals: &[Count]) -> Vec<String> {
     let period = span(traffic.from, traffic.to);
-    if traffic.totals.is_empty() {
+    if totals.is_empty() {
         return vec![String::new(), format!("No calls in the last {period}.")];
     }
     let row = |count: &Count| {
@@ -87,19 +90,16 @@ fn traffic_lines(traffic: &Traffic) -> Vec<String> {
     };
     let heading =
         ["Agent", "Tool", "Outcome", "Reason", &format!("Calls in {period}"), "Mean", "Slowest"];
-    let mut lines = section(heading, traffic.totals.iter().take(COUNTS_SHOWN).map(row));
-    if traffic.totals.len() > COUNTS_SHOWN {
-        lines.push(format!(
-            "and {} more rows, which --json has",
-            traffic.totals.len() - COUNTS_SHOWN
-        ));
+    let mut lines = section(heading, totals.iter().take(COUNTS_SHOWN).map(row));
+    if totals.len() > COUNTS_SHOWN {
+        lines.push(format!("and {} more rows, which --json has", totals.len() - COUNTS_SHOWN));
     }
     let remedies =
-        traffic.remedies.iter().map(|(reason, remedy)| [reason.clone(), remedy.to_string()]);
+        remedies(totals).into_iter().map(|(reason, remedy)| [reason, remedy].map(str::to_owned));
     lines.extend(section(["Reason", "Remedy"], remedies));
     let signers = traffic.signers.iter().rev().take(SIGNERS_SHOWN).map(|signer| {
         let proof = if signer.verified { "verified" } else { "unverified" };
-        [proof.to_owned(), signer.requests.to_string(), signer.entry.to_string()]
+        [proof.to_owned(), signer.requests.to_string(), directory_entry(signer).0.to_string()]
     });
     lines.extend(section(["Unlisted signer", "Requests", "Directory entry"], signers));
     lines

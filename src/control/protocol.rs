@@ -1,0 +1,161 @@
+//! What the operator API answers and what the objects store: format version 1.
+//!
+//! The gate and the command share these types. Members are written in the order of the fields, and
+//! times are Unix milliseconds. A field that is added needs `#[serde(default)]`, since the command
+//! may be newer than the gate and the gate newer than a stored row.
+//!
+//! `C` is how a period's counts are held. The command reads them, as `Vec<Count>`. A week of them
+//! can be megabytes, so the gate passes them on as JSON text.
+
+use serde::{Deserialize, Serialize};
+
+/// The answer to `GET /_gate/status`.
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Status<C = Vec<Count>> {
+    pub now: u64,
+    pub operator: String,
+    pub mode: Mode,
+    pub block_all: bool,
+    pub denied_agents: Vec<String>,
+    pub blocks: Vec<Block>,
+    pub history: Vec<Change>,
+    pub traffic: Option<Traffic<C>>,
+    pub traffic_error: Option<String>,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Mode {
+    Enforce,
+    Observe,
+}
+
+/// The answer to `POST /_gate/block` and `POST /_gate/unblock`.
+#[derive(Deserialize, Serialize)]
+pub struct Changed {
+    pub now: u64,
+    pub operator: String,
+    pub blocks: Vec<Block>,
+    pub changed: bool,
+    pub warning: Option<String>,
+}
+
+/// What a block covers. With neither name, it is every agent.
+///
+/// A name that is absent is an error: read as `null`, it would widen the block.
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Scope {
+    #[serde(deserialize_with = "Option::deserialize")]
+    pub agent_id: Option<String>,
+    #[serde(deserialize_with = "Option::deserialize")]
+    pub tool: Option<String>,
+}
+
+impl Scope {
+    pub fn is_everyone(&self) -> bool {
+        self.agent_id.is_none() && self.tool.is_none()
+    }
+}
+
+#[derive(Clone, Deserialize, Serialize)]
+pub struct Block {
+    #[serde(flatten)]
+    pub scope: Scope,
+    pub by: String,
+    pub at: u64,
+    #[serde(deserialize_with = "Option::deserialize")]
+    pub until: Option<u64>,
+}
+
+#[derive(Clone, Copy, Deserialize, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Action {
+    Block,
+    Unblock,
+}
+
+impl Action {
+    /// The last segment of its path in the operator API.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Block => "block",
+            Self::Unblock => "unblock",
+        }
+    }
+}
+
+/// One entry of the blocks' history.
+#[derive(Deserialize, Serialize)]
+pub struct Change {
+    pub action: Action,
+    #[serde(flatten)]
+    pub block: Block,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Traffic<C = Vec<Count>> {
+    pub from: u64,
+    pub to: u64,
+    pub step_ms: u64,
+    pub periods: Vec<Period<C>>,
+    pub refusals: Vec<RefusedRequest>,
+    pub signers: Vec<UnlistedSigner>,
+}
+
+/// The minute or the hour that starts at `at`.
+#[derive(Deserialize, Serialize)]
+pub struct Period<C> {
+    pub at: u64,
+    pub counts: C,
+}
+
+/// The calls of one agent to one tool that ended alike. The gate writes it as a list, in this order.
+#[derive(Clone, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Count {
+    pub agent_id: Option<String>,
+    pub tool: Option<String>,
+    pub outcome: String,
+    pub reason: Option<String>,
+    pub calls: u64,
+    pub total_ms: u64,
+    pub max_ms: u64,
+}
+
+impl Count {
+    /// Adds the calls of `other`, whatever its names.
+    pub fn add(&mut self, other: &Self) {
+        self.calls = self.calls.saturating_add(other.calls);
+        self.total_ms = self.total_ms.saturating_add(other.total_ms);
+        self.max_ms = self.max_ms.max(other.max_ms);
+    }
+}
+
+/// A request that was refused, or that observe mode would have refused.
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct RefusedRequest {
+    pub at: u64,
+    pub agent_id: Option<String>,
+    pub tool: Option<String>,
+    pub outcome: String,
+    pub reason: String,
+    pub method: String,
+    pub path: String,
+    pub detail: Option<String>,
+}
+
+/// A signer who knocked, and whom the directory does not list.
+#[derive(Deserialize, Serialize)]
+pub struct UnlistedSigner {
+    /// When it last knocked.
+    pub at: u64,
+    pub keyid: Option<String>,
+    pub url: Option<String>,
+    /// Whether its signature verified. If not, `keyid` and `url` are only what it claimed.
+    pub verified: bool,
+    pub requests: u64,
+}
