@@ -1,23 +1,22 @@
 //! `report`: sums up audit lines.
 
+mod json;
 mod logs;
+mod text;
 mod totals;
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use flate2::read::MultiGzDecoder;
-use webmcp_gate::text::decode_text;
 
 use self::logs::Scan;
+use self::text::LogText;
 use self::totals::Totals;
-use crate::input;
 use crate::output::{Output, Verdict, warn};
 
-/// A file is read whole, and a small one can unpack to any size.
-const MAX_UNPACKED_BYTES: u64 = 2 << 30;
+/// A file is read in pieces, but each JSON value in it is held whole.
+const MAX_VALUE_BYTES: usize = 256 << 20;
 
 #[derive(Args)]
 pub struct Report {
@@ -31,15 +30,14 @@ impl Report {
         let (mut totals, mut warnings) = (Totals::default(), Vec::new());
         let (mut damaged, mut out_of_cpu, mut is_sampled) = (0, 0, false);
         for file in files_in(self.files)? {
-            let (text, problem) = read(&file)?;
-            let mut scan = Scan::default();
-            scan.text(&text, &mut |line| totals.count(line));
+            let mut scan = Scan::new(&mut totals);
+            let problem = read(&file, &mut scan)?;
             let name = if file == Path::new("-") {
                 "standard input".into()
             } else {
                 file.to_string_lossy()
             };
-            let found = problem.into_iter().chain(findings(&scan, &text));
+            let found = problem.into_iter().chain(findings(&scan));
             warnings.extend(found.map(|finding| format!("{name}: {finding}")));
             damaged += scan.damaged;
             out_of_cpu += scan.out_of_cpu;
@@ -79,53 +77,29 @@ fn files_in(paths: Vec<PathBuf>) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// As much of a file's text as can be had, and why that is not all of it.
-fn read(file: &Path) -> Result<(String, Option<String>)> {
-    let (mut bytes, mut problem) = (input::bytes(file)?, None);
-    // A download can gzip a gzipped file again.
-    for _ in 0..2 {
-        if !bytes.starts_with(b"\x1f\x8b") {
-            break;
+/// Scans as much of a file as can be had, and returns why that is not all of it.
+fn read(file: &Path, scan: &mut Scan) -> Result<Option<String>> {
+    let (mut log, mut text) = (LogText::open(file)?, String::new());
+    let mut left_over = 0;
+    while log.append_to(&mut text)? {
+        // An unfinished value is parsed again from its start, so wait until it has grown by half.
+        if text.len() >= (left_over + left_over / 2).min(MAX_VALUE_BYTES) {
+            left_over = scan.piece(&text, true);
+            text.drain(..text.len() - left_over);
         }
-        let mut unpacked = Vec::new();
-        match MultiGzDecoder::new(&bytes[..]).take(MAX_UNPACKED_BYTES).read_to_end(&mut unpacked) {
-            Ok(length) if length as u64 == MAX_UNPACKED_BYTES => {
-                bail!("{} unpacks to 2 GiB or more; split it", file.display());
-            }
-            Ok(_) => {}
-            Err(error) => {
-                problem =
-                    Some(format!("the gzip is damaged ({error}), so only its start is counted"))
-            }
-        }
-        bytes = unpacked;
-    }
-    let packings: [(usize, &[u8], &str); 3] = [
-        (0, b"PK\x03\x04", "a zip archive"),
-        (257, b"ustar", "a tar archive"),
-        (0, b"\x28\xb5\x2f\xfd", "in zstd"),
-    ];
-    for (at, mark, packing) in packings {
-        if bytes.get(at..).is_some_and(|rest| rest.starts_with(mark))
-            && (at == 0 || bytes.contains(&0))
-        {
-            bail!("{} is {packing}; unpack it, and name what it holds", file.display());
+        if left_over >= MAX_VALUE_BYTES {
+            bail!("{} holds a JSON value of 256 MiB or more; split it", file.display());
         }
     }
-    // One stray byte in another program's line must not hide the rest of a log.
-    Ok(match decode_text(&bytes) {
-        Ok(text) => (text.into_owned(), problem),
-        Err(why) => {
-            (String::from_utf8_lossy(&bytes).into_owned(), problem.or(Some(why.to_string())))
-        }
-    })
+    scan.piece(&text, false);
+    Ok(log.problem)
 }
 
-fn findings(scan: &Scan, text: &str) -> Vec<String> {
+fn findings(scan: &Scan) -> Vec<String> {
     let mut findings = Vec::new();
     if scan.audit_lines == 0 {
-        let is_csv = text.contains(r#"""log"":""webmcp-gate"""#);
-        let advice = if is_csv { "; it looks like CSV, so export it again as JSON" } else { "" };
+        let advice =
+            if scan.is_csv { "; it looks like CSV, so export it again as JSON" } else { "" };
         findings.push(format!("it holds no audit line{advice}"));
     } else if scan.damaged > 0 {
         findings.push(format!("{} damaged audit lines are not counted", scan.damaged));

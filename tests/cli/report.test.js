@@ -1,11 +1,12 @@
 // report, and the forms of Cloudflare's logs.
 
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import { test } from "node:test";
 import { gzipSync } from "node:zlib";
 import { shopperPolicy, startGate } from "../support/gate.js";
-import { asSavedOnWindows, cli, scratch } from "../support/programs.js";
+import { asSavedOnWindows, CLI, cli, scratch } from "../support/programs.js";
 import { call, newKey, request, signed } from "../support/sign.js";
 
 test("report sums up what observe mode would have blocked", async (t) => {
@@ -101,5 +102,32 @@ test("report says what its counts leave out, and what a file gives away", async 
     const run = await cli(["report", good, file("other.log", contents), "--json"]);
     assert.match(run.json().warnings.join("\n"), warning);
     assert.ok(run.json().warnings.every((line) => run.stderr.includes(line)) && !run.stderr.includes("hidden"));
+  }
+});
+
+test("a character that lies across two pieces of a file is read whole", async () => {
+  const tool = "é€😀".repeat(300);
+  const text = ndjson(Array.from({ length: 500 }, (_, n) => audit(n, { tool })));
+  for (const input of [text, ...asSavedOnWindows(text)]) assert.partialDeepStrictEqual(await report(input), { tools: { [tool]: { allowed: 500 } }, warnings: [], requests: 500 });
+});
+
+test("a long line takes memory only if it is JSON, and then a few times its size", { skip: process.platform !== "linux" && "it needs Linux's limit on data" }, (t) => {
+  const [file, MIB] = [scratch(t), 1 << 20];
+  const fill = (text, mib) => Buffer.alloc(mib * MIB - ((mib * MIB) % text.length), text).toString();
+  for (const [name, line] of Object.entries({
+    "blanks": () => fill(" ", 16),
+    "a brace, and no JSON": () => `{${fill("x", 16)}`,
+    "blanks in a message": () => JSON.stringify({ message: fill(" ", 2) }),
+    "numbers": () => `{"a":[${fill("0,", 1)}0]}`,
+    "objects": () => `{"logs":[${fill('{"log":0},', 0.5)}0]}`,
+    "brackets that never close": () => fill('{"data":[\n', 0.125),
+    "names in an audit line": () => JSON.stringify(audit(1, { tool: Array.from({ length: 100_000 }, (_, n) => n).join() })),
+  })) {
+    const text = `${line()}\n${ndjson(LINES)}`;
+    for (const input of [text, gzipSync(text, { level: 1 })]) {
+      const run = spawnSync("sh", ["-c", 'ulimit -d 16384 && exec "$@"', "sh", CLI, "report", "--json", file("long.log", input)], { encoding: "utf8" });
+      assert.equal(run.status, 0, `${name}: ${run.stderr}`);
+      assert.equal(JSON.parse(run.stdout).requests, 4, name);
+    }
   }
 });

@@ -2,7 +2,21 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::Value;
+use serde_json::value::RawValue;
+
+use super::json::Json;
+use super::totals::Totals;
+
+/// Cloudflare logs no more than this for one request.
+const MAX_AUDIT_LINE_BYTES: usize = 256 << 10;
+/// A longer line of plain text is looked at in parts.
+const MAX_PLAIN_LINE_BYTES: usize = 16 << 10;
+/// How many wrappers may lie around an audit line. Each is a pass over what it holds.
+const MAX_DEPTH: usize = 8;
+/// How many of them may be strings. Each is a copy of what it holds.
+const MAX_QUOTINGS: usize = 3;
+
+const CSV_MARK: &str = r#"""log"":""webmcp-gate"""#;
 
 /// Headers that the audit line leaves out, by what they hold.
 const PRIVATE_HEADERS: [(&str, &str); 6] = [
@@ -14,54 +28,103 @@ const PRIVATE_HEADERS: [(&str, &str); 6] = [
     ("mcp-session-id", "session ids"),
 ];
 
-/// What one file says besides its audit lines.
-#[derive(Default)]
-pub struct Scan {
+/// Counts one file's audit lines, and notes what the file says besides.
+pub struct Scan<'t> {
+    totals: &'t mut Totals,
     pub audit_lines: u64,
     /// Lines that look like ours, but are not JSON.
     pub damaged: u64,
+    pub is_csv: bool,
     pub is_sampled: bool,
     pub out_of_cpu: u64,
     pub out_of_memory: u64,
     pub private_data: BTreeSet<&'static str>,
     /// Workers Logs can repeat a request's outcome on each of its rows.
     killed_requests: BTreeSet<String>,
+    /// Whether the last piece ended within a line that is not JSON, and is being skipped.
+    is_in_bad_line: bool,
+    depth: usize,
+    quotings: usize,
 }
 
-/// Logpush writes the names of `wrangler tail` with a capital letter.
-fn field<'a>(value: &'a Value, name: &str) -> &'a Value {
-    let mut members = value.as_object().into_iter().flatten();
-    members.find(|(key, _)| key.eq_ignore_ascii_case(name)).map_or(&Value::Null, |(_, value)| value)
+/// Where a line of `text` starts. Lines are counted from 1.
+fn line_start(text: &str, line: usize) -> usize {
+    text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum()
 }
 
-fn items(value: &Value) -> &[Value] {
-    value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice)
-}
+impl<'t> Scan<'t> {
+    pub fn new(totals: &'t mut Totals) -> Self {
+        Self {
+            totals,
+            audit_lines: 0,
+            damaged: 0,
+            is_csv: false,
+            is_sampled: false,
+            out_of_cpu: 0,
+            out_of_memory: 0,
+            private_data: BTreeSet::new(),
+            killed_requests: BTreeSet::new(),
+            is_in_bad_line: false,
+            depth: 0,
+            quotings: 0,
+        }
+    }
 
-impl Scan {
     /// Takes each JSON value that starts on a line, however many lines it fills. Logs hold other
-    /// text too.
-    pub fn text(&mut self, mut text: &str, found: &mut dyn FnMut(&Value)) {
+    /// text too. If `has_more`, returns how many bytes at the end must start the next piece.
+    pub fn piece(&mut self, mut text: &str, has_more: bool) -> usize {
+        if std::mem::take(&mut self.is_in_bad_line) {
+            text = self.skip_line(text, has_more).1;
+        }
+        let mut rereadable = text.len().saturating_mul(2 * MAX_DEPTH);
         while let Some(start) = text.find('{') {
             // `jq` prints a message as a string, alone on its line or in a list.
             let line = text[..start].rsplit('\n').next().unwrap_or_default();
-            let is_quoted = line.trim_start_matches([' ', '\t', '[']) == "\"";
+            let is_quoted = line.trim_start_matches([' ', '\t', '[', '\u{feff}']) == "\"";
             let (skipped, rest) = text.split_at(start - usize::from(is_quoted));
             self.plain_text(skipped);
-            let mut values = serde_json::Deserializer::from_str(rest).into_iter::<Value>();
+            let mut values = serde_json::Deserializer::from_str(rest).into_iter::<&RawValue>();
             text = match values.next() {
                 Some(Ok(value)) => {
-                    self.record(&value, found);
+                    self.record(value.into());
                     &rest[values.byte_offset()..]
                 }
-                _ => {
-                    let (line, after) = rest.split_once('\n').unwrap_or((rest, ""));
+                Some(Err(error)) => {
+                    let reach = line_start(rest, error.line()) + error.column();
+                    // Its end may yet come, or show that a damaged line is one of ours.
+                    let is_cut = rest.len() < MAX_PLAIN_LINE_BYTES && !rest.contains('\n');
+                    if has_more && (reach >= rest.len() || is_cut) {
+                        return rest.len();
+                    }
+                    // The lines inside a damaged value may be whole, so they are parsed again.
+                    // Once that has cost too much, only the last two are.
+                    rereadable = rereadable.saturating_sub(reach);
+                    let bad_line = if rereadable > 0 { 1 } else { error.line().saturating_sub(2) };
+                    let (line, after) =
+                        self.skip_line(&rest[line_start(rest, bad_line)..], has_more);
                     self.damaged += u64::from(line.contains("webmcp-gate") && line.contains("log"));
                     after
                 }
+                None => "",
             };
         }
-        self.plain_text(text);
+        let last_line = if has_more { text.rsplit('\n').next().unwrap_or_default() } else { "" };
+        // Of a long line, only a quotation mark that may open a message is kept.
+        let kept = match last_line.len() {
+            length @ ..MAX_PLAIN_LINE_BYTES => length,
+            _ => usize::from(last_line.ends_with('"')),
+        };
+        self.plain_text(&text[..text.len() - kept]);
+        kept
+    }
+
+    /// The first line, and what follows it.
+    fn skip_line<'a>(&mut self, text: &'a str, has_more: bool) -> (&'a str, &'a str) {
+        let split = text.split_once('\n');
+        self.is_in_bad_line = has_more && split.is_none();
+        let (line, after) = split.unwrap_or((text, ""));
+        self.is_csv |= line.contains(CSV_MARK);
+        (line, after)
     }
 
     /// What `wrangler tail` prints without `--format json`, and the remains of damaged JSON.
@@ -71,7 +134,9 @@ impl Scan {
             self.is_sampled |= line.contains("Tail is currently in sampling mode");
             self.out_of_cpu += u64::from(line.contains(" - Exceeded CPU Limit @ "));
             self.out_of_memory += u64::from(line.contains(" - Exceeded Memory Limit @ "));
-            if let [_method, url, "-", ..] = line.split(' ').collect::<Vec<_>>()[..] {
+            self.is_csv |= line.contains(CSV_MARK);
+            let mut words = line.split(' ').skip(1);
+            if let (Some(url), Some("-")) = (words.next(), words.next()) {
                 self.url(url);
             }
         }
@@ -79,72 +144,79 @@ impl Scan {
 
     /// Looks only where the platform puts what a Worker logged. The rest of a record holds the
     /// request's headers and query, where a client can write what looks like an audit line.
-    fn record(&mut self, record: &Value, found: &mut dyn FnMut(&Value)) {
-        if let Some(logs) = field(record, "logs").as_array() {
+    fn record(&mut self, record: Json<'_>) {
+        if self.depth == MAX_DEPTH {
+            return;
+        }
+        self.depth += 1;
+        let [logs, source, workers, metadata, invocations, result, events, data, message] = record
+            .members([
+                "logs",
+                "source",
+                "$workers",
+                "$metadata",
+                "invocations",
+                "result",
+                "events",
+                "data",
+                "message",
+            ]);
+        let inner = result.or(events).or(data);
+        if logs.is_list() {
             self.invocation(record);
-            for message in logs.iter().flat_map(|log| items(field(log, "message"))) {
-                self.message(message, found);
-            }
-        } else if ["source", "$workers", "$metadata"].iter().any(|name| record.get(name).is_some())
-        {
-            let id = record["$metadata"]["requestId"]
-                .as_str()
-                .or(record["$workers"]["requestId"].as_str());
-            let was_killed =
-                record["$workers"]["outcome"].as_str().is_some_and(|it| it.starts_with("exceeded"));
-            if !was_killed || id.is_none_or(|id| self.killed_requests.insert(id.to_owned())) {
-                self.invocation(&record["$workers"]);
+            logs.each_item(|log| log.member("message").each_item(|it| self.message(it)));
+        } else if source.or(workers).or(metadata).exists() {
+            let [id, outcome] = workers.members(["requestId", "outcome"]);
+            let id = metadata.member("requestId").or(id).text();
+            let was_killed = outcome.text().is_some_and(|it| it.starts_with("exceeded"));
+            if !was_killed || id.is_none_or(|id| self.killed_requests.insert(id)) {
+                self.invocation(workers);
             }
             // The API has what was logged in `source`; the dashboard spreads it over the row.
-            let logged = record.get("source").unwrap_or(record);
-            self.message(
-                if logged["log"].is_null() {
-                    logged.get("message").unwrap_or(logged)
-                } else {
-                    logged
-                },
-                found,
-            );
-        } else if let Some(requests) = record["invocations"].as_object() {
-            for record in requests.values().flat_map(items) {
-                self.record(record, found);
-            }
-        } else if let Some(inner) =
-            ["result", "events", "data"].iter().find_map(|it| record.get(it))
-        {
-            for record in items(inner) {
-                self.record(record, found);
-            }
+            let logged = source.or(record);
+            let [log, message] = logged.members(["log", "message"]);
+            self.message(if log.exists() { logged } else { message.or(logged) });
+        } else if invocations.is_object() {
+            invocations.each_member(|_, rows| rows.each_item(|row| self.record(row)));
+        } else if inner.exists() {
+            inner.each_item(|record| self.record(record));
         } else {
             self.invocation(record);
-            for message in items(record.get("message").unwrap_or(record)) {
-                self.message(message, found);
-            }
+            message.or(record).each_item(|message| self.message(message));
         }
+        self.depth -= 1;
     }
 
-    fn message(&mut self, message: &Value, found: &mut dyn FnMut(&Value)) {
-        match message {
-            Value::String(line) => self.text(line, found),
-            line if line["log"] == "webmcp-gate" && line["outcome"].is_string() => {
+    fn message(&mut self, message: Json<'_>) {
+        let [log, outcome] = message.members(["log", "outcome"]);
+        if log.is("webmcp-gate") && outcome.text().is_some() {
+            if message.size() > MAX_AUDIT_LINE_BYTES {
+                self.damaged += 1;
+            } else {
                 self.audit_lines += 1;
-                found(line);
+                self.totals.count(message);
             }
-            _ => {}
+        } else if self.quotings < MAX_QUOTINGS
+            && let Some(text) = message.text()
+        {
+            self.quotings += 1;
+            self.piece(&text, false);
+            self.quotings -= 1;
         }
     }
 
-    fn invocation(&mut self, invocation: &Value) {
-        let (outcome, event) = (field(invocation, "outcome"), field(invocation, "event"));
-        self.out_of_cpu += u64::from(outcome == "exceededCpu");
-        self.out_of_memory += u64::from(outcome == "exceededMemory");
-        self.is_sampled |= event["type"] == "overload" || event["type"] == "overload-stop";
+    fn invocation(&mut self, invocation: Json<'_>) {
+        let [outcome, event] = invocation.members(["outcome", "event"]);
+        self.out_of_cpu += u64::from(outcome.is("exceededCpu"));
+        self.out_of_memory += u64::from(outcome.is("exceededMemory"));
+        let [kind, request] = event.members(["type", "request"]);
+        self.is_sampled |= kind.is("overload") || kind.is("overload-stop");
 
-        let request = field(event, "request");
-        self.url(field(request, "url").as_str().unwrap_or_default());
-        for (name, kind) in PRIVATE_HEADERS {
-            let value = field(field(request, "headers"), name).as_str();
-            if value.is_some_and(|value| value != "REDACTED" && !value.chars().all(|c| c == '*')) {
+        let [url, headers] = request.members(["url", "headers"]);
+        self.url(&url.text().unwrap_or_default());
+        let values = headers.members(PRIVATE_HEADERS.map(|(name, _)| name));
+        for (value, (_, kind)) in values.into_iter().zip(PRIVATE_HEADERS) {
+            if value.text().is_some_and(|it| it != "REDACTED" && !it.chars().all(|c| c == '*')) {
                 self.private_data.insert(kind);
             }
         }
@@ -158,6 +230,50 @@ impl Scan {
         let query = query.to_ascii_lowercase();
         if query.contains("sessionid=") || query.contains("session_id=") {
             self.private_data.insert("session ids");
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    const LINES: [&str; 8] = [
+        r#"{"log":"webmcp-gate","outcome":"allowed","tool":"\u00e9","durationMs":-1.5e+3,"a":[true,null]}"#,
+        r#"["{\"log\":\"webmcp-gate\",\"outcome\":\"refused\"}"]"#,
+        "{\n \"logs\": [{\"message\": {\"log\": \"webmcp-gate\",\n\"outcome\": \"observed\", \"n\": 1.5}}]\n}",
+        r#"{"log":"webmcp-gate","outcome":NaN}"#,
+        r#"{no JSON {"log":"webmcp-gate","outcome":"allowed"}"#,
+        "POST https://shop.example/mcp?q=1 - Exceeded CPU Limit @ 1:00",
+        "Ready {",
+        "",
+    ];
+
+    fn scanned(text: &str, piece_bytes: usize) -> (String, u64, u64, usize) {
+        let mut totals = Totals::default();
+        let (mut scan, mut start) = (Scan::new(&mut totals), 0);
+        for end in (0..text.len()).step_by(piece_bytes) {
+            start = end - scan.piece(&text[start..end], true);
+        }
+        scan.piece(&text[start..], false);
+        let (damaged, out_of_cpu, private) =
+            (scan.damaged, scan.out_of_cpu, scan.private_data.len());
+        (totals.json().to_string(), damaged, out_of_cpu, private)
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn where_the_pieces_end_changes_nothing(
+            lines in prop::collection::vec(prop::sample::select(&LINES[..]), 0..8),
+            piece_bytes in 1..40_usize,
+        ) {
+            let text = lines.join("\n");
+            prop_assert_eq!(scanned(&text, piece_bytes), scanned(&text, usize::MAX));
         }
     }
 }

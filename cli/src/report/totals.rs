@@ -4,9 +4,12 @@ use std::collections::BTreeMap;
 
 use serde_json::{Value, json};
 
+use super::json::Json;
 use crate::output::table;
 
 const OUTCOMES: [&str; 3] = ["allowed", "refused", "observed"];
+/// The highest `maxBatch`, and so the most tools or methods that a real line names.
+const MAX_NAMES: usize = 1000;
 
 type Counts = BTreeMap<String, u64>;
 
@@ -23,29 +26,29 @@ pub struct Totals {
 }
 
 impl Totals {
-    pub fn count(&mut self, line: &Value) {
-        let text = |field: &str| line[field].as_str();
-        let outcome = text("outcome").unwrap_or_default();
+    pub fn count(&mut self, line: Json<'_>) {
+        let names = ["outcome", "reason", "agent", "signatureAgent", "keyid", "tool", "rpcMethod"];
+        let texts = line.members(names).map(Json::text);
+        let [outcome, reason, agent, url, keyid, tool, method] =
+            texts.each_ref().map(Option::as_deref);
+        let outcome = outcome.unwrap_or_default();
         let bump = |counts: &mut Counts| *counts.entry(outcome.to_owned()).or_default() += 1;
         bump(&mut self.outcomes);
         if !OUTCOMES.contains(&outcome) {
             return;
         }
-        let caller =
-            text("agent").or(text("signatureAgent")).or(text("keyid")).unwrap_or("(unverified)");
+        let caller = agent.or(url).or(keyid).unwrap_or("(unverified)");
         bump(self.agents.entry(caller.to_owned()).or_default());
-        for (field, groups) in [("tool", &mut self.tools), ("rpcMethod", &mut self.methods)] {
-            for name in text(field).into_iter().flat_map(|names| names.split(',')) {
+        for (names, groups) in [(tool, &mut self.tools), (method, &mut self.methods)] {
+            for name in names.into_iter().flat_map(|names| names.split(',')).take(MAX_NAMES) {
                 bump(groups.entry(name.to_owned()).or_default());
             }
         }
-        if let Some(reason) = text("reason") {
-            let key = [outcome, reason, caller, text("tool").unwrap_or("-")].map(str::to_owned);
+        if let Some(reason) = reason {
+            let key = [outcome, reason, caller, tool.unwrap_or("-")].map(str::to_owned);
             *self.refusals.entry(key).or_default() += 1;
         }
-        if let Some(duration) =
-            line["durationMs"].as_f64().or_else(|| text("durationMs")?.parse().ok())
-        {
+        if let Some(duration) = line.member("durationMs").number() {
             *self.durations.entry(duration.round() as u64).or_default() += 1;
         }
     }
