@@ -10,7 +10,7 @@ use clap::Args;
 use http_body_util::{BodyExt, Limited};
 use hyper::body::Incoming;
 use hyper::header::{ACCEPT, ACCEPT_ENCODING, CONTENT_ENCODING, CONTENT_LENGTH, HOST, LOCATION};
-use hyper::{Method, Request, Response, StatusCode};
+use hyper::{Request, Response, StatusCode};
 use reqwest::{Body, Url};
 use serde_json::json;
 
@@ -96,10 +96,9 @@ impl Relay {
         for ours in ["host", "content-length", "expect", "signature-agent"] {
             head.headers.remove(ours);
         }
-        let is_get = head.method == Method::GET;
         let accept = head.headers.get(ACCEPT).and_then(|accept| accept.to_str().ok());
         // The endpoint event could not be read in a compressed stream.
-        if is_get && accept.is_some_and(|accept| accept.contains(events::MEDIA_TYPE)) {
+        if accept.is_some_and(|accept| accept.contains(events::MEDIA_TYPE)) {
             head.headers.remove(ACCEPT_ENCODING);
         }
         let outgoing = Outgoing {
@@ -117,7 +116,7 @@ impl Relay {
         if let Some(local) = location.and_then(&on_proxy) {
             headers.insert(LOCATION, local.parse()?);
         }
-        if is_get && events::is_stream(headers) && !headers.contains_key(CONTENT_ENCODING) {
+        if events::is_stream(headers) && !headers.contains_key(CONTENT_ENCODING) {
             headers.remove(CONTENT_LENGTH);
             return Ok(response.map(|stream| endpoint::rewrite(stream, on_proxy)));
         }

@@ -1,20 +1,46 @@
-//! Carries out an admission's plan for the origin's reply.
+//! Carries out an admission's plan for the origin's reply: it moves the bytes through the reply stage.
 
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::rc::Rc;
+use std::sync::Arc;
+use std::task::{Context, Poll, Wake, Waker};
 
 use wasm_bindgen::prelude::*;
-use worker::js_sys::Uint8Array;
+use worker::js_sys::{Function, Promise, Uint8Array};
 use worker::web_sys;
 
 use super::js::{self, AnyResponse, Controller, DecompressionStream, Stream, TransformStream};
 use super::platform::platform;
-use crate::gate::{EventRelay, ReplyBody, ReplyPlan};
-use crate::mcp::{MAX_LIST_BYTES, unreadable};
+use super::wait::outcome;
+use crate::platform::BoxFuture;
 use crate::policy::Limits;
+use crate::reply::{ReplyBody, ReplyKind, ReplyPlan, Stage, Unreadable};
 use crate::{Admission, Refusal};
 
-/// The reply for the client. Its body streams, unless it is a list in JSON.
+/// A chunk can be of any size, and is copied into WASM before the stage can ask for room.
+const PIECE_BYTES: u32 = 64 << 10;
+
+#[wasm_bindgen]
+extern "C" {
+    type Readable;
+    #[wasm_bindgen(catch, method, js_name = getReader)]
+    fn reader(this: &Readable) -> Result<ReplyReader, JsValue>;
+
+    type ReplyReader;
+    #[wasm_bindgen(method)]
+    fn read(this: &ReplyReader) -> Promise;
+    #[wasm_bindgen(method)]
+    fn cancel(this: &ReplyReader) -> Thenable;
+    #[wasm_bindgen(method, js_name = releaseLock)]
+    fn release(this: &ReplyReader);
+
+    /// A promise, for callbacks that JavaScript owns.
+    type Thenable;
+    #[wasm_bindgen(method)]
+    fn then(this: &Thenable, fulfilled: &JsValue, rejected: &JsValue) -> JsValue;
+}
+
+/// The reply for the client. Its body streams, unless it is JSON that a step must read.
 pub async fn relay(
     admission: &Admission,
     reply: worker::Response,
@@ -33,29 +59,34 @@ pub(super) async fn relay_raw(
     if plan == ReplyPlan::default() {
         return Ok(reply);
     }
-    let js_fault = |error| unreadable(&js::message(error));
-    let body: JsValue = match (plan.body, &admission.filter) {
-        (ReplyBody::Untouched, _) => reply.body().into(),
-        (ReplyBody::Events, _) => {
-            let transform = event_transform(admission.event_relay());
-            let events = decoded(&reply)?.map(|body| body.pipe_through(&transform));
-            events.transpose().map_err(js_fault)?.into()
+    let timeout_ms = limits.origin_timeout_ms;
+    let body = match plan.body {
+        ReplyBody::Untouched => reply.body().into(),
+        ReplyBody::Dropped => JsValue::NULL,
+        ReplyBody::Events | ReplyBody::List => {
+            let is_stream = plan.body == ReplyBody::Events;
+            let kind = if is_stream { ReplyKind::Events } else { ReplyKind::Json };
+            let mut stage = admission.stage(status, kind, timeout_ms);
+            match decoded(&reply) {
+                Ok(Some(body)) if is_stream => streamed(&body, stage, Vec::new())?,
+                Ok(Some(body)) => buffered(&body, stage, timeout_ms).await?,
+                nothing => {
+                    stage.end().await;
+                    nothing.map(|_| JsValue::NULL)?
+                }
+            }
         }
-        (ReplyBody::List, Some(filter)) => {
-            let read = js::read_reply(decoded(&reply)?, MAX_LIST_BYTES);
-            let read = platform().within(limits.origin_timeout_ms, read).await;
-            let bytes = read.ok_or_else(|| unreadable("it did not arrive in time"))?;
-            let bytes = bytes.map_err(|error| unreadable(&error.to_string()))?;
-            Uint8Array::from(filter.reply(status, &bytes)?.as_slice()).into()
-        }
-        (ReplyBody::Dropped | ReplyBody::List, _) => JsValue::NULL,
     };
     let changed: web_sys::Response =
-        AnyResponse::new(&body, &reply).map_err(js_fault)?.unchecked_into();
+        AnyResponse::new(&body, &reply).map_err(broken)?.unchecked_into();
     let headers = changed.headers();
-    plan.remove.iter().try_for_each(|name| headers.delete(name)).map_err(js_fault)?;
-    plan.set.iter().try_for_each(|(name, value)| headers.set(name, value)).map_err(js_fault)?;
+    plan.remove.iter().try_for_each(|name| headers.delete(name)).map_err(broken)?;
+    plan.set.iter().try_for_each(|(name, value)| headers.set(name, value)).map_err(broken)?;
     Ok(changed)
+}
+
+fn broken(_: JsValue) -> Refusal {
+    Unreadable::Broken.into()
 }
 
 /// The runtime undoes `gzip` and `br` by itself, when they are spelled just so.
@@ -66,37 +97,119 @@ fn decoded(reply: &web_sys::Response) -> Result<Option<Stream>, Refusal> {
         ("gzip" | "br", _) | (_, "" | "identity") => return Ok(Some(body)),
         (_, "gzip" | "x-gzip") => "gzip",
         (_, "deflate") => "deflate",
-        _ => return Err(unreadable("its Content-Encoding is not gzip, br or deflate")),
+        _ => return Err(Unreadable::Coding.into()),
     };
-    body.pipe_through(&DecompressionStream::new(format))
-        .map(Some)
-        .map_err(|error| unreadable(&js::message(error)))
+    body.pipe_through(&DecompressionStream::new(format)).map(Some).map_err(broken)
 }
 
-/// JavaScript owns the callbacks, so they are collected even if the client leaves mid-stream.
-fn event_transform(relay: EventRelay) -> TransformStream {
-    fn send(bytes: &[u8], controller: &Controller) -> Result<(), JsValue> {
-        if bytes.is_empty() { Ok(()) } else { controller.enqueue(&Uint8Array::from(bytes)) }
+/// Gives `chunk` to the stage, and adds what comes out to `out`.
+async fn feed(stage: &mut Stage, chunk: JsValue, out: &mut Vec<Uint8Array>) -> Result<(), Refusal> {
+    let chunk: Uint8Array = chunk.dyn_into().map_err(broken)?;
+    for start in (0..chunk.length()).step_by(PIECE_BYTES as usize) {
+        let piece = chunk.subarray(start, start.saturating_add(PIECE_BYTES)).to_vec();
+        out.extend(for_js(&stage.push(&piece).await?));
     }
-    let events = Rc::new(RefCell::new(relay));
-    let at_end = events.clone();
-    let transform = Closure::<dyn Fn(Vec<u8>, Controller) -> Result<(), JsValue>>::new(
-        move |chunk: Vec<u8>, controller: Controller| {
-            let bytes = events.borrow_mut().push(&chunk);
-            send(&bytes, &controller)?;
-            if events.borrow().has_failed() {
-                controller.terminate();
-            }
-            Ok(())
-        },
-    );
-    let flush =
-        Closure::<dyn Fn(Controller) -> Result<(), JsValue>>::new(move |controller: Controller| {
-            let bytes = at_end.borrow_mut().finish();
-            send(&bytes, &controller)
-        });
-    TransformStream::new(&js::object(&[
-        ("transform", &transform.into_js_value()),
-        ("flush", &flush.into_js_value()),
-    ]))
+    Ok(())
+}
+
+fn for_js(bytes: &[u8]) -> Option<Uint8Array> {
+    (!bytes.is_empty()).then(|| bytes.into())
+}
+
+/// The whole body, once the steps have seen it; or a stream, if the stage lets go of it sooner.
+async fn buffered(body: &Stream, mut stage: Stage, timeout_ms: u64) -> Result<JsValue, Refusal> {
+    let reader = body.unchecked_ref::<Readable>().reader().map_err(broken)?;
+    let mut released = Vec::new();
+    let read = async {
+        while released.is_empty() {
+            let read = outcome(reader.read()).await.map_err(broken)?;
+            let Some(chunk) = js::property(&read, "value") else { break };
+            feed(&mut stage, chunk, &mut released).await?;
+        }
+        Ok(())
+    };
+    match platform().within(timeout_ms, read).await.unwrap_or(Err(Unreadable::Late.into())) {
+        Ok(()) if released.is_empty() => Ok(for_js(&stage.finish().await?).into()),
+        Ok(()) => {
+            reader.release();
+            streamed(body, stage, released)
+        }
+        Err(refusal) => {
+            // The runtime would otherwise keep what the origin has sent, outside the budget.
+            let ignore = Closure::<dyn Fn()>::new(|| {}).into_js_value();
+            reader.cancel().then(&ignore, &ignore);
+            stage.end().await;
+            Err(refusal)
+        }
+    }
+}
+
+/// `first`, and then what the stage makes of `body`. JavaScript owns the callbacks, so they are
+/// collected even if the client leaves mid-stream.
+fn streamed(body: &Stream, stage: Stage, first: Vec<Uint8Array>) -> Result<JsValue, Refusal> {
+    let shared = Rc::new(Cell::new(Some((stage, first))));
+    let callback = |turn: fn(JsValue, JsValue) -> Turn| {
+        let shared = shared.clone();
+        let call = move |a, b| drive(Box::pin(take_turn(shared.clone(), turn(a, b))));
+        Closure::<dyn Fn(JsValue, JsValue) -> Result<JsValue, JsValue>>::new(call).into_js_value()
+    };
+    let transform = TransformStream::new(&js::object(&[
+        ("transform", &callback(|chunk, to| Turn::Send(Some(chunk), to.unchecked_into()))),
+        ("flush", &callback(|to, _| Turn::Send(None, to.unchecked_into()))),
+        ("cancel", &callback(|_, _| Turn::BreakOff)),
+    ]));
+    body.pipe_through(&transform).map(JsValue::from).map_err(broken)
+}
+
+enum Turn {
+    /// A chunk, or the end.
+    Send(Option<JsValue>, Controller),
+    BreakOff,
+}
+
+/// The stage, and what it has let out that is not yet sent. It is empty during a turn, and after the last.
+type Shared = Rc<Cell<Option<(Stage, Vec<Uint8Array>)>>>;
+
+async fn take_turn(shared: Shared, turn: Turn) -> Result<(), JsValue> {
+    let Some((mut stage, mut out)) = shared.take() else { return Ok(()) };
+    let mut sent = Ok(());
+    if let Turn::Send(chunk, controller) = turn {
+        let is_last = chunk.is_none();
+        let taken = match chunk {
+            Some(chunk) => feed(&mut stage, chunk, &mut out).await,
+            None => stage.finish().await.map(|rest| out.extend(for_js(&rest))),
+        };
+        sent = taken.map_err(|refusal| JsError::from(refusal).into());
+        sent = sent.and_then(|()| out.drain(..).try_for_each(|bytes| controller.enqueue(&bytes)));
+        if stage.has_failed() {
+            controller.terminate();
+        } else if sent.is_ok() && !is_last {
+            shared.set(Some((stage, out)));
+            return Ok(());
+        }
+    }
+    stage.end().await;
+    sent
+}
+
+/// Runs `work`, and returns a promise only if it has to wait. A stream outlives the task that made
+/// it, and wasm-bindgen's executor hangs for good once a request is killed inside it.
+fn drive(mut work: BoxFuture<'static, Result<(), JsValue>>) -> Result<JsValue, JsValue> {
+    struct Resolves(Function);
+    impl Wake for Resolves {
+        fn wake(self: Arc<Self>) {
+            let _ = self.0.call0(&JsValue::UNDEFINED);
+        }
+    }
+    let mut poll = |waker: &Waker| work.as_mut().poll(&mut Context::from_waker(waker));
+    if let Poll::Ready(done) = poll(Waker::noop()) {
+        return done.map(|()| JsValue::UNDEFINED);
+    }
+    let mut waker = Waker::noop().clone();
+    let woken = Promise::new(&mut |resolve, _| waker = Arc::new(Resolves(resolve)).into());
+    if let Poll::Ready(done) = poll(&waker) {
+        return done.map(|()| JsValue::UNDEFINED);
+    }
+    let again = Closure::once_into_js(move || drive(work));
+    Ok(woken.unchecked_ref::<Thenable>().then(&again, &JsValue::UNDEFINED))
 }

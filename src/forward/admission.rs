@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use crate::http::Headers;
-use crate::mcp::ListFilter;
-use crate::reply::sessions::SessionBinder;
-use crate::reply::{EventRelay, ReplyPlan, ReplyRules};
+use crate::policy::Limits;
+use crate::reply::{
+    EventRelay, ListFilter, ReplyKind, ReplyPlan, ReplyRules, SessionBinder, Stage, Steps,
+};
 use crate::{Refusal, Request};
 
 /// How to forward one request, with its method and body unchanged, and how to treat the reply.
@@ -63,11 +64,23 @@ impl Admission {
         status: u16,
         header: &dyn Fn(&str) -> Option<String>,
     ) -> Result<ReplyPlan, Refusal> {
-        self.reply.plan(status, header, self.filter.as_ref(), self.session.as_ref())
+        self.reply.plan(status, header, &self.steps(), self.session.as_ref())
     }
 
-    /// What a reply whose plan says [`ReplyBody::Events`](super::ReplyBody::Events) passes through.
+    /// What a reply whose plan says [`ReplyBody::Events`](crate::gate::ReplyBody::Events) passes through.
     pub fn event_relay(&self) -> EventRelay {
-        self.reply.event_relay(self.filter.as_ref(), self.session.as_ref())
+        EventRelay::new(self.stage(200, ReplyKind::Events, Limits::default().origin_timeout_ms))
+    }
+
+    /// The work on the reply's messages.
+    fn steps(&self) -> Steps {
+        self.filter.clone().map(Steps::from).unwrap_or_default()
+    }
+
+    /// What a reply's body passes through. Its room lapses if no byte comes for `lifetime_ms`.
+    pub(crate) fn stage(&self, status: u16, kind: ReplyKind, lifetime_ms: u64) -> Stage {
+        Stage::new(status, kind, self.steps())
+            .watching_for(self.reply.older_transport(self.session.as_ref()))
+            .within(self.reply.platform.room(lifetime_ms))
     }
 }

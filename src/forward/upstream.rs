@@ -7,11 +7,11 @@ use super::admission::Admission;
 use crate::http::Target;
 use crate::identity::{ForeignSignature, Principal};
 use crate::mcp::session::SessionKey;
-use crate::mcp::{Intent, Kind, ListFilter};
+use crate::mcp::{Intent, Kind, Method, RpcRequest, endpoint};
 use crate::platform::Platform;
 use crate::policy::Rules;
 use crate::reply::sessions::{self, SESSION_HEADER, SessionBinder};
-use crate::reply::{ReplyRules, RequestKind};
+use crate::reply::{ListFilter, ReplyRules, RequestKind};
 use crate::routing::overrides::{self, header_starts_with, is_header};
 use crate::routing::{Destination, McpChance, Origin, Reading};
 use crate::{Reason, Refusal, Request};
@@ -31,7 +31,12 @@ pub(crate) struct Vouched {
     pub signature_is_foreign: bool,
     agent_id: Option<String>,
     session_owner: Option<String>,
+    /// For the reply to the request's own messages.
     filter: Option<ListFilter>,
+    /// For a stream that can carry the answer to any other request.
+    stream_rules: Option<Rc<Rules>>,
+    asks_more_than_tools: bool,
+    initializes: bool,
 }
 
 impl Vouched {
@@ -44,18 +49,27 @@ impl Vouched {
             principal.ignored_signature == Some(ForeignSignature::NotRfc9421);
     }
 
-    pub fn filter_lists(&mut self, request: &Request<'_>, rules: &Rc<Rules>, intent: &Intent<'_>) {
-        let lists_hidden =
-            intent.requests.iter().any(|(_, lists)| lists.is_some_and(|kind| rules.hides(kind)));
-        // A GET stream can carry the answer to any other list request.
-        let may_carry_lists = request.method == "GET"
-            && [Kind::Tool, Kind::Resource, Kind::Prompt].iter().any(|kind| rules.hides(*kind));
-        if lists_hidden {
-            self.filter = Some(ListFilter::new(rules.clone()).answering(intent.requests.clone()));
-        } else if may_carry_lists {
-            self.filter = Some(ListFilter::new(rules.clone()));
+    pub fn filter_lists(&mut self, _: &Request<'_>, rules: &Rc<Rules>, intent: &Intent<'_>) {
+        let methods = || intent.requests.iter().map(|request| request.method);
+        if methods().any(|method| matches!(method, Method::List(_) | Method::Read)) {
+            let hides = methods().any(|it| matches!(it, Method::List(kind) if rules.hides(kind)));
+            self.filter = Some(filter(rules, hides, &intent.requests));
         }
+        self.stream_rules = Some(rules.clone());
+        self.asks_more_than_tools =
+            intent.requests.is_empty() || methods().any(|method| method != Method::CallTool);
+        self.initializes = RpcRequest::only_initializes(&intent.requests, intent.messages);
     }
+
+    fn stream_filter(&self) -> Option<ListFilter> {
+        let rules = self.stream_rules.as_ref()?;
+        let hides = [Kind::Tool, Kind::Resource, Kind::Prompt].iter().any(|it| rules.hides(*it));
+        Some(filter(rules, hides, &[]))
+    }
+}
+
+fn filter(rules: &Rc<Rules>, hides: bool, requests: &[RpcRequest]) -> ListFilter {
+    ListFilter { visibility: hides.then(|| rules.clone() as _), requests: requests.into() }
 }
 
 /// The gate's side of the connection to the origin.
@@ -90,39 +104,75 @@ impl Upstream {
         request: &Request<'_>,
         reading: &Reading<'_>,
         vouched: Vouched,
-        _platform: &Platform,
+        platform: &Platform,
     ) -> Admission {
+        let kind = request_kind(request, reading);
+        let may_open_stream = self.may_open_stream(request, reading, kind, &vouched);
+        let stream_filter = may_open_stream.then(|| vouched.stream_filter()).flatten();
         let Vouched { headers: mut set, key_headers, agent_id, session_owner, filter, .. } =
             vouched;
-        let kind = request_kind(request, reading);
         let drops_body = kind == RequestKind::Preflight || !can_carry_its_body(request);
         let names = request.headers.iter();
         let remove = names.filter(|(name, value)| self.must_remove(name, value, kind, drops_body));
-        let remove: Vec<_> = remove.map(|(name, _)| name.to_owned()).chain(key_headers).collect();
+        let mut remove: Vec<_> =
+            remove.map(|(name, _)| name.to_owned()).chain(key_headers).collect();
         self.add_proxy_headers(request, &remove, &mut set);
 
-        let (filter, standby_filter) = match kind {
-            RequestKind::OtherGet => (None, filter),
-            RequestKind::Gated if request.method == "GET" => (None, None),
-            _ => (filter, None),
-        };
-        let urls = self.origin.clone().map(|origin| (origin, request.target.to_url()));
-        let reply =
-            Box::new(ReplyRules { kind, is_post: request.method == "POST", urls, standby_filter });
+        let filter = if kind == RequestKind::McpGet { stream_filter.clone() } else { filter };
+        let reply = Box::new(ReplyRules {
+            kind,
+            is_post: request.method == "POST",
+            origin: self.origin.clone(),
+            asked: request.target.to_url(),
+            may_open_stream,
+            stream_filter,
+            platform: platform.clone(),
+        });
         let sessions = if reply.is_gated() { self.sessions.clone() } else { None };
-        if let Some(sent) = sessions.as_ref().and_then(|_| request.headers.get(SESSION_HEADER)) {
-            let id = sessions::origin_id(&sent).unwrap_or(&sent);
-            set.push(("Mcp-Session-Id".into(), id.to_owned()));
+        if (sessions.is_some() || vouched.initializes)
+            && let Some(sent) = request.headers.get(SESSION_HEADER)
+        {
+            let id = sessions::origin_id(&sent);
+            if vouched.initializes && (sessions.is_some() || id.is_some()) {
+                remove.push(SESSION_HEADER.to_owned());
+            } else if sessions.is_some() {
+                set.push(("Mcp-Session-Id".into(), id.unwrap_or(&sent).to_owned()));
+            }
         }
-        let may_open_stream = matches!(kind, RequestKind::McpGet | RequestKind::OtherGet)
-            && request.headers.get("accept").is_some_and(|it| it.contains("text/event-stream"));
-        if may_open_stream || (filter.is_some() && request.method != "GET") {
+        let accepts_events =
+            || request.headers.get("accept").is_some_and(|it| it.contains("text/event-stream"));
+        if (may_open_stream && accepts_events()) || (filter.is_some() && request.method != "GET") {
             // The client may accept a coding that the gate cannot undo.
             set.push(("Accept-Encoding".into(), "identity".into()));
         }
         let url = self.url(&request.target, kind, sessions.is_some());
         let session = sessions.zip(session_owner).map(|(key, owner)| SessionBinder { key, owner });
         Admission { agent_id, url, remove, set, drops_body, filter, session, reply }
+    }
+
+    /// Whether the reply must be watched for an `endpoint` event. Some origins open the older
+    /// transport's stream for any method and body.
+    fn may_open_stream(
+        &self,
+        request: &Request<'_>,
+        reading: &Reading<'_>,
+        kind: RequestKind,
+        vouched: &Vouched,
+    ) -> bool {
+        let is_pinned = || self.origin.as_ref().is_some_and(|origin| origin.is_pinned());
+        match (kind, &reading.destination) {
+            (RequestKind::McpGet, _) => true,
+            (RequestKind::OtherGet, _) => {
+                self.sessions.is_some()
+                    || vouched.stream_filter().is_some_and(|it| it.visibility.is_some())
+            }
+            // A tool call to a Streamable HTTP endpoint is the common case, and pays nothing.
+            (RequestKind::Gated, Destination::Mcp | Destination::Other) => {
+                vouched.asks_more_than_tools
+                    || !(is_pinned() || endpoint::is_streamable(request.target.path))
+            }
+            _ => false,
+        }
     }
 
     fn must_remove(&self, name: &str, value: &str, kind: RequestKind, drops_body: bool) -> bool {

@@ -1,86 +1,96 @@
-//! The first event of MCP's older HTTP+SSE transport, which tells the client where to post.
+//! The URL to which a client of MCP's older HTTP+SSE transport posts. The origin chooses where in
+//! it the session id goes, and the gate keeps no record, so a URL is judged by its looks. The gate
+//! passes on no endpoint that it would not know again without its tag.
 
-use super::events::field;
-use crate::text::strip_bom;
+use super::session::is_session_parameter;
+use crate::routing::query;
+use crate::text::decode_fully;
 
-const MAX_LINE_BYTES: usize = 16 * 1024;
+/// Anything shorter could be guessed.
+const MIN_ID_BYTES: usize = 4;
 
-/// Finds an `endpoint` event at the start of a stream. It holds back at most one unfinished line.
-#[derive(Default)]
-pub(crate) struct EndpointEvent {
-    line: Vec<u8>,
-    is_announced: bool,
-    /// `None` until the first `data` line shows whether the stream opens with that event.
-    pub was_found: Option<bool>,
+/// Whether the path is one at which servers speak Streamable HTTP by custom.
+pub(crate) fn is_streamable(path: &str) -> bool {
+    let is_plain =
+        || path.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/-_".contains(&byte));
+    matches!(path, "/" | "/mcp")
+        || (path.trim_end_matches('/').ends_with("/mcp")
+            && is_plain()
+            && !words(path).any(|word| is_inbox(word) || is_stream(word)))
 }
 
-impl EndpointEvent {
-    /// Takes the next chunk, and returns what may be sent now, with the endpoint's URL replaced.
-    pub fn push(&mut self, mut chunk: &[u8], rewrite: impl Fn(&str) -> String) -> Vec<u8> {
-        let mut out = Vec::with_capacity(chunk.len());
-        while self.was_found.is_none() && !chunk.is_empty() {
-            let end = memchr::memchr2(b'\n', b'\r', chunk);
-            let (piece, rest) = chunk.split_at(end.map_or(chunk.len(), |at| at + 1));
-            self.line.extend_from_slice(piece);
-            chunk = rest;
-            let is_other_data = !self.is_announced && strip_bom(&self.line).starts_with(b"data");
-            if is_other_data || self.line.len() > MAX_LINE_BYTES {
-                self.was_found = Some(false);
-                out.append(&mut self.line);
-            } else if end.is_some() {
-                self.end_line(&rewrite);
-                out.append(&mut self.line);
-            }
-        }
-        out.extend_from_slice(chunk);
-        out
-    }
-
-    fn end_line(&mut self, rewrite: impl Fn(&str) -> String) {
-        let Some((&line_end, line)) = strip_bom(&self.line).split_last() else { return };
-        if let Some(name) = field(line, "event") {
-            self.is_announced = name == b"endpoint";
-        } else if let Some(url) = field(line, "data") {
-            let url = rewrite(&String::from_utf8_lossy(url));
-            self.line = [b"data: ", url.as_bytes(), &[line_end]].concat();
-            self.was_found = Some(true);
-        }
-    }
-
-    /// What was held back when the stream ended.
-    pub fn finish(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.line)
-    }
+/// Whether the path is one at which servers open the older transport's stream by custom.
+pub(crate) fn names_a_stream(path: &str) -> bool {
+    words(&decode_fully(path)).any(is_stream)
 }
 
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
+/// Whether JSON-RPC that is posted here may go into a session of the older transport, leaving
+/// aside the parameters that have the usual names.
+pub(crate) fn may_be_endpoint(path: &str, query: &str) -> bool {
+    !is_streamable(path)
+        && (words(&decode_fully(path)).any(is_inbox) || !other_ids(path, query).is_empty())
+}
 
-    use super::*;
+/// Whether anything but the parameters that have the usual names could pick the session.
+pub(crate) fn has_room_for_another_id(path: &str, query: &str) -> bool {
+    let mut others = query::parameters(query).filter(|(name, _)| !is_session_parameter(name));
+    !is_streamable(path)
+        && (others.any(|(_, value)| value.len() >= MIN_ID_BYTES)
+            || !other_ids(path, query).is_empty())
+}
 
-    fn relay(stream: &str, chunk_bytes: usize) -> String {
-        let mut event = EndpointEvent::default();
-        let chunks = stream.as_bytes().chunks(chunk_bytes);
-        let mut out: Vec<_> =
-            chunks.flat_map(|it| event.push(it, |url| format!("<{url}>"))).collect();
-        out.extend(event.finish());
-        String::from_utf8(out).unwrap()
+/// Whether the endpoint's ids were all taken from the URL that opened the stream. The caller may
+/// then have named another's session, which the origin took on trust.
+pub(crate) fn repeats_ids(path: &str, query: &str, asked: &str) -> bool {
+    let usual = query::parameters(query).filter(|(name, _)| is_session_parameter(name));
+    let usual: Vec<_> = usual.map(|(_, id)| decode_fully(id).into_owned()).collect();
+    let ids = if usual.is_empty() { other_ids(path, query) } else { usual };
+    let asked = decode_fully(asked);
+    let was_sent = |part: &str| words(&asked).any(|sent| sent.eq_ignore_ascii_case(part));
+    !ids.is_empty() && ids.iter().all(|id| words(id).all(was_sent))
+}
+
+/// What looks like a session id, outside the parameters that have the usual names.
+fn other_ids(path: &str, query: &str) -> Vec<String> {
+    let (path, mut ids) = (decode_fully(path), Vec::new());
+    let mut before = "";
+    for word in words(&path) {
+        if is_inbox(before) || is_one_of(before, &["session", "sessions"]) || looks_random(word) {
+            ids.push(word.to_owned());
+        }
+        before = word;
     }
-
-    proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
-
-        #[test]
-        fn only_the_opening_endpoint_changes_however_the_bytes_are_split(
-            before in "\u{feff}?(: ping\n\n|retry: 1\n|data: x\n\n){0,2}",
-            line_end in "\n|\r|\r\n",
-            chunk_bytes in 1..40_usize,
-        ) {
-            let stream = format!("{before}event: endpoint\ndata: /a\n\nevent: endpoint\ndata: /b\n\n").replace('\n', &line_end);
-            let expected = if before.contains("data") { stream.clone() } else { stream.replace("/a", "</a>") };
-            prop_assert_eq!(relay(&stream, chunk_bytes), expected);
+    for (name, value) in query::parameters(query).filter(|(name, _)| !is_session_parameter(name)) {
+        let (name, value) = (decode_fully(name), decode_fully(value));
+        if words(&name).any(|word| is_one_of(word, &["id", "sid", "session"])) {
+            ids.push(value.into_owned());
+        } else {
+            let random = words(&name).chain(words(&value)).filter(|word| looks_random(word));
+            ids.extend(random.map(str::to_owned));
         }
     }
+    ids
+}
+
+/// A tilde joins, so that an id with its tag is not taken for the bare id.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_ascii_alphanumeric() && !"-_~".contains(c))
+        .filter(|word| !word.is_empty())
+}
+
+fn looks_random(word: &str) -> bool {
+    let is_mixed = |byte: u8| byte.is_ascii_digit() || byte.is_ascii_uppercase();
+    word.len() >= 16 && word.bytes().any(is_mixed)
+}
+
+fn is_inbox(word: &str) -> bool {
+    is_one_of(word, &["message", "messages"])
+}
+
+fn is_stream(word: &str) -> bool {
+    is_one_of(word, &["sse"])
+}
+
+fn is_one_of(word: &str, names: &[&str]) -> bool {
+    names.iter().any(|name| word.eq_ignore_ascii_case(name))
 }

@@ -1,9 +1,8 @@
-//! What a request asks for, and which parts of a list reply its sender may see.
+//! MCP on the wire: what a request asks for, and the events that a reply may come in.
 
 mod body;
-mod endpoint;
+pub(crate) mod endpoint;
 mod events;
-mod filter;
 mod headers;
 mod intent;
 mod reader;
@@ -11,13 +10,12 @@ mod requests;
 mod rpc;
 pub(crate) mod session;
 
-pub(crate) use endpoint::EndpointEvent;
-pub use events::EventFilter;
-#[cfg(target_arch = "wasm32")]
-pub(crate) use filter::unreadable;
-pub use filter::{ListFilter, MAX_LIST_BYTES, ReplyKind, Visibility};
+pub use events::{Event, EventReader};
 pub use intent::ToolExtractor;
 pub(crate) use intent::{Call, Extracted, Intent, extract};
 pub(crate) use reader::Reader;
 pub use requests::Kind;
+pub(crate) use requests::{Id, Method, RpcRequest};
 pub(crate) use rpc::{imitates_a_checked_method, reply_ids};
+
+pub use crate::reply::{EventFilter, ListFilter, MAX_LIST_BYTES, ReplyKind, Visibility};

@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 
 use super::headers;
 use super::intent::{Call, Intent};
-use super::requests::{Id, Kind};
+use super::requests::{Id, Kind, MAX_ID_BYTES, Method, RpcRequest};
 use crate::json::{self, LEAF, Node, Shape};
 use crate::{Reason, Refusal, Request};
 
@@ -16,6 +16,10 @@ const MAX_NAME_BYTES: usize = 256;
 const MAX_URI_BYTES: usize = 8192;
 /// No policy allows a longer batch, so no refusal answers one call by call.
 const MAX_REPLIES: usize = 1000;
+/// No well-formed request is shorter. Shorter ones would each earn an error many times their size.
+const MIN_REQUEST_BYTES: usize = 32;
+/// The Skills extension's methods. They need `allowMethods`, and then obey the resource lists.
+const SKILL_METHODS: [&str; 3] = ["skills/list", "skills/get", "resources/directory/read"];
 
 const MESSAGE: Shape = Shape(&[
     ("jsonrpc", LEAF),
@@ -83,8 +87,8 @@ fn read_message<'a>(
     let id = match message.get("id") {
         None => None,
         Some(Node::Null) => Some(Id::Null),
-        Some(Node::Number(number)) => Some(number.parse().map_or(Id::Null, Id::Number)),
-        Some(Node::Text(text)) => Some(Id::Text(text.to_string())),
+        Some(Node::Number(number)) => Some(Id::number(number)),
+        Some(Node::Text(text)) => Some(Id::text(text)),
         Some(_) => return Err(malformed("id is not a string or a number")),
     };
     let is_reply = message.get("result").or(message.get("error")).is_some();
@@ -105,7 +109,7 @@ fn read_message<'a>(
         |parent: Option<&Node<'a>>| text(parent.and_then(|p| p.get("uri")), "uri", MAX_URI_BYTES);
     let method = text(message.get("method"), "method", MAX_NAME_BYTES)?;
     let params = message.get("params");
-    let (mut mirrored, mut lists) = (None, None);
+    let mut mirrored = None;
     match method.as_ref() {
         "tools/call" => intent.calls.push(Call::Tool {
             name: mirrored.insert(name(params)?).clone(),
@@ -150,9 +154,10 @@ fn read_message<'a>(
                 )?));
             }
         }
-        "tools/list" => lists = Some(Kind::Tool),
-        "prompts/list" => lists = Some(Kind::Prompt),
-        "resources/list" | "resources/templates/list" => lists = Some(Kind::Resource),
+        "tools/list" | "prompts/list" | "resources/list" | "resources/templates/list" => {}
+        "skills/get" | "resources/directory/read" => {
+            intent.calls.extend([Call::Method(method.clone()), Call::Resource(uri(params)?)])
+        }
         // A task's id comes only from a call that was allowed. `tasks/list` would show others' ids.
         "initialize" | "server/discover" | "ping" | "logging/setLevel" | "tasks/get"
         | "tasks/result" | "tasks/update" | "tasks/cancel" => {}
@@ -160,11 +165,26 @@ fn read_message<'a>(
         _ => intent.calls.push(Call::Method(method.clone())),
     }
     headers::check(request, Some(&method), mirrored.as_deref(), id.is_some())?;
-    if id.is_some() || lists.is_some() {
-        intent.requests.push((id.unwrap_or(Id::Null), lists));
+    let kind = by_result(&method);
+    // Some origins answer a list request that has no id.
+    if id.is_some() || matches!(kind, Method::List(_)) {
+        intent.requests.push(RpcRequest { id: id.unwrap_or(Id::Null), method: kind, index });
     }
     intent.methods.push(method);
     Ok(())
+}
+
+fn by_result(method: &str) -> Method {
+    match method {
+        "tools/call" => Method::CallTool,
+        "initialize" => Method::Initialize,
+        "tools/list" => Method::List(Kind::Tool),
+        "prompts/list" => Method::List(Kind::Prompt),
+        "resources/list" | "resources/templates/list" => Method::List(Kind::Resource),
+        "resources/read" | "server/discover" => Method::Read,
+        _ if SKILL_METHODS.contains(&method) => Method::List(Kind::Resource),
+        _ => Method::Other,
+    }
 }
 
 /// Whether a lenient origin could take this unknown method for one that a list governs.
@@ -183,7 +203,8 @@ pub(crate) fn imitates_a_checked_method(method: &str) -> bool {
         "completion/complete",
         "subscriptions/listen",
     ];
-    CHECKED.contains(&&*crate::text::fold(method))
+    let folded = crate::text::fold(method);
+    CHECKED.contains(&&*folded) || (folded != method && SKILL_METHODS.contains(&&*folded))
 }
 
 fn is_notification(method: &str) -> bool {
@@ -213,6 +234,7 @@ pub(crate) fn reply_ids(body: &[u8]) -> Option<(Vec<&str>, bool)> {
         .filter_map(|envelope| envelope.id);
     let ids = ids
         .map(RawValue::get)
-        .filter(|id| id.len() <= 1024 && !id.starts_with(['{', '[', 't', 'f']));
+        .filter(|id| id.len() <= MAX_ID_BYTES && !id.starts_with(['{', '[', 't', 'f']))
+        .take(1 + body.len() / MIN_REQUEST_BYTES);
     envelopes.iter().any(|envelope| envelope.jsonrpc.is_some()).then(|| (ids.collect(), is_batch))
 }

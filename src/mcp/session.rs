@@ -72,9 +72,14 @@ impl SessionKey {
 
     /// The id that the client sees.
     pub fn bind(&self, owner: &str, id: &str) -> String {
+        [id, &self.tag(owner, id)].concat()
+    }
+
+    /// What [`Self::bind`] puts after the id.
+    pub fn tag(&self, owner: &str, id: &str) -> String {
         let mac = self.mac(owner, id).finalize().into_bytes();
         let tag = [&self.secret_id, mac.get(..MAC_BYTES).unwrap_or_default()].concat();
-        [id, MARK, &base64url(tag)].concat()
+        [MARK, &base64url(tag)].concat()
     }
 
     /// Whether this secret made the id. `None` if its format does not tell.
@@ -87,7 +92,7 @@ impl SessionKey {
     }
 }
 
-/// Whether a query parameter carries the session id of the HTTP+SSE transport.
+/// Whether a query parameter has one of the usual names for a session id.
 pub(crate) fn is_session_parameter(name: &str) -> bool {
     ["sessionId", "session_id", "session-id"].iter().any(|known| query::names(name, known))
 }

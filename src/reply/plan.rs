@@ -2,9 +2,13 @@
 
 use std::rc::Rc;
 
+use super::endpoint::Endpoints;
+use super::lists::{ListFilter, is_event_stream};
+use super::message::ReplyKind;
 use super::sessions::{SESSION_HEADER, SessionBinder};
-use crate::http::{Target, has_media_type};
-use crate::mcp::{EndpointEvent, EventFilter, ListFilter, ReplyKind};
+use super::stage::{OlderTransport, Steps};
+use crate::http::Target;
+use crate::platform::Platform;
 use crate::routing::{Origin, Redirect};
 use crate::text::quote;
 use crate::{Reason, Refusal};
@@ -43,7 +47,7 @@ pub enum ReplyBody {
     Dropped,
     /// Decode it, read it whole, and call [`ListFilter::reply`].
     List,
-    /// Decode it, and stream it through an [`EventRelay`].
+    /// Decode it, and stream it through an [`EventRelay`](crate::gate::EventRelay).
     Events,
 }
 
@@ -72,14 +76,17 @@ pub(crate) enum RequestKind {
 }
 
 /// What the request tells about how to treat its reply.
-#[derive(Clone)]
 pub(crate) struct ReplyRules {
     pub kind: RequestKind,
     pub is_post: bool,
-    /// The origin and the URL that the client asked for, if the two differ.
-    pub urls: Option<(Rc<Origin>, String)>,
-    /// The filter for a [`RequestKind::OtherGet`] stream that turns out to be MCP.
-    pub standby_filter: Option<ListFilter>,
+    pub origin: Option<Rc<Origin>>,
+    /// The URL that the client asked for.
+    pub asked: String,
+    /// Whether the reply may be a stream of the older HTTP+SSE transport.
+    pub may_open_stream: bool,
+    /// The filter for such a stream.
+    pub stream_filter: Option<ListFilter>,
+    pub platform: Platform,
 }
 
 impl ReplyRules {
@@ -88,20 +95,22 @@ impl ReplyRules {
     }
 
     pub fn may_withhold_body(&self) -> bool {
-        self.kind == RequestKind::Preflight || self.standby_filter.is_some()
+        self.kind == RequestKind::Preflight
+            || self.stream_filter.as_ref().is_some_and(|it| it.visibility.is_some())
     }
 
     /// With no filter and no session, a 200 that has none of these headers needs no plan.
     #[cfg(all(target_arch = "wasm32", feature = "entry"))]
     pub fn passes_unless(&self) -> Option<&'static [&'static str]> {
-        (self.kind == RequestKind::Gated && self.is_post).then_some(&LIFETIME_HEADERS)
+        (self.kind == RequestKind::Gated && self.is_post && !self.may_open_stream)
+            .then_some(&LIFETIME_HEADERS)
     }
 
     pub fn plan(
         &self,
         status: u16,
         header: &dyn Fn(&str) -> Option<String>,
-        filter: Option<&ListFilter>,
+        steps: &Steps,
         session: Option<&SessionBinder>,
     ) -> Result<ReplyPlan, Refusal> {
         let mut plan = ReplyPlan::default();
@@ -122,7 +131,7 @@ impl ReplyRules {
         if let Some(id) = session.and_then(|session| Some(session.bind(&header(SESSION_HEADER)?))) {
             plan.set.push((SESSION_HEADER, id));
         }
-        plan.body = self.body(status, header, filter, session.is_some());
+        plan.body = self.body(status, header, steps);
         if plan.body != ReplyBody::Untouched {
             plan.remove.extend(BODY_HEADERS);
         }
@@ -130,7 +139,7 @@ impl ReplyRules {
         let is_safe = || self.is_post && plan == ReplyPlan::default() && has_no_lifetime(header);
         if self.is_gated() && !is_safe() {
             plan.remove.extend(CDN_HEADERS);
-            let directives = if plan.body != ReplyBody::Untouched && filter.is_some() {
+            let directives = if plan.body != ReplyBody::Untouched && !steps.list.is_empty() {
                 "private, no-store, no-transform".to_owned()
             } else {
                 private(&header("cache-control").unwrap_or_default())
@@ -144,34 +153,29 @@ impl ReplyRules {
         &self,
         status: u16,
         header: &dyn Fn(&str) -> Option<String>,
-        filter: Option<&ListFilter>,
-        binds_sessions: bool,
+        steps: &Steps,
     ) -> ReplyBody {
-        let content_type = || header("content-type").unwrap_or_default();
-        let may_need_endpoint_work = match self.kind {
-            RequestKind::Preflight => return ReplyBody::Dropped,
-            RequestKind::McpGet => binds_sessions || self.urls.is_some(),
-            RequestKind::OtherGet => binds_sessions || self.standby_filter.is_some(),
-            RequestKind::Public | RequestKind::Gated => false,
-        };
-        match filter.map(|filter| filter.kind(status, &content_type())) {
-            Some(ReplyKind::Json) => ReplyBody::List,
-            Some(ReplyKind::Events) => ReplyBody::Events,
-            None if may_need_endpoint_work
-                && status == 200
-                && has_media_type(&content_type(), "text/event-stream") =>
-            {
-                ReplyBody::Events
-            }
-            _ => ReplyBody::Untouched,
+        if self.kind == RequestKind::Preflight {
+            return ReplyBody::Dropped;
+        }
+        if steps.list.is_empty() && !self.may_open_stream {
+            return ReplyBody::Untouched;
+        }
+        let content_type = header("content-type").unwrap_or_default();
+        let has_events = matches!(status, 200..204) && is_event_stream(&content_type);
+        match steps.need(status, &content_type) {
+            ReplyKind::Json => ReplyBody::List,
+            ReplyKind::Events => ReplyBody::Events,
+            ReplyKind::Untouched if self.may_open_stream && has_events => ReplyBody::Events,
+            ReplyKind::Untouched => ReplyBody::Untouched,
         }
     }
 
     fn redirect(&self, url: &str) -> Redirect {
-        let known = self.urls.as_ref();
-        let redirect = known
-            .and_then(|(origin, asked)| Some(origin.redirect(url, &Target::split(asked).ok()?)));
-        redirect.unwrap_or(Redirect::Unchanged)
+        match (&self.origin, Target::split(&self.asked)) {
+            (Some(origin), Ok(asked)) => origin.redirect(url, &asked),
+            _ => Redirect::Unchanged,
+        }
     }
 
     /// The `Location` for the client; `None` if the origin's will do.
@@ -189,7 +193,7 @@ impl ReplyRules {
             Redirect::Loop if repeats_request => unreachable(
                 "The origin redirects to the path that it was asked for. The operator should check the path in MCP_ORIGIN_URL.".into(),
             ),
-            Redirect::Loop => Ok(self.urls.as_ref().map(|(_, asked)| asked.clone())),
+            Redirect::Loop => Ok(Some(self.asked.clone())),
             Redirect::OutsidePinnedPath(_) if status < 300 => Ok(None),
             Redirect::OutsidePinnedPath(path) => unreachable(format!(
                 "The origin redirects to {}, but MCP_ORIGIN_URL has a path, and the gate serves no other. The operator should correct or remove that path.",
@@ -198,17 +202,16 @@ impl ReplyRules {
         }
     }
 
-    pub fn event_relay(
-        &self,
-        filter: Option<&ListFilter>,
-        session: Option<&SessionBinder>,
-    ) -> EventRelay {
-        EventRelay {
-            rules: self.clone(),
-            session: session.cloned(),
-            endpoint: EndpointEvent::default(),
-            filter: filter.or(self.standby_filter.as_ref()).cloned().map(EventFilter::new),
-        }
+    pub fn older_transport(&self, session: Option<&SessionBinder>) -> Option<OlderTransport> {
+        self.may_open_stream.then(|| OlderTransport {
+            endpoints: Endpoints {
+                origin: self.origin.clone(),
+                asked: self.asked.clone(),
+                session: session.cloned(),
+            },
+            steps: self.stream_filter.clone().map(Steps::from).unwrap_or_default(),
+            is_unlikely: self.kind == RequestKind::OtherGet,
+        })
     }
 }
 
@@ -237,53 +240,4 @@ fn private(directives: &str) -> String {
     };
     let kept = directives.split(',').map(str::trim).filter(is_kept);
     ["private"].into_iter().chain(kept).collect::<Vec<_>>().join(", ")
-}
-
-/// Edits one event stream as it passes: the `endpoint` event's URL, and any list in it.
-pub struct EventRelay {
-    rules: ReplyRules,
-    session: Option<SessionBinder>,
-    endpoint: EndpointEvent,
-    filter: Option<EventFilter>,
-}
-
-impl EventRelay {
-    /// Takes the next chunk, and returns what may be sent now.
-    pub fn push(&mut self, chunk: &[u8]) -> Vec<u8> {
-        let public_url = |url: &str| {
-            let url = match self.rules.redirect(url) {
-                Redirect::To(public) | Redirect::ToHttps(public) => public,
-                _ => url.to_owned(),
-            };
-            match &self.session {
-                Some(session) => session.bind_in_url(&url),
-                None => url,
-            }
-        };
-        let bytes = self.endpoint.push(chunk, public_url);
-        match self.active_filter() {
-            Some(filter) => filter.push(&bytes),
-            None => bytes,
-        }
-    }
-
-    /// Ends the stream, and returns what was held back.
-    pub fn finish(&mut self) -> Vec<u8> {
-        let bytes = self.endpoint.finish();
-        match self.active_filter() {
-            Some(filter) => [filter.push(&bytes), filter.finish()].concat(),
-            None => bytes,
-        }
-    }
-
-    /// As [`EventFilter::has_failed`].
-    pub fn has_failed(&self) -> bool {
-        self.filter.as_ref().is_some_and(EventFilter::has_failed)
-    }
-
-    fn active_filter(&mut self) -> Option<&mut EventFilter> {
-        let is_mcp =
-            self.rules.kind != RequestKind::OtherGet || self.endpoint.was_found == Some(true);
-        if is_mcp { self.filter.as_mut() } else { None }
-    }
 }

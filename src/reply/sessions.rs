@@ -1,13 +1,16 @@
-//! Keeps each MCP session with its caller: in `Mcp-Session-Id`, and in HTTP+SSE's query.
+//! Keeps each MCP session with its caller: in `Mcp-Session-Id`, and in HTTP+SSE's endpoint.
 
 use crate::directory::Auth;
+use crate::http::Target;
 use crate::identity::{ANONYMOUS_OWNER, Principal};
-use crate::mcp::Intent;
 use crate::mcp::session::{BoundId, SessionKey, is_session_parameter, unescape_mark};
-use crate::routing::query;
+use crate::mcp::{Intent, RpcRequest, endpoint};
+use crate::routing::{Deployment, Destination, McpChance, query};
 use crate::{Policy, Reason, Refusal, Request};
 
 pub(crate) const SESSION_HEADER: &str = "mcp-session-id";
+/// Holds the tag of a whole endpoint, wherever in it the origin keeps the session id.
+const URL_TAG: &str = "gate-session";
 /// Bounds the search for the owner of an id in the first format.
 const MAX_OWNERS_TRIED: usize = 256;
 
@@ -24,18 +27,54 @@ impl SessionBinder {
         self.key.bind(&self.owner, origin_id)
     }
 
-    /// `url` with the session id in its query bound.
-    pub(crate) fn bind_in_url(&self, url: &str) -> String {
-        let (start, sent) = url.split_at(url.find('?').unwrap_or(url.len()));
-        let bind = |name: &str, id: &str| {
+    /// The query for the client, of an endpoint on the stream that was opened at `asked`.
+    pub(crate) fn bind_endpoint(
+        &self,
+        path: &str,
+        query: &str,
+        asked: &Target<'_>,
+        origin_is_pinned: bool,
+    ) -> Result<String, Refusal> {
+        if endpoint::repeats_ids(path, query, &[asked.path, asked.query].concat()) {
+            return Err(Reason::AgentDenied.because(
+                "The origin took the session's id from this request's URL, so it may be another caller's. Open the stream without one.",
+            ));
+        }
+        let bound = query::rewrite(query, |name, id| {
             is_session_parameter(name).then(|| [name, "=", &self.bind(id)].concat())
-        };
-        [start, &query::rewrite(sent, bind)].concat()
+        });
+        let has_usual_id = bound != query;
+        // Every path leads to a pinned origin, so a thief would post to one that needs no tag.
+        if !has_usual_id && (origin_is_pinned || !endpoint::may_be_endpoint(path, query)) {
+            return Err(Reason::Misconfigured.because(
+                "SESSION_SECRET cannot protect this stream's endpoint, which looks like a Streamable HTTP one. The origin should put its id in a sessionId parameter, or under /messages.",
+            ));
+        }
+        if !needs_url_tag(path, query, has_usual_id) {
+            return Ok(bound);
+        }
+        let untagged =
+            [bound.as_str(), if bound.is_empty() { "?" } else { "&" }, URL_TAG, "="].concat();
+        let tag = self.key.tag(&self.owner, &url_as_id(path, &untagged));
+        Ok(untagged + &tag)
     }
 }
 
-/// Checks every session id in the request. A query counts only beside JSON-RPC, since a shop's own
-/// pages have parameters of the same names.
+/// A tag on `sessionId` says nothing of the rest of the URL, where the origin may look instead.
+fn needs_url_tag(path: &str, query: &str, has_usual_id: bool) -> bool {
+    if has_usual_id {
+        endpoint::has_room_for_another_id(path, query)
+    } else {
+        endpoint::may_be_endpoint(path, query)
+    }
+}
+
+/// What a URL's tag is made over. No id in a header or a query has a line feed.
+fn url_as_id(path: &str, query: &str) -> String {
+    unescape_mark(&["\n", path, &origin_query(query)].concat())
+}
+
+/// Checks every session id in the request.
 pub(crate) fn check(
     key: Option<&SessionKey>,
     policy: &Policy,
@@ -48,15 +87,53 @@ pub(crate) fn check(
         (None, None) => Ok(()),
         _ => Err(expired()),
     };
-    if let Some(id) = request.headers.get(SESSION_HEADER) {
-        check_id(&id)?;
+    match request.headers.get(SESSION_HEADER).map(|id| check_id(&id)) {
+        // The id is dropped on the way, and the origin starts a new session.
+        Some(Err(refusal))
+            if refusal.reason() == Reason::SessionExpired
+                && RpcRequest::only_initializes(&intent.requests, intent.messages) => {}
+        checked => checked.unwrap_or(Ok(()))?,
     }
-    if !intent.may_be_rpc {
-        return Ok(());
+    let Target { path, query, .. } = request.target;
+    // A shop's own pages have parameters of the same names.
+    let is_mcp = std::cell::LazyCell::new(|| {
+        intent.may_be_rpc || (key.is_some() && may_open_stream(policy, request))
+    });
+    let (mut has_usual_id, mut url_tag) = (false, None);
+    for (name, sent) in query::parameters(query) {
+        if name == URL_TAG {
+            url_tag = Some(unescape_mark(sent));
+        } else if is_session_parameter(name) {
+            let id = unescape_mark(sent);
+            has_usual_id = true;
+            if *is_mcp || (key.is_some() && origin_id(&id).is_some()) {
+                check_id(&id)?;
+            }
+        }
     }
-    query::parameters(request.target.query)
-        .filter(|(name, _)| is_session_parameter(name))
-        .try_for_each(|(_, id)| check_id(&unescape_mark(id)))
+    match url_tag {
+        Some(tag) if origin_id(&tag) == Some("") => check_id(&(url_as_id(path, query) + &tag)),
+        Some(_) => Err(expired()),
+        None if key.is_some() && intent.may_be_rpc && needs_url_tag(path, query, has_usual_id) => {
+            Err(Reason::SessionExpired.because(
+                "This URL looks like an HTTP+SSE session's, and lacks the tag that SESSION_SECRET gives one. Start a new session. If it is a Streamable HTTP endpoint, the operator should end its path with /mcp.",
+            ))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Whether a request that is not JSON-RPC may open a session's stream, or join one.
+fn may_open_stream(policy: &Policy, request: &Request<'_>) -> bool {
+    let (path, reading) =
+        (request.target.path, policy.routing.read(request, Deployment::default()));
+    let wants_events = request.headers.get("accept").is_some_and(|it| it.contains("event-stream"));
+    match (reading.destination, reading.mcp) {
+        (Destination::Route(_), _) => false,
+        (Destination::Mcp, _) => wants_events || path != "/",
+        (_, McpChance::None) => endpoint::names_a_stream(path),
+        _ => wants_events || endpoint::names_a_stream(path),
+    }
 }
 
 fn check_owner(
@@ -106,6 +183,9 @@ pub(crate) fn origin_id(sent: &str) -> Option<&str> {
 /// The query with the origin's own session ids.
 pub(crate) fn origin_query(sent: &str) -> String {
     query::rewrite(sent, |name, id| {
+        if name == URL_TAG {
+            return Some(String::new());
+        }
         let id = is_session_parameter(name).then(|| unescape_mark(id))?;
         Some([name, "=", origin_id(&id)?].concat())
     })

@@ -9,6 +9,7 @@ use crate::common::seeded;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use serde_json::{Map, json};
+use webmcp_gate::mcp::EventReader;
 
 /// The seed with a few spans cut out or replaced, so that most inputs get past the first check.
 fn mutations(seed: &'static [u8]) -> impl Strategy<Value = Vec<u8>> {
@@ -173,5 +174,25 @@ proptest! {
         let out = String::from_utf8(parsers::filter_events([&stream[..]])).unwrap();
         prop_assert!(!out.contains("chec"), "{out}");
         prop_assert_eq!(out.matches("search").count(), shown);
+    }
+}
+
+#[test]
+fn line_ends_and_the_size_of_pieces_change_no_event() {
+    let stream = ": hello\n\nevent: endpoint\ndata:/é\n\ndata: a\nid: 1\ndata:  b\n\ndata: c";
+    for line_end in ["\n", "\r\n", "\r"] {
+        let stream = stream.replace('\n', line_end);
+        for size in 1..=stream.len() {
+            let (mut reader, mut events) = (EventReader::default(), vec![]);
+            for mut piece in format!("\u{feff}{stream}").as_bytes().chunks(size) {
+                events.extend(std::iter::from_fn(|| reader.read(&mut piece)));
+            }
+            let read = events.iter().filter(|event| !event.data().is_empty());
+            let read: Vec<_> = read.map(|it| (it.is_endpoint(), it.data().into_owned())).collect();
+            assert_eq!(read, [(true, "/é".into()), (false, "a\n b".into())]);
+            events.push(reader.finish());
+            let bytes: Vec<_> = events.iter().flat_map(|event| event.bytes().to_vec()).collect();
+            assert_eq!(bytes, stream.as_bytes());
+        }
     }
 }

@@ -52,8 +52,11 @@ impl Origin {
     pub async fn ask(given: &Url, headers: &HeaderMap) -> Self {
         let mut given = given.clone();
         given.set_fragment(None);
-        let paths =
-            if given.path() == "/" { vec!["/mcp", "/", "/sse"] } else { vec![given.path()] };
+        let paths = if given.path() == "/" {
+            vec!["/mcp", "/", "/sse", "/mcp/sse"]
+        } else {
+            vec![given.path()]
+        };
         let mut problem = None;
         for path in paths {
             let mut url = given.clone();

@@ -9,8 +9,9 @@ use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, HeaderValue};
 use reqwest::{Client, Method, Response, Url};
 use serde_json::{Value, json};
 use webmcp_gate::Signer;
+use webmcp_gate::mcp::Event;
 
-use super::replies::{self, MAX_REPLY_BYTES, Stream};
+use super::replies::{self, MAX_REPLY_BYTES, Reply, Stream};
 use crate::events;
 use crate::http::{self, Failed, Outgoing, Refused};
 
@@ -97,16 +98,18 @@ impl<'a> Session<'a> {
         request.headers.remove(CONTENT_TYPE);
         request.headers.insert(ACCEPT, HeaderValue::from_static(events::MEDIA_TYPE));
         let response = accepted(request.follow(&self.client, self.signer).await?).await?;
-        let base = response.url().clone();
         let mut stream = Box::new(Stream::new(response));
-        let event = stream.next().await?;
-        let endpoint = base.join(&event.data)?;
-        // The user's headers may be credentials, which are for this host alone.
-        anyhow::ensure!(
-            event.name == "endpoint" && endpoint.origin() == self.template.url.origin(),
-            "the stream names no endpoint on its own host"
-        );
-        (self.template.url, self.transport) = (endpoint, Transport::Events(stream));
+        let endpoint = stream.find(Event::is_endpoint).await?;
+        self.use_events(stream, &String::from_utf8_lossy(&endpoint.data()))
+    }
+
+    fn use_events(&mut self, stream: Box<Stream>, endpoint: &str) -> Result<()> {
+        // A server may name the address that it listens on. And the user's headers may be
+        // credentials, which are for this host alone.
+        let endpoint = stream.url().join(endpoint)?;
+        self.template.url.set_path(endpoint.path());
+        self.template.url.set_query(endpoint.query());
+        self.transport = Transport::Events(stream);
         Ok(())
     }
 
@@ -175,15 +178,22 @@ impl<'a> Session<'a> {
         request.body = message.to_string().into_bytes();
         let timeout = self.timeout;
         let exchange = async {
-            let response = accepted(request.follow(&self.client, self.signer).await?).await?;
-            self.remember(&response);
-            let Some(id) = message.get("id") else { return Ok(Value::Null) };
-            let status = response.status().as_u16();
-            let reply = match &mut self.transport {
-                Transport::Events(stream) => stream.reply_to(id).await?,
-                _ => replies::read(response, id).await?,
+            let (status, reply) = loop {
+                let response = accepted(request.follow(&self.client, self.signer).await?).await?;
+                self.remember(&response);
+                let Some(id) = message.get("id") else { return Ok(Value::Null) };
+                let status = response.status().as_u16();
+                if let Transport::Events(stream) = &mut self.transport {
+                    break (status, stream.reply_to(id).await?);
+                }
+                match replies::read(response, id).await? {
+                    Reply::Message(reply) => break (status, reply),
+                    // Some origins open the older transport's stream for a POST too.
+                    Reply::Endpoint(stream, endpoint) => self.use_events(stream, &endpoint)?,
+                }
+                request.url = self.template.url.clone();
             };
-            reply.get("result").cloned().ok_or_else(|| {
+            reply.get("result").filter(|_| reply["error"].is_null()).cloned().ok_or_else(|| {
                 let reason = reply["error"]["data"]["reason"].as_str().map(str::to_owned);
                 Refused::new(status, reason, reply.to_string().as_bytes()).into()
             })
