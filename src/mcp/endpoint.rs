@@ -11,12 +11,10 @@ const MIN_ID_BYTES: usize = 4;
 
 /// Whether the path is one at which servers speak Streamable HTTP by custom.
 pub(crate) fn is_streamable(path: &str) -> bool {
-    let is_plain =
-        || path.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"/-_".contains(&byte));
+    let is_plain = || !path.contains(['%', ';', '\\']) && !path.contains("..");
+    let ends_so = || words(path).last().is_some_and(|last| is_one_of(last, &["mcp"]));
     matches!(path, "/" | "/mcp")
-        || (path.trim_end_matches('/').ends_with("/mcp")
-            && is_plain()
-            && !words(path).any(|word| is_inbox(word) || is_stream(word)))
+        || (ends_so() && is_plain() && !words(path).any(|it| is_inbox(it) || is_stream(it)))
 }
 
 /// Whether the path is one at which servers open the older transport's stream by custom.

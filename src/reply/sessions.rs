@@ -111,12 +111,16 @@ pub(crate) fn check(
             }
         }
     }
+    // The policy cannot have spelled out a session's id.
+    let is_listed =
+        || query.is_empty() && policy.routing.mcp_paths.iter().flatten().any(|it| it == path);
+    let needs_tag = || needs_url_tag(path, query, has_usual_id) && !is_listed();
     match url_tag {
         Some(tag) if origin_id(&tag) == Some("") => check_id(&(url_as_id(path, query) + &tag)),
         Some(_) => Err(expired()),
-        None if key.is_some() && intent.may_be_rpc && needs_url_tag(path, query, has_usual_id) => {
+        None if key.is_some() && intent.may_be_rpc && needs_tag() => {
             Err(Reason::SessionExpired.because(
-                "This URL looks like an HTTP+SSE session's, and lacks the tag that SESSION_SECRET gives one. Start a new session. If it is a Streamable HTTP endpoint, the operator should end its path with /mcp.",
+                "This URL looks like an HTTP+SSE session's, and lacks the tag that SESSION_SECRET gives one. Start a new session. If it is a Streamable HTTP endpoint, the operator should spell it out in mcpPaths, or end its path with /mcp.",
             ))
         }
         None => Ok(()),

@@ -1,7 +1,5 @@
 //! From the gate's URLs to the origin's, and back.
 
-use std::fmt;
-
 use super::path::toggle_last_slash;
 use super::query;
 use crate::http::{Target, UrlError};
@@ -11,25 +9,16 @@ use crate::http::{Target, UrlError};
 const REDIRECT_MARK: &str = "gate-redirected";
 
 /// What is wrong with `MCP_ORIGIN_URL`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum OriginUrlError {
     /// It is not an HTTP URL.
+    #[error("{0}")]
     Url(UrlError),
     /// A query needs a path, since requests otherwise keep their own.
+    #[error("it has a query and no path")]
     QueryWithoutPath,
 }
-
-impl fmt::Display for OriginUrlError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Url(error) => error.fmt(f),
-            Self::QueryWithoutPath => f.write_str("it has a query and no path"),
-        }
-    }
-}
-
-impl std::error::Error for OriginUrlError {}
 
 /// `MCP_ORIGIN_URL`.
 #[derive(Debug)]

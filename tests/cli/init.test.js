@@ -8,7 +8,7 @@ import { test } from "node:test";
 import { unstable_readConfig as readConfig } from "wrangler";
 import { json, LEDGER, listen, startGate } from "../support/gate.js";
 import { CLI, cli, exec, scratch } from "../support/programs.js";
-import { startOlderOrigin } from "./older-origin.js";
+import { startLenientOrigin, startOlderOrigin } from "./older-origin.js";
 
 const readOnly = (name, description) => ({ name, description, annotations: { readOnlyHint: true } });
 const TOOLS = [readOnly("search", "Finds products"), { name: "checkout", description: "Buys one\nand more" }, { name: "refund", annotations: { readOnlyHint: "true" } }];
@@ -119,9 +119,10 @@ test("a public origin is a var, and an HTTP+SSE origin keeps its other path", as
   assert.match(project.warnings[0], /503/);
   assert.deepEqual([{ ...readConfig({ config: project.path("wrangler.toml") }).vars }, existsSync(project.path(".dev.vars"))], [{ MCP_ORIGIN_URL: "http://origin.example/mcp" }, false]);
 
-  const origin = await startOlderOrigin(t);
-  const older = await init(t, origin.url);
-  assert.deepEqual([older.allowed, older.read(".dev.vars")], [["search"], `MCP_ORIGIN_URL='${origin.url}/'\n`]);
+  for (const origin of [await startOlderOrigin(t), await startLenientOrigin(t)]) {
+    const older = await init(t, origin.url);
+    assert.deepEqual([older.allowed, older.read(".dev.vars")], [["search"], `MCP_ORIGIN_URL='${origin.url}/'\n`]);
+  }
 });
 
 test("the dependency is one that can be installed with no registry", async (t) => {

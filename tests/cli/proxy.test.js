@@ -8,7 +8,7 @@ import { SSEClientTransport } from "@modelcontextprotocol/sdk/client/sse.js";
 import { json, listen, open, send, shopperPolicy, startGate } from "../support/gate.js";
 import { startProxy } from "../support/programs.js";
 import { call, newKey, request } from "../support/sign.js";
-import { startOlderOrigin } from "./older-origin.js";
+import { startLenientOrigin, startOlderOrigin } from "./older-origin.js";
 
 const key = newKey();
 
@@ -69,6 +69,12 @@ test("proxy carries MCP's HTTP+SSE transport", async (t) => {
     assert.ok(origin.seen.every(({ headers }) => headers["gate-agent-id"] === "shopper"));
   });
 
+  await t.test("through a gate that binds an id in the endpoint's path", async (t) => {
+    const origin = await startLenientOrigin(t);
+    const gate = await startGate(t, { policy: shopperPolicy(key), upstream: origin.url, env: { SESSION_SECRET: "sixteen or more characters" } });
+    assert.equal(await search(await startProxy(t, `${gate.url}/sse`, key)), "green tea");
+  });
+
   await t.test("when the endpoint is an absolute URL, or the root", async (t) => {
     for (const options of [{ absolute: true }, { absolute: true, path: "/" }, { path: "/" }]) {
       const origin = await startOlderOrigin(t, options);
@@ -87,6 +93,7 @@ test("proxy carries MCP's HTTP+SSE transport", async (t) => {
       "event: endpoint\r\ndata: https://other.example/messages\r\n\r\n",
       ": hello\n\ndata: /a\n\nevent: endpoint\ndata: /b\n\n",
       `data: ${"a".repeat(100_000)}\n\n`,
+      "data: unfinished",
     ]) {
       assert.equal(await (await fetch(local)).text(), stream);
     }

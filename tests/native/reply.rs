@@ -234,6 +234,14 @@ fn an_endpoint_that_could_not_be_told_from_a_streamable_one_is_withheld() {
 }
 
 #[test]
+fn a_path_that_the_policy_spells_out_needs_no_tag() {
+    let policy = json!({ "mcpPaths": [format!("/hook/{ID}"), "/hook/*"] });
+    let gate = Gate::new(policy, Some("sixteen or more characters"));
+    assert_eq!(code(gate.ping("ann", &format!("/hook/{ID}"))), "allowed");
+    assert_eq!(code(gate.ping("ann", &format!("/hook/{ID}0"))), "session_expired");
+}
+
+#[test]
 fn a_stream_cannot_be_opened_in_another_s_session() {
     let gate = Gate::with_sessions();
     let anns = gate.endpoint("ann", "/sse", &format!("/messages?sessionId={ID}"));

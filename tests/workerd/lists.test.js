@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { brotliCompressSync, deflateSync, gzipSync } from "node:zlib";
-import { assertRefusal, json, shopperPolicy, startGate } from "../support/gate.js";
-import { call, newKey, rpc, signed } from "../support/sign.js";
+import { builtWorker, script } from "../../scripts/lib/workerd.ts";
+import { assertRefusal, eventually, json, shopperPolicy, startGate, tally } from "../support/gate.js";
+import { call, newKey, request, rpc, signed } from "../support/sign.js";
 
 const key = newKey();
 const result = (value, id = 1) => ({ jsonrpc: "2.0", id, result: value });
@@ -84,6 +85,25 @@ test("an agent sees only what it may call", async (t) => {
     }
   });
 
+  await t.test("pings pass, and a stream that a POST opens is filtered too", async () => {
+    const ping = "event: ping\ndata: ping\n\n";
+    assert.equal((await ask(`${ping}data: ${FULL}\n\n`, EVENTS)).text, `${ping}data: ${FILTERED}\n\n`);
+    const stream = (host, list) => `${ping}event: endpoint\r\ndata: http://${host}/messages/1\r\n\r\ndata: ${list}\n\n`;
+    for (const body of [rpc("initialize", {}), call("search")]) {
+      assert.equal((await ask(stream("127.0.0.1:10105", FULL), EVENTS, 200, { url: "/sse", body })).text, stream("gate.example", FILTERED));
+    }
+  });
+
+  await t.test("a resource of any size passes, and is private", async () => {
+    for (const bytes of [10, 12 << 20]) {
+      const read = JSON.stringify(result({ contents: [{ text: "a".repeat(bytes) }], cacheScope: "public" }));
+      for (const [sent, headers] of [[read, {}], [`data: ${read}\n\n`, EVENTS]]) {
+        const { text } = await ask(sent, headers, 200, { body: rpc("resources/read", { uri: "shop://public/a" }) });
+        assert.ok(text === sent.replace("public", "private"), text.slice(-100));
+      }
+    }
+  });
+
   await t.test("other replies are left alone", async () => {
     assert.equal((await ask(FULL, { etag: "1" }, 200, { body: call("search") })).headers.etag, "1");
     assert.equal((await ask(FULL, {}, 200, { method: "GET" })).text, FULL);
@@ -92,5 +112,71 @@ test("an agent sees only what it may call", async (t) => {
     const error = { jsonrpc: "2.0", id: 1, error: { code: -32601, message: "no" } };
     gate.origin = json(error);
     assert.deepEqual((await gate.send(signed(key, { body: rpc("tools/list") }))).json(), error);
+  });
+});
+
+/** The gate, with the size of its WASM memory at /memory. */
+const METERED = `
+  let memory;
+  WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+    construct(original, args) {
+      const instance = Reflect.construct(original, args);
+      memory = instance.exports.memory;
+      return instance;
+    },
+  });
+  export const size = () => memory.buffer.byteLength;`;
+const FRONT = `
+  import { size } from "./metered.js";
+  import gate from "./index.js";
+  export default { fetch: (request, ...rest) => (request.url.endsWith("/memory") ? Response.json(size()) : gate.fetch(request, ...rest)) };`;
+
+test("replies draw on the memory budget", async (t) => {
+  const listOf = (bytes, id) => {
+    const tools = Array.from({ length: bytes >> 10 }, (_, index) => ({ name: index ? "search" : "checkout", description: "a".repeat(985) }));
+    return JSON.stringify(result({ tools }, id));
+  };
+  const start = async (each) => {
+    const modules = [script("front.js", FRONT), script("metered.js", METERED), ...builtWorker()];
+    const policy = { anonymous: { allowTools: ["search"] }, limits: { maxBatch: 100 } };
+    const gate = await startGate(each, { policy, worker: { modules } });
+    const staysUnder = async (limit) => {
+      const mebibytes = (await gate.send(request({ url: "/memory" }))).json() / (1 << 20);
+      each.diagnostic(`WASM memory: ${mebibytes} MiB`);
+      assert.ok(mebibytes < limit, `${mebibytes} MiB`);
+    };
+    return { gate, staysUnder };
+  };
+
+  for (const [name, headers, sent] of [["JSON", {}, listOf(1 << 20)], ["streams", EVENTS, `data: ${listOf(1 << 20)}\n\n`]]) {
+    await t.test(`150 lists of 1 MiB at once, in ${name}`, async (each) => {
+      const { gate, staysUnder } = await start(each);
+      const [body, open] = [Buffer.from(sent), []];
+      let answered = 0;
+      gate.origin = (_, response) => open.push(response) && response.writeHead(200, headers).write(body.subarray(0, -2));
+      const list = () => gate.send(request({ body: rpc("tools/list") }));
+      const sending = Array.from({ length: 150 }, () => list().finally(() => answered++));
+      // No list ends until the budget has turned most of them away.
+      for (let before = -1; answered < 138; before = answered) await eventually(() => answered > before);
+      await eventually(() => open.length === 150);
+      for (const response of open) response.end(body.subarray(-2));
+      const replies = await Promise.all(sending);
+      const { ok, overloaded } = tally(replies.map(({ text }) => ({ reason: /"reason":"(\w+)"/.exec(text)?.[1] })));
+      assert.ok(ok >= 1 && ok <= 12 && ok + overloaded === 150, `${ok} passed and ${overloaded} were refused`);
+      assert.ok(replies.every(({ text }) => !text.includes("checkout")));
+      if (name === "JSON") assertRefusal(replies.find(({ reason }) => reason), 503, "overloaded");
+      await staysUnder(64);
+      gate.origin = (_, response) => response.writeHead(200, headers).end(body);
+      assert.match((await list()).text, /"private"/);
+    });
+  }
+
+  await t.test("one batch of 100 lists", async (each) => {
+    const { gate, staysUnder } = await start(each);
+    const ids = Array.from({ length: 100 }, (_, id) => id);
+    gate.origin = (_, response) => response.end(`[${ids.map((id) => listOf(80 << 10, id))}]`);
+    const reply = await gate.send(request({ body: ids.map((id) => ({ ...rpc("tools/list"), id })) }));
+    assert.deepEqual(reply.json().map(({ result: { tools } }) => tools.length), ids.map(() => 79));
+    await staysUnder(36);
   });
 });

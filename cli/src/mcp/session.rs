@@ -179,7 +179,8 @@ impl<'a> Session<'a> {
         let timeout = self.timeout;
         let exchange = async {
             let (status, reply) = loop {
-                let response = accepted(request.follow(&self.client, self.signer).await?).await?;
+                let response = request.clone().follow(&self.client, self.signer).await?;
+                let response = accepted(response).await?;
                 self.remember(&response);
                 let Some(id) = message.get("id") else { return Ok(Value::Null) };
                 let status = response.status().as_u16();
