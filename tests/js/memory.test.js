@@ -58,10 +58,10 @@ test("a key set is not read while uploads fill the budget, and a small one is", 
   await upload.stalled;
   try {
     await admitted(from("small.example", small));
-    const refusal = await from("large.example", large);
-    assert.match(await refused(refusal, 503, refusal.reason), /maxBytesInFlight/);
+    assert.match(await refused(from("large.example", large), 503, "overloaded"), /maxBytesInFlight/);
   } finally {
     upload.end();
     await answered;
   }
+  await admitted(from("large.example", large));
 });

@@ -6,8 +6,8 @@ import { connect } from "node:net";
 import { test } from "node:test";
 import { getRequestListener } from "@hono/node-server";
 import { builtWorker, script } from "../../scripts/lib/workerd.ts";
-import { eventually, listen, open, readReply, shopperPolicy, startGate, tally } from "../support/gate.js";
-import { call, newKey, request, rpc, signed } from "../support/sign.js";
+import { eventually, listen, shopperPolicy, startGate } from "../support/gate.js";
+import { call, newKey, rpc, signed } from "../support/sign.js";
 
 const KIB = 1024;
 const key = newKey();
@@ -22,13 +22,21 @@ function countInstances() {
   return count;
 }
 
-/** KV forgets everything here, so only the instance's own memory refuses a used signature. */
+/**
+ * KV forgets everything here, so only the instance's own memory refuses a used signature. A response
+ * leaves a little late, so that bytes are sure to arrive after the gate is done with their request.
+ */
 const FRONT = `
   import { count } from "./count.js";
   import gate from "./index.js";
   const NONCE_STORE = { get: () => null, put() {} };
   let forgetful;
-  export default { fetch: (request, env, ctx) => request.url.endsWith("/count") ? Response.json(count) : gate.fetch(request, (forgetful ??= { ...env, NONCE_STORE }), ctx) };`;
+  export default {
+    fetch(request, env, ctx) {
+      if (request.url.endsWith("/count")) return Response.json(count);
+      return gate.fetch(request, (forgetful ??= { ...env, NONCE_STORE }), ctx).finally(() => scheduler.wait(10));
+    },
+  };`;
 
 const count = countInstances();
 const { Authenticator } = await import("webmcp-gate");
@@ -51,14 +59,15 @@ const HOSTS = {
   }),
 };
 
-/** Sends `first` bytes of a body and never its end. Resolves to the reply, or to `{}` if there is none. */
+/** Sends `first` bytes of a body and never its end. Node's own client would stop writing once it is refused. */
 function upload(port, { how, first, length }) {
-  const outgoing = open(port, request({ body: "", headers: length ? { "content-length": length } : {} })).on("error", () => {});
-  outgoing.write(Buffer.alloc(first, " "), () => how === "abort" && outgoing.destroy());
-  // It goes on dripping after its refusal, in chunks that would each make a buffer grow.
-  const drip = how === "drip" && setInterval(() => outgoing.write(Buffer.alloc(length ? 1 : 2 * KIB, " ")), 20);
-  const stop = () => (clearInterval(drip), outgoing.destroy());
-  return { stop, reply: new Promise((resolve) => readReply(outgoing.on("close", () => setImmediate(resolve, {}))).then(resolve, () => resolve({}))) };
+  const socket = connect(port, "127.0.0.1").setNoDelay().on("error", () => {});
+  const framed = (bytes) => (length ? " ".repeat(bytes) : `${bytes.toString(16)}\r\n${" ".repeat(bytes)}\r\n`);
+  socket.write(`POST /mcp HTTP/1.1\r\nHost: gate.example\r\n${length ? `Content-Length: ${length}` : "Transfer-Encoding: chunked"}\r\n\r\n`);
+  socket.write(framed(first), () => how === "abort" && socket.destroy());
+  const drip = how === "drip" && setInterval(() => socket.write(framed(1)), 2);
+  const reason = new Promise((resolve) => socket.on("data", (reply) => resolve(/^gate-reason: (\w+)/im.exec(reply)?.[1])).on("close", () => resolve("cut off")));
+  return { reason, stop: () => (clearInterval(drip), socket.destroy()) };
 }
 
 const UPLOADS = ["drip", "stall", "abort"].flatMap((how) => [
@@ -93,15 +102,14 @@ for (const [host, options] of Object.entries(HOSTS)) {
     await t.test("an honest call is served, and a used signature stays refused", async () => {
       const uploads = [...UPLOADS, ...UPLOADS].map((each) => upload(gate.port, each));
       t.after(() => uploads.forEach(({ stop }) => stop()));
-      let replies;
-      void Promise.all(uploads.map(({ reply }) => reply)).then((all) => (replies = all));
-      await eventually(async () => (await honestCallIsServed(), replies));
+      let reasons;
+      void Promise.all(uploads.map(({ reason }) => reason)).then((all) => (reasons = all));
+      await eventually(async () => (await honestCallIsServed(), reasons));
       let roundsAfterwards = 0;
       await eventually(async () => (await honestCallIsServed(), ++roundsAfterwards === 10));
       uploads.forEach(({ stop }) => stop());
 
-      const refusals = Object.keys(tally(replies.filter(({ status }) => status)));
-      assert.deepEqual(refusals.toSorted(), ["overloaded", "request_malformed"]);
+      assert.deepEqual([...new Set(reasons)].toSorted(), ["cut off", "overloaded", "request_malformed"]);
       assert.equal(await instances(), before);
       assert.doesNotMatch(gate.logs.join("\n"), /restarted|misconfigured/);
     });
