@@ -152,12 +152,12 @@ test("replies draw on the memory budget", async (t) => {
     await t.test(`150 lists of 1 MiB at once, in ${name}`, async (each) => {
       const { gate, staysUnder } = await start(each);
       const [body, open] = [Buffer.from(sent), []];
-      let answered = 0;
+      const answered = [];
       gate.origin = (_, response) => open.push(response) && response.writeHead(200, headers).write(body.subarray(0, -2));
       const list = () => gate.send(request({ body: rpc("tools/list") }));
-      const sending = Array.from({ length: 150 }, () => list().finally(() => answered++));
+      const sending = Array.from({ length: 150 }, () => list().finally(() => answered.push(1)));
       // No list ends until the budget has turned most of them away.
-      for (let before = -1; answered < 138; before = answered) await eventually(() => answered > before);
+      for (let count = 1; count <= 138; count++) await eventually(() => answered.length >= count);
       await eventually(() => open.length === 150);
       for (const response of open) response.end(body.subarray(-2));
       const replies = await Promise.all(sending);
