@@ -1,7 +1,7 @@
 //! Seeded properties of the parsers.
 
 #[path = "../common/parsers.rs"]
-mod parsers;
+mod checks;
 #[path = "../common/tokens.rs"]
 mod tokens;
 
@@ -35,7 +35,7 @@ macro_rules! never_panics {
             #![proptest_config(seeded(1000))]
             $(#[test]
             fn $parser(data in prop_oneof![9 => mutations(include_bytes!($seed)), 1 => any::<Vec<u8>>()]) {
-                parsers::$parser(&data);
+                checks::$parser(&data);
             })+
         }
     };
@@ -166,12 +166,12 @@ proptest! {
         let mut cuts: Vec<_> = cuts.iter().map(|cut| cut.index(stream.len() + 1)).chain([0, stream.len()]).collect();
         cuts.sort_unstable();
         let chunks = cuts.windows(2).map(|pair| &stream[pair[0]..pair[1]]);
-        prop_assert_eq!(parsers::filter_events(chunks), parsers::filter_events([&stream[..]]));
+        prop_assert_eq!(checks::filter_events(chunks), checks::filter_events([&stream[..]]));
     }
 
     #[test]
     fn a_hidden_tool_never_appears_and_every_other_does((stream, shown) in streams()) {
-        let out = String::from_utf8(parsers::filter_events([&stream[..]])).unwrap();
+        let out = String::from_utf8(checks::filter_events([&stream[..]])).unwrap();
         prop_assert!(!out.contains("chec"), "{out}");
         prop_assert_eq!(out.matches("search").count(), shown);
     }
