@@ -61,7 +61,7 @@ export async function compare({ cases, ratios }: Group, rounds: number): Promise
   const ratioRows = ratios.map(({ title, of, to, must, aim }) => {
     const byRound = cpu(of).map((micros, round) => micros / cpu(to)[round]!);
     const overall = mean(cpu(of)) / mean(cpu(to));
-    return [title, overall.toFixed(2), margin(cpu(of), cpu(to)).toFixed(2), spread(byRound, 2), ...judged(overall, must, aim)];
+    return [title, overall.toFixed(2), margin(cpu(of), cpu(to)).toFixed(2), quantile(byRound, 0.5).toFixed(2), spread(byRound, 2), ...judged(overall, must, aim)];
   });
-  table([["CPU ratio", "Over all rounds", "Give or take", "Middle 80% of rounds", "Must", "Aim"], ...ratioRows]);
+  table([["CPU ratio", "Over all rounds", "Give or take", "Median round", "Middle 80% of rounds", "Must", "Aim"], ...ratioRows]);
 }
