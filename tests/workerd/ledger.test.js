@@ -136,6 +136,8 @@ test("inside the ledger", async (t) => {
 
   await t.test("a claim writes one row, and reads no more when the table is full", async () => {
     const later = Date.now() + 600_000;
+    // The first claim also makes the table.
+    await claim("cost", later);
     const empty = await claim("cost", later);
     await post("cost", "sql", `WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 100000) INSERT INTO nonces_v1 SELECT randomblob(32), ${later} FROM n`);
     assert.deepEqual(await claim("cost", later), empty);
