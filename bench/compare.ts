@@ -15,6 +15,8 @@ const WARM_UP_ROUNDS = 20;
 const mean = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
 const spread = (values: number[], digits: number): string => [0.1, 0.9].map((at) => quantile(values, at).toFixed(digits)).join(" to ");
 
+const shuffled = (names: string[]): string[] => names.map((name) => ({ name, place: Math.random() })).toSorted((a, b) => a.place - b.place).map(({ name }) => name);
+
 /** Half the width of the 95% confidence interval of the ratio of two means, whose samples are paired by round. */
 function margin(of: number[], to: number[]): number {
   const ratio = mean(of) / mean(to);
@@ -41,8 +43,8 @@ export async function compare({ cases, ratios }: Group, rounds: number): Promise
   };
   try {
     for (let round = 0; round < WARM_UP_ROUNDS + rounds; round++) {
-      // The order turns, so that no case always inherits the same neighbour's garbage.
-      for (const name of round % 2 ? names.toReversed() : names) {
+      // So that no case always inherits the same neighbour's garbage, or its warm caches.
+      for (const name of shuffled(names)) {
         const sample = await measure(cases[name]!, round);
         if (round >= WARM_UP_ROUNDS) samples.get(name)!.push(sample);
       }
