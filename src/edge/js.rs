@@ -153,13 +153,8 @@ pub fn forward_init(
     ]))
 }
 
-/// Reads a reply's body of at most `limit` bytes.
-pub async fn read_reply(body: Option<Stream>, limit: usize) -> Result<Vec<u8>, FetchError> {
-    read_holding(body, limit, |_| Ok(())).await
-}
-
-/// As [`read_reply`]. `hold` is asked for each new size of the buffer.
-pub async fn read_holding(
+/// Reads a reply's body of at most `limit` bytes. `hold` is asked for each new size of the buffer.
+pub async fn read_reply(
     body: Option<Stream>,
     limit: usize,
     mut hold: impl FnMut(usize) -> Result<(), FetchError>,

@@ -51,6 +51,6 @@ pub(super) async fn send_with(
     let body = if response.status() == 200 { response.body() } else { None };
     let mut room = platform.room(LIFETIME_MS);
     let hold = |bytes: usize| room.hold(bytes as u64).map_err(|_| FetchError::NoRoom);
-    let body = js::read_holding(body.map(JsCast::unchecked_into), request.max_bytes, hold).await?;
+    let body = js::read_reply(body.map(JsCast::unchecked_into), request.max_bytes, hold).await?;
     Ok(Response { status: response.status(), headers: js::header_pairs(response.headers()), body })
 }
