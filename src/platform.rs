@@ -201,23 +201,6 @@ impl Platform {
     }
 }
 
-/// Asks every question at once, so that they take one round trip. The answers are in their order.
-pub(crate) async fn together<T>(mut questions: Vec<BoxFuture<'_, T>>) -> Vec<T> {
-    let mut answers: Vec<Option<T>> = questions.iter().map(|_| None).collect();
-    poll_fn(|context| {
-        for (question, answer) in questions.iter_mut().zip(&mut answers) {
-            if answer.is_none()
-                && let Poll::Ready(done) = question.as_mut().poll(context)
-            {
-                *answer = Some(done);
-            }
-        }
-        if answers.iter().all(Option::is_some) { Poll::Ready(()) } else { Poll::Pending }
-    })
-    .await;
-    answers.into_iter().flatten().collect()
-}
-
 struct Offline(u64);
 
 impl Clock for Offline {

@@ -1,5 +1,6 @@
 //! A Worker's variables. Each may be text, JSON or a Secrets Store binding.
 
+use futures_util::future::join_all;
 use wasm_bindgen::prelude::*;
 use worker::Env;
 use worker::js_sys::{Array, JSON, Reflect};
@@ -8,7 +9,6 @@ use zeroize::Zeroizing;
 use super::js::{StoredSecret, property, settle};
 use super::platform::platform;
 use crate::gate::switch_is_on;
-use crate::platform::{BoxFuture, together};
 use crate::text::unquote;
 use crate::{Reason, Refusal};
 
@@ -90,10 +90,10 @@ impl RawVariables {
     /// Reads every variable, waiting at most `timeout_ms` for those in the Secrets Store.
     pub async fn read(&self, timeout_ms: u64) -> Variables {
         let (mut variables, platform) = (self.read_plain(), &platform());
-        let mut questions: Vec<BoxFuture<'_, ()>> = Vec::new();
+        let mut questions = Vec::new();
         for ((raw, value), name) in self.values.iter().zip(&mut variables.0).zip(self.names()) {
             let Some(secret) = raw.as_ref().ok().and_then(stored_secret) else { continue };
-            questions.push(Box::pin(async move {
+            questions.push(async move {
                 let answer = platform.within(timeout_ms, settle(secret.get())).await;
                 let text = answer.and_then(|it| it.ok()?.as_string());
                 *value = text.map(|text| Some(text.into())).ok_or_else(|| {
@@ -101,9 +101,9 @@ impl RawVariables {
                         "{name} could not be read from the Secrets Store. Nothing was forwarded; retry."
                     ))
                 });
-            }));
+            });
         }
-        together(questions).await;
+        join_all(questions).await;
         variables
     }
 
