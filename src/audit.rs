@@ -2,11 +2,13 @@
 
 use std::fmt::Write;
 
+use crate::control::Event;
 use crate::directory::Auth;
+use crate::discovery::signature_agent;
 use crate::identity::{ForeignSignature, Principal, Rejection};
 use crate::json::push_string;
 use crate::mcp::Intent;
-use crate::signature::Dialect;
+use crate::signature::{Dialect, SignatureHeaders};
 use crate::text::{clip, distinct};
 use crate::{Reason, Refusal, Request, VerifiedSigner};
 
@@ -32,7 +34,7 @@ pub struct Audit {
     pub auth: Option<Auth>,
     /// The client to which the request's token was issued.
     pub client_id: Option<String>,
-    ignored_signature: Option<ForeignSignature>,
+    pub(crate) ignored_signature: Option<ForeignSignature>,
     /// The tools that the request calls.
     pub tools: Vec<String>,
     /// The JSON-RPC methods in the request, once each.
@@ -75,9 +77,16 @@ impl Audit {
         self.dialects = signer.dialects().to_vec();
     }
 
-    pub(crate) fn rejected(&mut self, rejection: &Rejection) {
+    /// With `request`, it also notes the key-set URL that a stranger claims, for the counts.
+    pub(crate) fn rejected(&mut self, rejection: &Rejection, request: Option<&Request<'_>>) {
+        let reason = rejection.refusal.reason();
+        if matches!(reason, Reason::AgentNotInDirectory | Reason::UnknownKeyid)
+            && rejection.claimed_keyid.is_some()
+        {
+            self.claimed_url = request.and_then(claimed_url);
+        }
         self.claimed_keyid.clone_from(&rejection.claimed_keyid);
-        self.agent.clone_from(&rejection.agent);
+        self.agent = rejection.agent().map(str::to_owned);
         self.client_id.clone_from(&rejection.client_id);
         if let Some(signer) = &rejection.signer {
             self.signed_by(signer);
@@ -105,6 +114,24 @@ impl Audit {
     pub(crate) fn observed(&mut self, refusal: &Refusal) {
         self.refused(refusal);
         self.outcome = "observed";
+    }
+
+    /// What the live controls count, unless the request was public or the gate answered it itself.
+    pub(crate) fn event(&self) -> Option<Event<'_>> {
+        let is_counted = !matches!(self.outcome, "public" | "answered") && self.operator.is_none();
+        is_counted.then(|| Event {
+            outcome: self.outcome,
+            reason: self.reason,
+            agent: self.agent.as_deref(),
+            tools: &self.tools,
+            keyid: self.keyid.as_deref().or(self.claimed_keyid.as_deref()),
+            url: self.signature_agent.as_deref().or(self.claimed_url.as_deref()),
+            verified: self.keyid.is_some(),
+            method: &self.method,
+            path: &self.path,
+            detail: self.detail.as_deref(),
+            duration_ms: self.duration_ms.unwrap_or(0),
+        })
     }
 
     /// The line, with the status that the client was sent.
@@ -147,6 +174,15 @@ impl Audit {
         let _ = write!(line, ",\"status\":{status}}}");
         line
     }
+}
+
+/// The key-set URL that the first signature names. Nothing has verified it.
+fn claimed_url(request: &Request<'_>) -> Option<String> {
+    let headers = SignatureHeaders::read(&request.headers).ok()?;
+    let signatures = headers.parse(SignatureHeaders::MAX_LABELS).ok()?;
+    let header = request.headers.get("signature-agent")?;
+    let (pointers, _) = signature_agent(&header, signatures.first()?).ok()?;
+    Some(pointers.first()?.url()?.identity().to_string())
 }
 
 fn joined(names: &[String]) -> Option<String> {

@@ -1,14 +1,12 @@
 //! Assembles an [`Authenticator`], and refuses a set-up that cannot keep its policy.
 
 use std::collections::HashMap;
-use std::fmt;
 use std::rc::Rc;
 
 use crate::control::{ControlStore, Controls};
 use crate::forward::Upstream;
 use crate::forward::countersign::SignerError;
-use crate::gate::Authenticator;
-use crate::gate::live::Live;
+use crate::gate::{Authenticator, Meters};
 use crate::jsonc::Problem;
 use crate::kya::{KyaPayVerifier, KyaVerifier};
 use crate::mcp::ToolExtractor;
@@ -25,53 +23,36 @@ use crate::text::quote;
 use crate::{AgentDirectory, Policy, Reason, Refusal, Signer};
 
 /// Why a gate cannot be built. As a [`Refusal`] it is `misconfigured`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BuildError {
     /// `MCP_ORIGIN_URL` is not usable.
+    #[error("MCP_ORIGIN_URL must be a URL such as https://shop.example, but {0}")]
     OriginUrl(OriginUrlError),
     /// `MCP_ORIGIN_URL` has a path, and the policy has `publicPaths` or `routes`.
+    #[error(
+        "MCP_ORIGIN_URL has a path, so publicPaths and routes would all lead to it; remove the path"
+    )]
     PinnedOriginWithPaths,
     /// `SESSION_SECRET` is too short.
+    #[error("SESSION_SECRET must have at least {MIN_SECRET_BYTES} characters")]
     ShortSessionSecret,
     /// The policy requires KYA at this place, and nothing can verify it.
+    #[error("The policy is wrong at {0}")]
     NoKyaVerifier(Problem),
     /// `rateLimiter` has this name, and no limiter does.
+    #[error("rateLimiter names {}, and there is no such Rate Limiting binding", quote(.0))]
     NoRateLimiter(String),
     /// The policy needs the ledger, and there is none.
+    #[error("quotas and exactlyOnceTools need the LEDGER binding")]
     NoLedger,
     /// The policy has `operators`, and there is no store for their blocks or for their nonces.
+    #[error("operators need the LEDGER binding")]
     NoControlStore,
     /// An issuer has `introspection`, and the secret of this name is not set.
+    #[error("introspection needs the secret {0}, which is not set")]
     NoIntrospectionSecret(String),
 }
-
-impl fmt::Display for BuildError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::OriginUrl(why) => {
-                write!(f, "MCP_ORIGIN_URL must be a URL such as https://shop.example, but {why}")
-            }
-            Self::PinnedOriginWithPaths => f.write_str(
-                "MCP_ORIGIN_URL has a path, so publicPaths and routes would all lead to it; remove the path",
-            ),
-            Self::ShortSessionSecret => {
-                write!(f, "SESSION_SECRET must have at least {MIN_SECRET_BYTES} characters")
-            }
-            Self::NoKyaVerifier(problem) => write!(f, "The policy is wrong at {problem}"),
-            Self::NoRateLimiter(name) => {
-                write!(f, "rateLimiter names {}, and there is no such Rate Limiting binding", quote(name))
-            }
-            Self::NoIntrospectionSecret(name) => {
-                write!(f, "introspection needs the secret {name}, which is not set")
-            }
-            Self::NoControlStore => f.write_str("operators need the LEDGER binding"),
-            Self::NoLedger => f.write_str("quotas and exactlyOnceTools need the LEDGER binding"),
-        }
-    }
-}
-
-impl std::error::Error for BuildError {}
 
 impl From<BuildError> for Refusal {
     fn from(error: BuildError) -> Self {
@@ -114,7 +95,7 @@ impl Builder {
             timeout_ms: memory.policy.limits().store_timeout_ms,
         };
         let recent = memory.nonces.clone();
-        let gate = Authenticator {
+        let meters = Meters {
             nonces: Nonces { deadline: deadline(), recent, backend: None, exact: None },
             rates: RateLimits {
                 deadline: deadline(),
@@ -122,15 +103,18 @@ impl Builder {
                 paused: memory.paused_addresses.clone(),
             },
             quotas: Quotas { deadline: deadline(), store: None },
-            memory,
-            introspection_secret: None,
             kya: None,
+        };
+        let gate = Authenticator {
+            memory,
+            meters,
+            introspection_secret: None,
             extractor: None,
             upstream: Upstream::default(),
             signer: None,
             block_all: false,
             denied_agents: DeniedAgents::default(),
-            live: Live::default(),
+            controls: None,
         };
         Self { gate, origin_url: None, session_secret: None, control_store: None }
     }
@@ -142,31 +126,31 @@ impl Builder {
 
     /// Where nonces are recorded. Without one, a request that has a nonce is `misconfigured`.
     pub fn nonce_store(mut self, store: impl NonceStore + 'static) -> Self {
-        self.gate.nonces.backend = Some(NonceBackend::Store(Rc::new(store)));
+        self.gate.meters.nonces.backend = Some(NonceBackend::Store(Rc::new(store)));
         self
     }
 
     /// As [`Self::nonce_store`], for a store that reads and writes in two steps.
     pub fn nonce_log(mut self, log: impl NonceLog + 'static) -> Self {
-        self.gate.nonces.backend = Some(NonceBackend::Log(Rc::new(log)));
+        self.gate.meters.nonces.backend = Some(NonceBackend::Log(Rc::new(log)));
         self
     }
 
     /// The atomic store for `exactlyOnceTools`, asked beside the usual one.
     pub fn exact_nonce_store(mut self, store: impl NonceStore + 'static) -> Self {
-        self.gate.nonces.exact = Some(Rc::new(store));
+        self.gate.meters.nonces.exact = Some(Rc::new(store));
         self
     }
 
     /// Shares the in-memory record of nonces with other authenticators in this process.
     pub fn recent_nonces(mut self, recent: Rc<RecentNonces>) -> Self {
-        self.gate.nonces.recent = recent;
+        self.gate.meters.nonces.recent = recent;
         self
     }
 
     /// Where `quotas` are counted.
     pub fn quota_store(mut self, store: impl QuotaStore + 'static) -> Self {
-        self.gate.quotas.store = Some(Rc::new(store));
+        self.gate.meters.quotas.store = Some(Rc::new(store));
         self
     }
 
@@ -179,7 +163,7 @@ impl Builder {
 
     /// A limiter under the name that `rateLimiter` uses. `MCP_RATE` is the default one.
     pub fn rate_limiter(mut self, name: &str, limiter: impl RateLimiter + 'static) -> Self {
-        self.gate.rates.limiters.insert(name.to_owned(), Rc::new(limiter));
+        self.gate.meters.rates.limiters.insert(name.to_owned(), Rc::new(limiter));
         self
     }
 
@@ -191,7 +175,7 @@ impl Builder {
 
     /// Replaces the built-in KYA verifier.
     pub fn kya_verifier(mut self, verifier: impl KyaVerifier + 'static) -> Self {
-        self.gate.kya = Some(Rc::new(verifier));
+        self.gate.meters.kya = Some(Rc::new(verifier));
         self
     }
 
@@ -261,14 +245,14 @@ impl Builder {
         let origin = origin_url.as_deref().map(Origin::parse).transpose();
         gate.upstream.origin = origin.map_err(BuildError::OriginUrl)?.map(Rc::new);
         check(&gate)?;
-        gate.live = live(&gate, control_store)?;
+        gate.controls = controls(&gate, control_store)?;
         let session_key =
             |secret: &str| SessionKey::new(secret).ok_or(BuildError::ShortSessionSecret);
         gate.upstream.sessions = session_secret.as_deref().map(session_key).transpose()?;
         let Memory { policy, verifier, .. } = &mut gate.memory;
         verifier.keys.origin_host = gate.upstream.origin.as_ref().map(|it| it.host().into());
-        if let (None, Some(settings)) = (&gate.kya, &policy.kya) {
-            gate.kya = Some(Rc::new(KyaPayVerifier {
+        if let (None, Some(settings)) = (&gate.meters.kya, &policy.kya) {
+            gate.meters.kya = Some(Rc::new(KyaPayVerifier {
                 settings: settings.clone(),
                 platform: verifier.keys.platform.clone(),
                 keys: verifier.keys.cache.clone(),
@@ -279,18 +263,21 @@ impl Builder {
     }
 }
 
-fn live(gate: &Authenticator, store: Option<Rc<dyn ControlStore>>) -> Result<Live, BuildError> {
+fn controls(
+    gate: &Authenticator,
+    store: Option<Rc<dyn ControlStore>>,
+) -> Result<Option<Controls>, BuildError> {
     let memory = &gate.memory;
     if memory.policy.operators.is_empty() {
-        return Ok(Live::default());
+        return Ok(None);
     }
-    let atomic = match (&gate.nonces.exact, &gate.nonces.backend) {
+    let atomic = match (&gate.meters.nonces.exact, &gate.meters.nonces.backend) {
         (None, Some(NonceBackend::Store(store))) if store.is_atomic() => Some(store.clone()),
         (exact, _) => exact.clone(),
     };
     let (store, nonces) = store.zip(atomic).ok_or(BuildError::NoControlStore)?;
     let (policy, platform) = (memory.policy.clone(), memory.platform().clone());
-    Ok(Live(Some(Controls::new(policy, store, nonces, memory.control.clone(), platform))))
+    Ok(Some(Controls::new(policy, store, nonces, memory.control.clone(), platform)))
 }
 
 fn check(gate: &Authenticator) -> Result<(), BuildError> {
@@ -300,10 +287,11 @@ fn check(gate: &Authenticator) -> Result<(), BuildError> {
     {
         return Err(BuildError::PinnedOriginWithPaths);
     }
-    if let (Some(problem), None) = (&policy.needs_kya_verifier, &gate.kya) {
+    if let (Some(problem), None) = (&policy.needs_kya_verifier, &gate.meters.kya) {
         return Err(BuildError::NoKyaVerifier(problem.clone()));
     }
-    if let Some(name) = policy.rate_limiters().find(|name| !gate.rates.limiters.contains_key(*name))
+    if let Some(name) =
+        policy.rate_limiters().find(|name| !gate.meters.rates.limiters.contains_key(*name))
     {
         return Err(BuildError::NoRateLimiter(name.to_owned()));
     }
@@ -311,7 +299,7 @@ fn check(gate: &Authenticator) -> Result<(), BuildError> {
     {
         return Err(BuildError::NoIntrospectionSecret(name.to_owned()));
     }
-    let lacks_ledger = (policy.needs.quota_store && gate.quotas.store.is_none())
-        || (policy.needs.exact_nonces && !gate.nonces.can_be_exact());
+    let lacks_ledger = (policy.needs.quota_store && gate.meters.quotas.store.is_none())
+        || (policy.needs.exact_nonces && !gate.meters.nonces.can_be_exact());
     if lacks_ledger { Err(BuildError::NoLedger) } else { Ok(()) }
 }

@@ -65,8 +65,7 @@ impl DeniedAgents {
         }
         let name = quote(agent.or(keyid).unwrap_or_default());
         Err(Reason::AgentDenied
-            .because(format!("The operator has denied the agent {name} (DENY_AGENTS)."))
-            .even_in_observe_mode())
+            .because(format!("The operator has denied the agent {name} (DENY_AGENTS).")))
     }
 }
 

@@ -2,19 +2,17 @@
 
 use serde_json::json;
 
-use crate::audit::Audit;
 use crate::http::Response;
-use crate::identity::{Principal, Search, explain};
-use crate::{Reason, Refusal, Request};
+use crate::identity::{Search, explain};
+use crate::{Reason, Refusal, Request, VerifiedSigner};
 
-/// The report on `caller`, who was identified with `search`.
+/// The report on `signer`, who was identified with `search`.
 pub(crate) fn report(
     request: &Request<'_>,
-    caller: &Result<Principal, Refusal>,
+    signer: &Result<&VerifiedSigner, Refusal>,
     search: &Search,
-    audit: &mut Audit,
 ) -> Response {
-    let refusal = caller.as_ref().err();
+    let refusal = signer.as_ref().err();
     let status = match refusal.map(Refusal::reason) {
         None | Some(Reason::AgentNotInDirectory | Reason::AgentDenied) => "VALID",
         Some(Reason::MissingSignatureHeaders) => "MISSING_HEADERS",
@@ -24,17 +22,16 @@ pub(crate) fn report(
         Some(Reason::Misconfigured | Reason::StoreUnavailable | Reason::RequestTooLarge) => "ERROR",
         Some(_) => "INVALID",
     };
-    let label = caller.as_ref().ok().and_then(Principal::signer).map(|signer| signer.label());
+    let label = signer.as_ref().ok().map(|signer| signer.label());
     let explanation = explain(request, label, refusal, search);
     let detail =
         refusal.map_or("The signature is valid, and this gate admits the signer.", Refusal::detail);
-    audit.reason = refusal.map(Refusal::reason);
     let report = json!({
         "signature": {
             "status": status,
             "keyid": explanation.keyid,
             "detail": explanation.mistake.as_ref().map_or_else(|| detail.to_owned(), |mistake| format!("{mistake} {detail}")),
-            "reason": audit.reason.map(Reason::code),
+            "reason": refusal.map(|it| it.reason().code()),
             "mistake": explanation.mistake,
             "base": explanation.base,
         },

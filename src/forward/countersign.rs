@@ -1,7 +1,5 @@
 //! The gate's own signature on what it forwards.
 
-use std::fmt;
-
 use super::admission::Admission;
 use crate::http::Headers;
 use crate::routing::overrides::header_starts_with;
@@ -12,37 +10,28 @@ use crate::{Request, Signer};
 pub(crate) const GATE_LABEL: &str = "gate";
 
 /// Why the gate cannot sign. It never contains key material.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SignerError {
     /// `BOT_AUTH_SIGNING_KEY_SEED` is not a key.
+    #[error("BOT_AUTH_SIGNING_KEY_SEED is unusable, as {0}")]
     Key(SignError),
     /// `BOT_AUTH_AGENT_FQDN` is not a host.
+    #[error("BOT_AUTH_AGENT_FQDN is unusable, as {0}")]
     Agent(SignError),
     /// `BOT_AUTH_VALIDITY_SECS` is not a number of seconds.
+    #[error("BOT_AUTH_VALIDITY_SECS is not a positive whole number")]
     Validity,
     /// This request cannot be signed.
+    #[error("{0}")]
     Request(SignError),
     /// The caller's signatures have every label that the gate would use.
+    #[error("the request has taken every label")]
     NoFreeLabel,
     /// Anything else, in words.
+    #[error("{0}")]
     Other(String),
 }
-
-impl fmt::Display for SignerError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Key(why) => write!(f, "BOT_AUTH_SIGNING_KEY_SEED is unusable, as {why}"),
-            Self::Agent(why) => write!(f, "BOT_AUTH_AGENT_FQDN is unusable, as {why}"),
-            Self::Validity => f.write_str("BOT_AUTH_VALIDITY_SECS is not a positive whole number"),
-            Self::Request(why) => why.fmt(f),
-            Self::NoFreeLabel => f.write_str("the request has taken every label"),
-            Self::Other(why) => f.write_str(why),
-        }
-    }
-}
-
-impl std::error::Error for SignerError {}
 
 /// Moves another protocol's `Signature` aside: nobody could read either if the two were joined.
 pub(crate) fn move_foreign_signature(request: &Request<'_>, admission: &mut Admission) {

@@ -1,11 +1,24 @@
-//! A request's path through the gate.
+//! A request's path through the gate, which `path` spells out.
+//!
+//! | Step | Does | I/O |
+//! |---|---|---|
+//! | `gather` | Finds who is calling | Key sets, directories and issuers |
+//! | `judge` | Reads what they ask for, and applies the rules and the blocks | None |
+//! | `commit` | Spends the nonce, the rate limit and the quotas | The stores |
+//!
+//! `forward` then makes the origin's request, and `reply` deals with its answer.
 
 mod authenticator;
-pub(crate) mod live;
+mod commit;
+mod gather;
+mod judge;
+mod own_paths;
+mod path;
 #[cfg(all(target_arch = "wasm32", feature = "entry"))]
 mod signature_only;
 
 pub use authenticator::{Authenticator, Decision, Outcome};
+pub(crate) use commit::Meters;
 
 pub use crate::audit::Audit;
 pub use crate::builder::{BuildError, Builder};

@@ -1,8 +1,10 @@
 //! The checks of the JavaScript API that ask who signed a request, and not what it calls.
 
 use super::authenticator::Authenticator;
+use super::judge::check_size;
 use crate::forward::forwarded;
 use crate::identity::Search;
+use crate::metering::NonceClaim;
 use crate::signature::unsigned;
 use crate::{Refusal, Request, VerifiedSigner};
 
@@ -12,12 +14,12 @@ impl Authenticator {
         &self,
         request: &Request<'_>,
     ) -> Result<VerifiedSigner, Refusal> {
-        self.check_size(request)?;
+        check_size(request, self.policy())?;
         let identified = self.identifier().identify_signer(request, &Search::gated()).await;
         let principal = identified.map_err(|rejection| rejection.refusal)?;
         let signer = principal.signer().ok_or_else(unsigned)?;
-        let nonces = self.nonces.check(&principal, self.policy().default_rules(), &[]).await?;
-        self.nonces.record(nonces).await?;
+        let nonces = &self.meters.nonces;
+        nonces.record(nonces.remember(&NonceClaim::of(&principal, self.policy(), None)?)?).await?;
         Ok(signer.clone())
     }
 
@@ -26,7 +28,7 @@ impl Authenticator {
         &self,
         request: &Request<'_>,
     ) -> Result<VerifiedSigner, Refusal> {
-        self.check_size(request)?;
+        check_size(request, self.policy())?;
         forwarded::check(request, &self.memory.verifier).await
     }
 }

@@ -1,10 +1,10 @@
 //! Reads each kind of credential, and combines them into one principal.
 
 use super::bearer::{ApiKeys, BadTokenLimit, BearerReader, Borne, Issuers, Token};
-use super::credential::{Credential, Rejection};
+use super::credential::Rejection;
 use super::foreign::ForeignSignature;
 use super::principal::{Agent, Principal};
-use super::signatures::{Search, SigningAgent, Verifier, signing_agent};
+use super::signatures::{Search, Verifier, signing_agent};
 use crate::directory::Bearer;
 use crate::text::{header_text, quote};
 use crate::{Policy, Reason, Refusal, Request};
@@ -25,36 +25,54 @@ impl<'a> Identifier<'a> {
         request: &Request<'_>,
         search: &Search,
     ) -> Result<Principal, Box<Rejection>> {
-        let (signed, ignored) =
-            match signing_agent(request, self.policy, self.verifier, search).await {
-                Credential::Invalid(rejection) => match ForeignSignature::of(request, &rejection) {
-                    Some(foreign) => (None, Some((foreign, rejection))),
-                    None => return Err(self.name_sender(request, rejection).await),
-                },
-                credential => (credential.accept()?, None),
-            };
-        let mut borne = Borne::default();
-        if let Err(refusal) = self.read_bearers(request, signed.is_some(), &mut borne).await {
-            return Err(self.reject(refusal, signed, borne).await);
-        }
-        let agent = match (signed, borne.key_agent, &borne.token) {
-            (Some(signed), _, _) => Agent::Signer(signed),
-            (None, Some(id), _) => Agent::KeyHolder(id),
-            (None, None, Some(token)) => self.client(token).await.map_err(|refusal| {
-                let client_id = token.shown_client_id().map(str::to_owned);
-                Box::new(Rejection { client_id, ..refusal.into() })
-            })?,
-            (None, None, None) => Agent::Anonymous,
+        let (signed, fault) = match signing_agent(request, self.policy, self.verifier, search).await
+        {
+            Ok(signed) => (signed, None),
+            Err(rejection) => (None, Some(rejection)),
         };
-        let is_admitted =
-            !matches!(agent, Agent::Anonymous) || self.policy.anonymous_rules().is_some();
-        match ignored {
-            Some((_, rejection)) if !is_admitted => Err(rejection),
-            ignored => {
-                let ignored_signature = ignored.map(|(foreign, _)| foreign);
-                Ok(Principal { agent, token: borne.token, ignored_signature })
-            }
+        // These are read even beside a bad signature, behind which a denied agent could hide.
+        let mut bearers = Borne::default();
+        let read = self.read_bearers(request, signed.is_some(), &mut bearers).await;
+        let Borne { key_agent, token } = bearers;
+        let client = match &token {
+            Some(token) => self.client(token).await,
+            None => Ok(None),
+        };
+        let client_agent =
+            client.as_ref().ok().and_then(|agent| Some(agent.as_ref()?.id()?.into()));
+        let mut bearer_agents: Vec<_> = key_agent.iter().cloned().chain(client_agent).collect();
+
+        let ignored_signature = fault.as_ref().and_then(|it| ForeignSignature::of(request, it));
+        let has_other_way_in = key_agent.is_some()
+            || token.is_some()
+            || read.is_err()
+            || self.policy.anonymous_rules().is_some();
+        if let Some(mut rejection) =
+            fault.filter(|_| ignored_signature.is_none() || !has_other_way_in)
+        {
+            rejection.agents.append(&mut bearer_agents);
+            return Err(rejection);
         }
+        let client_id = token.as_ref().and_then(|token| token.shown_client_id());
+        let client = match read.and(client) {
+            Ok(None) if token.is_some() && signed.is_none() && key_agent.is_none() => {
+                Err(unlisted_client(client_id))
+            }
+            client => client,
+        };
+        let agent = match (client, signed, key_agent) {
+            (Err(refusal), signed, _) => {
+                let (agent, signer) = signed.map(|it| (it.id, it.signer)).unzip();
+                let agents = agent.into_iter().chain(bearer_agents).collect();
+                let client_id = client_id.map(str::to_owned);
+                return Err(Box::new(Rejection { agents, signer, client_id, ..refusal.into() }));
+            }
+            (_, Some(signed), _) => Agent::Signer(signed),
+            (_, None, Some(id)) => Agent::KeyHolder(id),
+            (Ok(client), None, None) => client.unwrap_or(Agent::Anonymous),
+        };
+        bearer_agents.retain(|id| agent.id() != Some(id));
+        Ok(Principal { agent, token, bearer_agents, ignored_signature })
     }
 
     /// As [`Self::identify`], by the signature alone.
@@ -63,7 +81,7 @@ impl<'a> Identifier<'a> {
         request: &Request<'_>,
         search: &Search,
     ) -> Result<Principal, Box<Rejection>> {
-        let signed = signing_agent(request, self.policy, self.verifier, search).await.accept()?;
+        let signed = signing_agent(request, self.policy, self.verifier, search).await?;
         Ok(Principal {
             agent: signed.map_or(Agent::Anonymous, Agent::Signer),
             ..Principal::ANONYMOUS
@@ -91,55 +109,20 @@ impl<'a> Identifier<'a> {
     }
 
     /// With no directory, every client of a listed issuer is an agent.
-    async fn client(&self, token: &Token) -> Result<Agent, Refusal> {
+    async fn client(&self, token: &Token) -> Result<Option<Agent>, Refusal> {
         let (issuer, client_id) = (token.issuer.as_str(), token.client_id.as_deref());
         let Some(directory) = &self.verifier.keys.directory else {
             let id = header_text(&[issuer, "#", client_id.unwrap_or_default()].concat()).into();
-            return Ok(Agent::Client { id, is_named: false });
+            return Ok(Some(Agent::Client { id, is_named: false }));
         };
         let id = directory.resolve_bearer(Bearer::Client { issuer, client_id }).await?;
-        id.map(|id| Agent::Client { id, is_named: true }).ok_or_else(|| {
-            let named = token.shown_client_id().map(|id| format!(", {}", quote(id)));
-            Reason::AgentNotInDirectory.because(format!(
-                "The token is valid, but the directory does not list its client{}. Ask the operator to add it to an entry's oauth.clientIds.",
-                named.unwrap_or_default()
-            ))
-        })
+        Ok(id.map(|id| Agent::Client { id, is_named: true }))
     }
+}
 
-    /// A refusal that still names the agent, if some other credential was good.
-    async fn reject(
-        &self,
-        refusal: Refusal,
-        signed: Option<SigningAgent>,
-        borne: Borne,
-    ) -> Box<Rejection> {
-        let (agent, signer) = match signed {
-            Some(signed) => (Some(signed.id), Some(signed.signer)),
-            None => (self.agent_of(borne).await, None),
-        };
-        Box::new(Rejection { agent, signer, ..refusal.into() })
-    }
-
-    /// Observe mode forwards a request with a bad signature, so a denied agent could hide behind one.
-    async fn name_sender(
-        &self,
-        request: &Request<'_>,
-        mut rejection: Box<Rejection>,
-    ) -> Box<Rejection> {
-        if self.policy.observe && rejection.agent.is_none() {
-            let mut borne = Borne::default();
-            // The signature's fault is the one that is reported.
-            let _ = self.read_bearers(request, false, &mut borne).await;
-            rejection.agent = self.agent_of(borne).await;
-        }
-        rejection
-    }
-
-    async fn agent_of(&self, borne: Borne) -> Option<String> {
-        match (borne.key_agent, borne.token) {
-            (None, Some(token)) => self.client(&token).await.ok()?.id().map(str::to_owned),
-            (agent, _) => agent,
-        }
-    }
+fn unlisted_client(client_id: Option<&str>) -> Refusal {
+    let named = client_id.map(|id| format!(", {}", quote(id))).unwrap_or_default();
+    Reason::AgentNotInDirectory.because(format!(
+        "The token is valid, but the directory does not list its client{named}. Ask the operator to add it to an entry's oauth.clientIds."
+    ))
 }

@@ -8,7 +8,7 @@ mod principal;
 mod signatures;
 
 pub(crate) use bearer::{BadTokenLimit, Issuers};
-pub(crate) use credential::Rejection;
+pub(crate) use credential::{Rejection, Sender};
 pub(crate) use foreign::ForeignSignature;
 pub(crate) use identifier::Identifier;
 pub(crate) use principal::{ANONYMOUS_OWNER, Principal};

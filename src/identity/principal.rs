@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::bearer::Token;
+use super::credential::Sender;
 use super::foreign::ForeignSignature;
 use super::signatures::SigningAgent;
 use crate::VerifiedSigner;
@@ -16,6 +17,8 @@ pub(crate) struct Principal {
     pub(super) agent: Agent,
     /// A valid token, whether or not it is what names the agent.
     pub token: Option<Rc<Token>>,
+    /// The agents of the API key and the token, where those do not name this one.
+    pub(super) bearer_agents: Vec<String>,
     pub ignored_signature: Option<ForeignSignature>,
 }
 
@@ -44,8 +47,19 @@ impl Agent {
 }
 
 impl Principal {
-    pub const ANONYMOUS: Self =
-        Self { agent: Agent::Anonymous, token: None, ignored_signature: None };
+    pub const ANONYMOUS: Self = Self {
+        agent: Agent::Anonymous,
+        token: None,
+        bearer_agents: Vec::new(),
+        ignored_signature: None,
+    };
+
+    /// The holder of an API key, if there is one, which comes with a token of the agent `beside`.
+    #[cfg(test)]
+    pub fn of_key(agent: Option<&str>, beside: Option<&str>) -> Self {
+        let agent = agent.map_or(Agent::Anonymous, |id| Agent::KeyHolder(id.into()));
+        Self { agent, bearer_agents: Vec::from_iter(beside.map(Into::into)), ..Self::ANONYMOUS }
+    }
 
     pub fn agent_id(&self) -> Option<&str> {
         self.agent.id()
@@ -76,11 +90,38 @@ impl Principal {
         }
     }
 
-    /// The other signatures that verified and whose nonces count.
-    pub fn cosigners(&self) -> &[VerifiedSigner] {
+    /// Every signature that verified, with its agent. The first names this one.
+    pub fn signers(&self) -> impl Iterator<Item = (&VerifiedSigner, Option<&str>)> {
+        let signed = if let Agent::Signer(agent) = &self.agent { Some(agent) } else { None };
+        let cosigners = signed.into_iter().flat_map(|agent| &agent.cosigners);
+        let first = signed.map(|agent| (&agent.signer, Some(agent.id.as_str())));
+        first.into_iter().chain(cosigners.map(|(signer, agent)| (signer, agent.as_deref())))
+    }
+
+    /// The agents of the credentials that do not name this one.
+    pub fn other_agents(&self) -> impl Iterator<Item = &str> {
+        let cosigners = self.signers().skip(1).filter_map(|(_, agent)| agent);
+        cosigners.chain(self.bearer_agents.iter().map(String::as_str))
+    }
+
+    /// The owner of each credential. There is always one, though it may have no name.
+    pub fn senders(&self) -> Vec<Sender<'_>> {
+        let first = Sender { agent: self.agent_id(), keyid: self.signer().map(|it| it.keyid()) };
+        let cosigners = self.signers().skip(1);
+        let cosigners =
+            cosigners.map(|(signer, agent)| Sender { agent, keyid: Some(signer.keyid()) });
+        let bearers = self.bearer_agents.iter().map(|id| Sender { agent: Some(id), keyid: None });
+        [first].into_iter().chain(cosigners).chain(bearers).collect()
+    }
+
+    /// Whether a directory has named the agent. Anyone can be an agent that none names.
+    pub fn is_known(&self) -> bool {
         match &self.agent {
-            Agent::Signer(agent) => &agent.cosigners,
-            _ => &[],
+            Agent::Anonymous => false,
+            Agent::Signer(SigningAgent { is_named, .. }) | Agent::Client { is_named, .. } => {
+                *is_named
+            }
+            Agent::KeyHolder(_) => true,
         }
     }
 

@@ -1,8 +1,9 @@
 //! Reads JSON so that no other parser could read it differently, and writes JSON strings.
 //!
 //! [`read`] checks a whole document. [`Members`] opens one level of an object and leaves its values
-//! as they are.
+//! as they are. [`scan`] walks through a document that has been checked.
 
+pub(crate) mod scan;
 mod strict;
 
 use std::borrow::Cow;
@@ -11,8 +12,7 @@ use std::fmt;
 use serde::Deserialize;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
-use strict::lookalike;
-pub(crate) use strict::{LEAF, Node, Shape, check, read};
+pub(crate) use strict::{LEAF, Node, Shape, check, lookalike, read};
 
 use crate::text::{fold, quote};
 

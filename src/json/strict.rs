@@ -57,6 +57,8 @@ fn whole<'a, T>(
     value: impl FnOnce(&mut Reader<'a>, usize) -> Option<(T, usize)>,
 ) -> Result<T, String> {
     let mut reader = Reader { bytes, keys: Vec::with_capacity(16), kept: 0, why: None };
+    #[cfg(test)]
+    super::scan::BYTES_READ.set(super::scan::BYTES_READ.get() + bytes.len());
     let start = reader.blanks(0);
     match value(&mut reader, start) {
         Some((node, end)) if reader.blanks(end) == bytes.len() => Ok(node),
@@ -361,7 +363,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-pub(super) fn lookalike(key: &str, name: &str) -> String {
+pub(crate) fn lookalike(key: &str, name: &str) -> String {
     format!("some parsers read the key {} as {}", quote(key), quote(name))
 }
 

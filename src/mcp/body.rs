@@ -29,8 +29,8 @@ pub(super) fn check_not_a_form(content_type: &str, body: &[u8]) -> Result<(), &'
     Ok(())
 }
 
-/// Checks that the origin has only one way to read a route's body: as the JSON that the gate reads.
-pub(super) fn check_plain_json(request: &Request<'_>) -> Result<(), String> {
+/// A route's body, if the origin has only one way to read it: as the JSON that the gate reads.
+pub(super) fn plain_json<'a>(request: &Request<'a>) -> Result<&'a str, String> {
     let content_type = content_type(request);
     let media_type = content_type.split(';').next().unwrap_or_default().trim();
     let is_json = media_type == "application/json"
@@ -44,7 +44,8 @@ pub(super) fn check_plain_json(request: &Request<'_>) -> Result<(), String> {
         return Err("its Content-Type is not application/json".to_owned());
     }
     check_encoding(request, &content_type)?;
-    json::check(request.body)
+    json::check(request.body)?;
+    std::str::from_utf8(request.body).map_err(|_| "it is not UTF-8".to_owned())
 }
 
 /// Whether the first character, in any Unicode encoding, could start a JSON-RPC body.

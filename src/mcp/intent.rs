@@ -1,17 +1,12 @@
 //! What one request asks for.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
 use std::future::ready;
-
-use serde_json::value::RawValue;
 
 use super::body;
 use super::requests::Requests;
-use crate::json::{self, Members};
+use crate::json::scan;
 use crate::platform::BoxFuture;
-use crate::routing::query;
-use crate::text::quote;
 use crate::{Refusal, Request};
 
 /// One thing in a request that a policy has a say in.
@@ -22,12 +17,28 @@ pub(crate) enum Call<'a> {
         name: Cow<'a, str>,
         message: Option<usize>,
     },
+    /// A route's tool that the body's own JSON-RPC names too. The origin runs one of the two, so
+    /// the whole body must pass as its arguments, but it is not one more call.
+    SameTool(Cow<'a, str>),
     Resource(Cow<'a, str>),
     Prompt(Cow<'a, str>),
     /// A JSON-RPC method that the gate does not know.
     Method(Cow<'a, str>),
     /// Something that no tool list can speak for, and why.
     Unchecked(String),
+}
+
+impl Call<'_> {
+    pub fn name(&self) -> &str {
+        match self {
+            Self::Tool { name, .. }
+            | Self::SameTool(name)
+            | Self::Resource(name)
+            | Self::Prompt(name)
+            | Self::Method(name) => name,
+            Self::Unchecked(_) => "",
+        }
+    }
 }
 
 /// Names the tools that a request calls, for a surface that is neither JSON-RPC nor a route.
@@ -68,9 +79,7 @@ pub(crate) struct Intent<'a> {
     pub may_be_rpc: bool,
     /// Set when the whole body is a tool's arguments.
     pub(super) sent_to_route: Option<Request<'a>>,
-    body: &'a [u8],
-    plain_json: OnceCell<Result<(), String>>,
-    raw: OnceCell<Vec<&'a RawValue>>,
+    pub body: &'a [u8],
 }
 
 impl<'a> Intent<'a> {
@@ -78,22 +87,14 @@ impl<'a> Intent<'a> {
         Self { body, ..Self::default() }
     }
 
-    /// Why the origin might find another value than the gate does under a route's argument `key`,
-    /// or under any of its arguments if `key` is `None`.
-    pub fn doubt_about(&self, message: Option<usize>, key: Option<&str>) -> Option<String> {
-        let request = self.sent_to_route.as_ref().filter(|_| message.is_none())?;
-        let mut sent = query::parameters(request.target.query).map(|(name, _)| name);
-        if let Some(name) = sent.find(|name| key.is_none_or(|key| query::names(name, key))) {
-            return Some(format!(
-                "the query has {}, which the origin could read in place of the body's value; send it in the body alone",
-                quote(name)
-            ));
-        }
-        let checked = self.plain_json.get_or_init(|| body::check_plain_json(request));
-        checked
-            .as_ref()
-            .err()
-            .map(|why| format!("its argument rules need a plain JSON body, but {why}"))
+    /// The query that came with a route's arguments.
+    pub fn route_query(&self) -> &'a str {
+        self.sent_to_route.as_ref().map_or("", |request| request.target.query)
+    }
+
+    /// A route's body, or why the origin might not read it as the same JSON.
+    pub fn route_json(&self) -> Result<&'a str, String> {
+        body::plain_json(self.sent_to_route.as_ref().ok_or("it was not sent to a route")?)
     }
 
     pub fn tools(&self) -> impl Iterator<Item = &str> {
@@ -108,14 +109,28 @@ impl<'a> Intent<'a> {
         self.messages.max(self.tools().count()).max(1)
     }
 
-    /// A tool call's arguments. The body is parsed again only when a rule asks for them.
-    pub fn arguments(&self, message: Option<usize>) -> Option<&'a RawValue> {
-        let whole = || serde_json::from_slice::<&RawValue>(self.body).ok();
-        let Some(index) = message else { return whole() };
-        let messages = self.raw.get_or_init(|| {
-            whole().map_or_else(Vec::new, |raw| json::elements(raw).unwrap_or_else(|| vec![raw]))
-        });
-        let member = |object, name| Members::of(object)?.get(name).ok()?;
-        member(member(messages.get(index)?, "params")?, "arguments")
+    /// Has `visit` pass over the `params` of each message in turn, given the message's place.
+    /// They are `{}` where there is no such object.
+    pub fn visit_params(&self, mut visit: impl FnMut(usize, &'a str) -> &'a str) {
+        let mut at = 0;
+        let mut message = |json: &'a str| {
+            let mut has_params = false;
+            let rest = scan::members(json, |key, value| {
+                if key != "params" || !value.starts_with('{') {
+                    return scan::skip(value);
+                }
+                has_params = true;
+                visit(at, value)
+            });
+            if !has_params {
+                visit(at, "{}");
+            }
+            at += 1;
+            rest
+        };
+        match std::str::from_utf8(self.body).unwrap_or_default().trim_ascii_start() {
+            batch if batch.starts_with('[') => scan::items(batch, message),
+            only => message(only),
+        };
     }
 }

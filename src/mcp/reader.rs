@@ -1,28 +1,33 @@
 //! Reads what a request asks for, given where it is going.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use super::intent::{Call, Extracted, Intent};
 use super::{body, headers, rpc};
 use crate::decoding::{content_type, decode};
-use crate::json::{self, LEAF, Shape};
-use crate::routing::{Destination, McpChance, Reading, overrides};
+use crate::json::{self, LEAF, Node, Shape};
+use crate::routing::{Destination, McpChance, Routed, overrides};
 use crate::text::quote;
 use crate::{Reason, Refusal, Request};
 
 pub(crate) struct Reader<'r, 'a> {
     pub request: &'r Request<'a>,
-    pub reading: &'r Reading<'r>,
+    pub routed: &'r Routed<'r>,
     pub extracted: Option<Extracted>,
     pub max_batch: usize,
-    pub max_body_bytes: u64,
+    /// How far a compressed body is inflated.
+    pub max_decoded_bytes: u64,
+    /// Empty at first.
+    pub decoded: OnceCell<Option<Cow<'a, [u8]>>>,
 }
 
 impl<'a> Reader<'_, 'a> {
     /// For a caller whose rights depend on the answer: whatever could be read in two ways is refused.
     pub fn strictly(&self) -> Result<Intent<'a>, Refusal> {
         let mut intent = Intent::of(self.request.body);
-        let result = self.read_into(&mut intent);
+        intent.calls.extend(self.hidden_action().map(|why| Call::Unchecked(why.into())));
+        let result = self.extracted_tools().and_then(|tools| self.read_into(&mut intent, tools));
         self.check_batch(intent, result)
     }
 
@@ -30,7 +35,7 @@ impl<'a> Reader<'_, 'a> {
     /// cannot be read passes, unless it could hide a batch.
     pub fn leniently(&self) -> Result<Intent<'a>, Refusal> {
         let mut intent = Intent::of(self.request.body);
-        let result = match self.read_into(&mut intent) {
+        let result = match self.extracted_tools().and_then(|it| self.read_into(&mut intent, it)) {
             Err(refusal) if is_unreadable(&refusal) => self.read_decoded(&mut intent, refusal),
             result => result,
         };
@@ -55,30 +60,45 @@ impl<'a> Reader<'_, 'a> {
         result.map(|()| intent)
     }
 
-    fn read_into(&self, intent: &mut Intent<'a>) -> Result<(), Refusal> {
-        let request = self.request;
-        intent.calls.extend(self.hidden_action().map(|why| Call::Unchecked(why.into())));
-        let tools = match (self.extracted.clone().transpose()?.flatten(), &self.reading.destination)
-        {
-            (Some(names), _) => names,
-            (None, Destination::Route(route)) => vec![route.tool.clone()],
-            (None, Destination::Ambiguous { routes, must_be_respelled }) => {
-                if let (true, Some(route)) = (*must_be_respelled, routes.first()) {
+    fn decoded(&self) -> Option<&[u8]> {
+        self.decoded.get_or_init(|| decode(self.request, self.max_decoded_bytes)).as_deref()
+    }
+
+    fn extracted_tools(&self) -> Result<Option<Vec<String>>, Refusal> {
+        Ok(self.extracted.clone().transpose()?.flatten())
+    }
+
+    fn read_into(
+        &self,
+        intent: &mut Intent<'a>,
+        extracted: Option<Vec<String>>,
+    ) -> Result<(), Refusal> {
+        let routes = match &self.routed.destination {
+            Destination::Route(route) => std::slice::from_ref(route),
+            Destination::Ambiguous { routes, must_be_respelled } => {
+                if *must_be_respelled && let Some(route) = routes.first() {
                     intent.calls.push(Call::Unchecked(format!(
                         "Write the path exactly as its route does: {}.",
                         quote(&route.path)
                     )));
                 }
-                routes.iter().map(|route| route.tool.clone()).collect()
+                routes
             }
-            (None, _) => return self.read_mcp(intent),
+            _ if extracted.is_some() => &[],
+            _ => return self.read_mcp(intent),
         };
-        intent.sent_to_route = Some(request.clone());
+        intent.sent_to_route = Some(self.request.clone());
         let result = self.read_route_body(intent);
-        // A tool that the body's own JSON-RPC names is one call, not two.
-        let tools: Vec<_> =
-            tools.into_iter().filter(|tool| !intent.tools().any(|named| named == tool)).collect();
-        let calls = tools.into_iter().map(|name| Call::Tool { name: name.into(), message: None });
+        let is_named = |tool: &str| intent.tools().any(|named| named == tool);
+        let whole_body = |name: String| Call::Tool { name: name.into(), message: None };
+        let mut calls: Vec<_> = (routes.iter().map(|route| route.tool.clone()))
+            .map(
+                |tool| if is_named(&tool) { Call::SameTool(tool.into()) } else { whole_body(tool) },
+            )
+            .collect();
+        // An extractor that finds the tool of a route or of a message has found no other call.
+        let is_new = |tool: &String| !is_named(tool) && routes.iter().all(|it| it.tool != *tool);
+        calls.extend(extracted.into_iter().flatten().filter(is_new).map(whole_body));
         intent.calls.splice(..0, calls);
         result
     }
@@ -89,12 +109,12 @@ impl<'a> Reader<'_, 'a> {
         if has_other_members.is_none() {
             headers::check(request, None, None, false)?;
         }
-        let is_endpoint = matches!(self.reading.destination, Destination::Mcp);
+        let is_endpoint = matches!(self.routed.destination, Destination::Mcp);
         let is_checked = match has_other_members {
             Some(_) if is_endpoint => true,
             // On a path that may be anything, only plain JSON-RPC by POST is taken for MCP.
             Some(has_others) => {
-                !self.reading.endpoints_are_listed && request.method == "POST" && !has_others
+                !self.routed.endpoints_are_listed && request.method == "POST" && !has_others
             }
             None if !request.body.is_empty() => false,
             None if request.method == "DELETE" => {
@@ -115,7 +135,7 @@ impl<'a> Reader<'_, 'a> {
     fn read_rpc(&self, intent: &mut Intent<'a>) -> Result<Option<bool>, Refusal> {
         let (request, content_type) = (self.request, content_type(self.request));
         body::check_encoding(request, &content_type).map_err(rpc::malformed)?;
-        if self.reading.mcp != McpChance::Likely && !body::starts_like_json(request.body) {
+        if self.routed.mcp != McpChance::Likely && !body::starts_like_json(request.body) {
             return Err(Reason::RequestMalformed.because(format!(
                 "The body is not JSON-RPC. If {} takes forms or uploads, the operator can name it in routes, as a tool, or in publicPaths.",
                 quote(request.target.path)
@@ -127,18 +147,22 @@ impl<'a> Reader<'_, 'a> {
 
     /// A route's body is its own business, unless it could also pass for JSON-RPC.
     fn read_route_body(&self, intent: &mut Intent<'a>) -> Result<(), Refusal> {
-        const VERSION: Shape = Shape(&[("jsonrpc", LEAF)]);
+        const ENVELOPE: Shape = Shape(&[("jsonrpc", LEAF), ("method", LEAF)]);
         let request = self.request;
         if request.body.is_empty() {
             return Ok(());
         }
+        // Some servers run a message that has no version.
+        let is_rpc = |message: &Node<'_>| {
+            let method = message.get("method").and_then(Node::text);
+            message.get("jsonrpc").is_some()
+                || method.is_some_and(|method| rpc::imitates_a_checked_method(method))
+        };
         let plain = body::check_encoding(request, &content_type(request))
             .map_err(str::to_owned)
-            .and_then(|()| json::read(request.body, &VERSION));
+            .and_then(|()| json::read(request.body, &ENVELOPE));
         match plain {
-            Ok(json) if json.elements().iter().any(|it| it.get("jsonrpc").is_some()) => {
-                self.read_rpc(intent).map(drop)
-            }
+            Ok(json) if json.elements().iter().any(is_rpc) => self.read_rpc(intent).map(drop),
             Err(why) if self.may_hide_messages(1) => Err(rpc::malformed(&format!(
                 "the body may hold JSON-RPC, and is not plain JSON, as {why}. With mcpPaths set, uploads to other paths pass unread"
             ))),
@@ -148,14 +172,13 @@ impl<'a> Reader<'_, 'a> {
 
     /// Whether an MCP server could find `count` messages or more in a body that the gate cannot read.
     fn may_hide_messages(&self, count: usize) -> bool {
-        let is_likely = self.reading.mcp == McpChance::Likely;
-        if self.reading.mcp == McpChance::None {
+        let is_likely = self.routed.mcp == McpChance::Likely;
+        if self.routed.mcp == McpChance::None {
             return false;
         }
-        match decode(self.request, self.max_body_bytes) {
+        match self.decoded() {
             Some(bytes) => {
-                (is_likely || body::starts_like_json(&bytes))
-                    && body::most_messages(&bytes) >= count
+                (is_likely || body::starts_like_json(bytes)) && body::most_messages(bytes) >= count
             }
             None => is_likely || content_type(self.request).contains("json"),
         }
@@ -165,9 +188,9 @@ impl<'a> Reader<'_, 'a> {
     fn read_decoded(&self, intent: &mut Intent<'a>, unreadable: Refusal) -> Result<(), Refusal> {
         intent.calls.retain(|call| matches!(call, Call::Tool { message: None, .. }));
         (intent.messages, intent.methods, intent.requests) = Default::default();
-        let bytes = decode(self.request, self.max_body_bytes).unwrap_or_default();
-        let request = Request { body: &bytes, ..self.request.clone() };
-        let mut decoded = Intent::of(&bytes);
+        let bytes = self.decoded().unwrap_or_default();
+        let request = Request { body: bytes, ..self.request.clone() };
+        let mut decoded = Intent::of(bytes);
         match rpc::read(&request, &mut decoded) {
             Ok(_) => {
                 let tools = decoded.tools().map(|name| Cow::Owned(name.to_owned()));
@@ -178,7 +201,7 @@ impl<'a> Reader<'_, 'a> {
             }
             Err(refusal) if !is_unreadable(&refusal) => Err(refusal),
             Err(_) if self.may_hide_messages(2) => {
-                intent.messages = rpc::batch_length(&bytes);
+                intent.messages = rpc::batch_length(bytes);
                 Err(unreadable)
             }
             Err(_) => {
@@ -197,9 +220,9 @@ impl<'a> Reader<'_, 'a> {
                 "WebSocket frames cannot be checked against a tool list. Use Streamable HTTP.",
             );
         }
-        let in_body = match self.reading.destination {
+        let in_body = match self.routed.destination {
             Destination::Mcp => Some(false),
-            _ => overrides::body_overrides_method(request, self.max_body_bytes),
+            _ => overrides::body_overrides_method(request, self.decoded()),
         };
         if overrides::head_overrides_method(request) || in_body == Some(true) {
             return Some(
@@ -207,12 +230,12 @@ impl<'a> Reader<'_, 'a> {
             );
         }
         in_body.is_none().then_some(
-            "The body's Content-Encoding or charset could hide a _method field from the gate. Send it as UTF-8, plain or with gzip.",
+            "The body's Content-Encoding or charset could hide a _method field from the gate, which inflates only gzip and deflate, and only so far. Send it as plain UTF-8.",
         )
     }
 }
 
-/// A header that disagrees with the body is an answer in itself, and so is an extractor's outage.
+/// A header that disagrees with the body is an answer in itself.
 fn is_unreadable(refusal: &Refusal) -> bool {
-    refusal.status() < 500 && refusal.rpc_code() != headers::HEADER_MISMATCH
+    refusal.reason() == Reason::RequestMalformed && refusal.rpc_code() != headers::HEADER_MISMATCH
 }

@@ -7,7 +7,7 @@ mod recent;
 pub(crate) mod released;
 mod stores;
 
-pub(crate) use nonces::{NonceBackend, Nonces};
+pub(crate) use nonces::{NonceBackend, NonceClaim, Nonces, Unrecorded};
 pub(crate) use quotas::Quotas;
 #[cfg(target_arch = "wasm32")]
 pub(crate) use rate::DEFAULT_LIMITER;

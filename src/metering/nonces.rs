@@ -7,10 +7,11 @@ use sha2::{Digest, Sha256};
 use super::recent::RecentNonces;
 use super::stores::{Nonce, NonceLog, NonceStore, StoreDeadline, StoreError, all_say_yes};
 use crate::identity::Principal;
+use crate::mcp::Intent;
 use crate::platform::BoxFuture;
-use crate::policy::{NonceMode, Rules};
+use crate::policy::NonceMode;
 use crate::text::quote;
-use crate::{Reason, Refusal, VerifiedSigner};
+use crate::{Policy, Reason, Refusal, VerifiedSigner};
 
 /// Covers clocks that differ between locations, and a request that is still in flight at expiry.
 const MARGIN_SECONDS: u64 = 60;
@@ -40,10 +41,67 @@ pub(crate) struct Nonces {
     pub exact: Option<Rc<dyn NonceStore>>,
 }
 
-/// Nonces that are new, and that a [`NonceLog`] has yet to hear of.
+/// The nonces that one request must be the first to use.
+#[derive(Clone, Default)]
+pub(crate) struct NonceClaim {
+    /// Sorted, so that copies with their labels in another order contend for the same nonce first.
+    nonces: Vec<Nonce>,
+    /// Whether the request calls a tool that runs exactly once.
+    is_exact: bool,
+    /// When the signature that names the agent expires.
+    expires: u64,
+}
+
+impl NonceClaim {
+    /// Every signature that verified counts, so that dropping one of two does not make a new request.
+    pub fn of(
+        principal: &Principal,
+        policy: &Policy,
+        intent: Option<&Intent<'_>>,
+    ) -> Result<Self, Refusal> {
+        let Some(signer) = principal.signer() else { return Ok(Self::default()) };
+        let rules_of =
+            |agent: Option<&str>| agent.map_or(policy.default_rules(), |it| policy.rules(it));
+        let once_for = |agent: Option<&str>| {
+            intent?.tools().find(|tool| rules_of(agent).is_exactly_once(tool))
+        };
+        if signer.nonce().is_none()
+            && let Some(tool) = once_for(principal.agent_id())
+        {
+            let tool = quote(tool);
+            return Err(Reason::MissingRequiredParam.because(format!(
+                "The tool {tool} runs exactly once, so its signature needs a nonce."
+            )));
+        }
+        let is_exact = principal.signers().any(|(_, agent)| once_for(agent).is_some());
+        let mut nonces = Vec::<Nonce>::new();
+        for (signer, agent) in principal.signers() {
+            let counts = is_exact || rules_of(agent).nonce != NonceMode::Ignore;
+            let Some(nonce) = counts.then(|| Nonce::of(signer)).flatten() else { continue };
+            let place = nonces.partition_point(|other| other.hash < nonce.hash);
+            match nonces.get_mut(place) {
+                Some(same) if same.hash == nonce.hash => {
+                    same.keep_until = same.keep_until.max(nonce.keep_until);
+                }
+                _ => nonces.insert(place, nonce),
+            }
+        }
+        Ok(Self { nonces, is_exact, expires: signer.expires() })
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+}
+
+/// Nonces that are new to this process. The stores must have them before anything is forwarded.
 #[must_use]
 #[derive(Default)]
-pub(crate) struct Unrecorded(Vec<Nonce>);
+pub(crate) struct Unrecorded {
+    claim: NonceClaim,
+    /// Whether the stores have found them new, so that only a [`NonceLog`] has yet to hear of them.
+    is_checked: bool,
+}
 
 impl Nonces {
     pub fn can_be_exact(&self) -> bool {
@@ -51,60 +109,51 @@ impl Nonces {
             || matches!(&self.backend, Some(NonceBackend::Store(store)) if store.is_atomic())
     }
 
-    /// Refuses a replay. Every signature that verified counts, so that dropping one of two does
-    /// not make a new request.
-    pub async fn check(
-        &self,
-        principal: &Principal,
-        rules: &Rules,
-        tools: &[String],
-    ) -> Result<Unrecorded, Refusal> {
-        let Some(signer) = principal.signer() else { return Ok(Unrecorded::default()) };
-        let once = tools.iter().find(|tool| rules.is_exactly_once(tool));
-        if let (Some(tool), None) = (once, signer.nonce()) {
-            let detail = format!(
-                "The tool {} runs exactly once, so its signature needs a nonce.",
-                quote(tool)
-            );
-            return Err(Reason::MissingRequiredParam.because(detail));
-        }
-        let own = (rules.nonce != NonceMode::Ignore || once.is_some()).then_some(signer);
-        let nonces = distinct_nonces(own.into_iter().chain(principal.cosigners()));
-        if nonces.is_empty() {
+    /// Refuses a replay that this process can tell by itself.
+    pub fn remember(&self, claim: &NonceClaim) -> Result<Unrecorded, Refusal> {
+        if claim.nonces.is_empty() {
             return Ok(Unrecorded::default());
         }
-        let backend = self.backend.as_ref().ok_or_else(|| {
-            Reason::Misconfigured
-                .because("The NONCE_STORE binding is missing, so replays cannot be refused.")
-        })?;
+        if self.backend.is_none() {
+            return Err(Reason::Misconfigured
+                .because("The NONCE_STORE binding is missing, so replays cannot be refused."));
+        }
         let now = self.deadline.platform.now();
-        if now > signer.expires() + LATEST_CLAIM_SECONDS {
+        if now > claim.expires + LATEST_CLAIM_SECONDS {
             return Err(Reason::SignatureExpired.because(
                 "The signature expired while its keys were fetched. Sign the request anew.",
             ));
         }
-        if !self.recent.insert(&nonces, now) {
-            return Err(replay(once.is_some()));
+        if !self.recent.insert(&claim.nonces, now) {
+            return Err(replay(claim.is_exact));
         }
+        Ok(Unrecorded { claim: claim.clone(), is_checked: false })
+    }
+
+    /// Refuses a replay that the stores know of.
+    pub async fn check(&self, unrecorded: Unrecorded) -> Result<Unrecorded, Refusal> {
+        let NonceClaim { nonces, is_exact, .. } = &unrecorded.claim;
+        let is_due = !unrecorded.is_checked && !nonces.is_empty();
+        let Some(backend) = self.backend.as_ref().filter(|_| is_due) else { return Ok(unrecorded) };
         // Both stores hear of an exactly-once call: a signature that does not cover its body could
         // come back with a call that only the usual store checks, or the other way round.
         let mut questions = Vec::<BoxFuture<'_, _>>::new();
-        if let (Some(exact), Some(_)) = (&self.exact, once) {
-            questions.push(Box::pin(claim_all(&**exact, &nonces)));
+        if let Some(exact) = self.exact.as_deref().filter(|_| *is_exact) {
+            questions.push(Box::pin(claim_all(exact, nonces)));
         }
         questions.push(match backend {
-            NonceBackend::Store(store) => Box::pin(claim_all(&**store, &nonces)),
-            NonceBackend::Log(log) => Box::pin(none_logged(&**log, &nonces)),
+            NonceBackend::Store(store) => Box::pin(claim_all(&**store, nonces)),
+            NonceBackend::Log(log) => Box::pin(none_logged(&**log, nonces)),
         });
-        if self.ask(&nonces, all_say_yes(questions)).await? {
-            Ok(Unrecorded(nonces))
-        } else {
-            Err(replay(once.is_some()))
+        if !self.ask(nonces, all_say_yes(questions)).await? {
+            return Err(replay(*is_exact));
         }
+        Ok(Unrecorded { is_checked: true, ..unrecorded })
     }
 
-    /// Writes to the log, if that is where nonces go. It must succeed before anything is forwarded.
-    pub async fn record(&self, Unrecorded(nonces): Unrecorded) -> Result<(), Refusal> {
+    /// Does whatever is left to do for the stores to have these nonces.
+    pub async fn record(&self, unrecorded: Unrecorded) -> Result<(), Refusal> {
+        let nonces = self.check(unrecorded).await?.claim.nonces;
         let Some(NonceBackend::Log(log)) = &self.backend else { return Ok(()) };
         let writes = async {
             for nonce in &nonces {
@@ -151,18 +200,4 @@ fn replay(is_exactly_once: bool) -> Refusal {
         detail += " For an agent that reuses its signatures, the operator can add \"verify\": { \"nonce\": \"ignore\" } to its entry in \"agents\"; anyone can then replay them.";
     }
     Reason::NonceReplay.because(detail)
-}
-
-/// Sorted, so that copies with their labels in another order contend for the same nonce first.
-fn distinct_nonces<'a>(signers: impl Iterator<Item = &'a VerifiedSigner>) -> Vec<Nonce> {
-    let mut nonces = Vec::<Nonce>::new();
-    for signer in signers {
-        let Some(Nonce { hash, keep_until }) = Nonce::of(signer) else { continue };
-        let place = nonces.partition_point(|nonce| nonce.hash < hash);
-        match nonces.get_mut(place) {
-            Some(same) if same.hash == hash => same.keep_until = same.keep_until.max(keep_until),
-            _ => nonces.insert(place, Nonce { hash, keep_until }),
-        }
-    }
-    nonces
 }

@@ -1,17 +1,16 @@
 //! Rules on a tool's arguments.
 
 use std::cmp::Ordering;
+use std::rc::Rc;
 
 use regex_lite::Regex;
-use serde_json::value::RawValue;
 
 use super::fields;
 use super::number::Number;
 use super::patterns::Patterns;
-use super::pointer::{Failure, Pointer};
-use crate::json;
+use super::pointer::{DeadEnd, Found, Pointer, Value};
+use crate::json::scan;
 use crate::jsonc::{Node, Problem};
-use crate::text::quote;
 
 /// Longer text fails a `pattern` unread, which bounds the matcher's time.
 const MAX_PATTERN_INPUT: usize = 16 * 1024;
@@ -33,28 +32,38 @@ pub(super) enum Check {
 }
 
 impl Check {
-    fn holds(&self, value: &RawValue) -> bool {
+    fn holds(&self, &Value { json, items }: &Value<'_>) -> bool {
         match self {
-            Self::Max(max) => max.admits(value.get(), Ordering::is_le),
-            Self::Min(min) => min.admits(value.get(), Ordering::is_ge),
+            Self::Max(max) => max.admits(json, Ordering::is_le),
+            Self::Min(min) => min.admits(json, Ordering::is_ge),
             Self::OneOf(choices) => {
-                let text = json::string(value);
+                let text = scan::string(json);
                 choices.iter().any(|choice| match choice {
                     Choice::Text(choice) => text.as_deref() == Some(choice),
-                    Choice::Number(choice) => choice.admits(value.get(), Ordering::is_eq),
-                    Choice::Literal(choice) => value.get() == choice,
+                    Choice::Number(choice) => choice.admits(json, Ordering::is_eq),
+                    Choice::Literal(choice) => json == choice,
                 })
             }
-            Self::Pattern(regex) => json::string(value)
+            Self::Pattern(regex) => scan::string(json)
                 .is_some_and(|text| text.len() <= MAX_PATTERN_INPUT && regex.is_match(&text)),
+            Self::MaxLength(max) if json.starts_with('[') => items as usize <= *max,
+            // A string has no more characters than bytes.
+            Self::MaxLength(max) if json.starts_with('"') && json.len() - 2 <= *max => true,
             Self::MaxLength(max) => {
-                let length = json::string(value).map(|text| text.chars().count());
-                length
-                    .or_else(|| Some(json::elements(value)?.len()))
-                    .is_some_and(|length| length <= *max)
+                scan::string(json).is_some_and(|text| text.chars().nth(*max).is_none())
             }
         }
     }
+}
+
+/// How a call breaks a rule.
+pub(super) enum Breach<'a> {
+    /// A value fails the condition that has this description.
+    Value(&'a str),
+    NoValue(DeadEnd<'a>),
+    /// The query has a parameter of this name, which the origin could prefer.
+    InQuery(&'a str),
+    Unreadable(&'a str),
 }
 
 /// Conditions on each value that one pointer names.
@@ -64,6 +73,8 @@ pub(super) struct ArgumentRule {
     pub pointer: Pointer,
     /// Each condition, with its description.
     pub checks: Vec<(Check, String)>,
+    /// The pointer and the conditions as one text, which is equal for rules that ask the same.
+    pub condition: Rc<str>,
 }
 
 impl ArgumentRule {
@@ -90,7 +101,9 @@ impl ArgumentRule {
                 node.problem("an argument rule needs max, min, oneOf, pattern or maxLength")
             );
         }
-        Ok(Self { tool: Patterns::read_loose(fields.need("tool")?)?, pointer, checks })
+        let descriptions: Vec<_> = checks.iter().map(|(_, description)| description).collect();
+        let condition = format!("{optional} {:?} {descriptions:?}", pointer.written).into();
+        Ok(Self { tool: Patterns::read_loose(fields.need("tool")?)?, pointer, checks, condition })
     }
 
     /// The top-level argument that the rule is about. `None` if the pointer starts with `*`.
@@ -98,31 +111,17 @@ impl ArgumentRule {
         self.pointer.segments.first().map(String::as_str).filter(|segment| *segment != "*")
     }
 
-    /// `None` stands for arguments that cannot be read, which fail even an optional rule. The
-    /// error names the rule, and never the value.
-    pub fn check(&self, arguments: Option<&RawValue>) -> Result<(), String> {
-        let check_value = |value: &RawValue| {
+    /// `count` is shown each value that is looked at.
+    pub fn check<'s>(
+        &'s self,
+        found: &'s Found<'_, '_>,
+        count: impl Fn(&str),
+    ) -> Result<(), Breach<'s>> {
+        found.values(&self.pointer).map_err(Breach::NoValue)?.iter().try_for_each(|value| {
+            count(value.json);
             let broken = self.checks.iter().find(|(check, _)| !check.holds(value));
-            broken.map_or(Ok(()), |(_, description)| Err(description.as_str()))
-        };
-        let first = self.checks.first().map_or("", |(_, description)| description);
-        let (condition, why) =
-            match arguments.map(|root| self.pointer.check_each(root, check_value)) {
-                Some(Ok(())) => return Ok(()),
-                Some(Err(Failure::Value(broken))) => {
-                    (broken, "the value is outside it or of another type".to_owned())
-                }
-                Some(Err(Failure::Missing)) => (first, "it is missing".to_owned()),
-                Some(Err(Failure::WrongShape)) => {
-                    (first, "what should hold it is of another type".to_owned())
-                }
-                Some(Err(Failure::Ambiguous(why))) => (first, format!("it is ambiguous: {why}")),
-                None => (first, "it is missing, as the request has no JSON body".to_owned()),
-            };
-        Err(format!(
-            "the argument {} must satisfy {condition}, but {why}",
-            quote(&self.pointer.written)
-        ))
+            broken.map_or(Ok(()), |(_, description)| Err(Breach::Value(description)))
+        })
     }
 }
 

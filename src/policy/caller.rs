@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
+use super::prospects::Prospects;
 use super::scopes::Scopes;
+use super::sent_arguments::SentArguments;
 use super::{DirectorySource, OAuthSettings, Policy, Rules};
 use crate::directory::{Auth, StaticDirectory};
 use crate::mcp::Intent;
@@ -66,8 +68,8 @@ impl Policy {
     /// The gate's decision on what `request` asks for, given who sent it. Nonces, rate limits,
     /// quotas and KYA need a live gate, and play no part.
     pub fn decide_for(&self, caller: Caller<'_>, request: &Request<'_>) -> Result<(), Refusal> {
-        let reading = self.routing.read(request, Deployment::default());
-        if matches!(reading.destination, Destination::Public) {
+        let routed = self.routing.read(request, Deployment::default());
+        if matches!(routed.destination, Destination::Public) {
             return Ok(());
         }
         if let Some((agent, auth)) = caller.agent
@@ -79,7 +81,8 @@ impl Policy {
             );
         }
         let rules = self.admit_caller(caller)?;
-        self.permit(caller, &rules, &self.intent(&rules, request, &reading, None)?)
+        let is_known = caller.agent.is_some() && self.directory.is_some();
+        self.permit(caller, &rules, &self.intent(&rules, request, &routed, None, is_known)?)
     }
 
     /// The rules that hold for this caller, unless it has no credential and may make no request.
@@ -143,11 +146,15 @@ impl Policy {
     /// The rules for a caller who may make requests at all.
     pub(crate) fn admit_caller(&self, caller: Caller<'_>) -> Result<Rc<Rules>, Refusal> {
         let rules = self.rules_for(caller).ok_or_else(|| self.credential_required())?;
-        match caller.agent {
-            Some((agent, _)) if rules.is_denied() => Err(Reason::AgentDenied
-                .because(format!("The policy denies the agent {}.", quote(agent)))),
-            _ => Ok(rules),
+        caller.agent.map_or(Ok(()), |(agent, _)| self.refuse_denied(agent))?;
+        Ok(rules)
+    }
+
+    pub(crate) fn refuse_denied(&self, agent: &str) -> Result<(), Refusal> {
+        if !self.rules(agent).is_denied() {
+            return Ok(());
         }
+        Err(Reason::AgentDenied.because(format!("The policy denies the agent {}.", quote(agent))))
     }
 
     fn credential_required(&self) -> Refusal {
@@ -161,6 +168,11 @@ impl Policy {
         unsigned.reason().because([unsigned.detail(), key].concat())
     }
 
+    /// Checks the calls against `rules` alone.
+    pub(crate) fn permit_calls(&self, rules: &Rules, intent: &Intent<'_>) -> Result<(), Refusal> {
+        rules.permit(intent, &SentArguments::new(&|| self.pointers(), intent))
+    }
+
     /// The lists and the argument rules come first: no scope would get a caller past those.
     pub(crate) fn permit(
         &self,
@@ -168,52 +180,54 @@ impl Policy {
         rules: &Rules,
         intent: &Intent<'_>,
     ) -> Result<(), Refusal> {
-        let permitted = rules.permit(intent);
-        let Some(oauth) = &self.oauth else { return permitted };
-        let tools: Vec<_> = intent.tools().collect();
-        match (caller.agent, caller.scopes) {
-            (None, _) => self.ask_to_sign_in(permitted, &oauth.scopes, &tools, intent),
-            (_, Some(granted)) => permitted.and_then(|()| check_scopes(oauth, &tools, granted)),
-            (_, None) => permitted,
+        if caller.agent.is_none() {
+            return self.permit_anonymous(rules, intent).map_err(|mut refusal| {
+                refusal.invites_signature = self.signer_terms().signers.may(intent, None);
+                refusal
+            });
         }
+        self.permit_calls(rules, intent)?;
+        let token = self.oauth.as_ref().zip(caller.scopes);
+        token.map_or(Ok(()), |(oauth, granted)| check_scopes(oauth, intent, granted))
     }
 
     /// A caller with no credential is sent to sign in only if that could help.
-    fn ask_to_sign_in(
-        &self,
-        permitted: Result<(), Refusal>,
-        scopes: &Scopes,
-        tools: &[&str],
-        intent: &Intent<'_>,
-    ) -> Result<(), Refusal> {
+    fn permit_anonymous(&self, rules: &Rules, intent: &Intent<'_>) -> Result<(), Refusal> {
+        let pointers = || self.pointers();
+        let sent = SentArguments::new(&pointers, intent);
+        let permitted = rules.permit(intent, &sent);
+        let Some(scopes) = self.scopes() else { return permitted };
         let needs_sign_in = match permitted {
-            Ok(()) => tools.iter().any(|tool| scopes.needs_sign_in(tool)),
-            Err(_) => self.some_token_may(intent),
+            Ok(()) => intent.tools().any(|tool| scopes.needs_sign_in(tool)),
+            Err(_) => self.token_holders().may(intent, Some(&sent)),
         };
         if !needs_sign_in {
             return permitted;
         }
         Err(Reason::TokenRequired
             .because("This call needs a signed-in user. Sign in, and send the access token as Authorization: Bearer.")
-            .with_scopes(&scopes.needed_for(tools)))
+            .with_scopes(&scopes.needed_for(&intent.tools().collect::<Vec<_>>())))
     }
 
-    fn some_token_may(&self, intent: &Intent<'_>) -> bool {
-        let may = |rules: &Rc<Rules>| {
-            !rules.is_denied() && rules.for_credentials(true, true).permit(intent).is_ok()
-        };
-        if self.admits_unlisted() {
-            return self.agents.values().chain([&self.default]).any(may);
-        }
-        self.agents_named_by(Auth::OAuth).into_iter().any(|agent| may(self.rules(agent)))
+    fn token_holders(&self) -> &Prospects {
+        self.token_holders.get_or_init(|| {
+            let rules: Vec<_> = if self.admits_unlisted() {
+                [&self.default].into_iter().chain(self.agents.values()).collect()
+            } else {
+                self.agents_named_by(Auth::OAuth).into_iter().map(|it| self.rules(it)).collect()
+            };
+            Prospects::of(rules.into_iter().map(|rules| rules.for_credentials(true, true)))
+        })
     }
 }
 
-fn check_scopes(oauth: &OAuthSettings, tools: &[&str], granted: &str) -> Result<(), Refusal> {
-    if tools.is_empty() {
+/// A token needs no scope to shake hands or to list, so that its client can learn what to ask for.
+fn check_scopes(oauth: &OAuthSettings, intent: &Intent<'_>, granted: &str) -> Result<(), Refusal> {
+    let follows_a_call = intent.methods.iter().any(|method| method.starts_with("tasks/"));
+    if intent.calls.is_empty() && !follows_a_call {
         return Ok(());
     }
-    let needed = oauth.scopes.needed_for(tools);
+    let needed = oauth.scopes.needed_for(&intent.tools().collect::<Vec<_>>());
     match needed.iter().find(|scope| !oauth.grants(granted, scope)) {
         None => Ok(()),
         Some(scope) => Err(Reason::InsufficientScope

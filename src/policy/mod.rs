@@ -11,16 +11,17 @@ mod oauth;
 mod operators;
 mod patterns;
 mod pointer;
+mod prospects;
 mod quota;
 mod read;
 mod rules;
 mod scopes;
+mod sent_arguments;
 mod settings;
-mod signer_terms;
 mod tags;
 
 use std::cell::OnceCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 pub use caller::Caller;
@@ -32,15 +33,20 @@ pub use settings::{Limits, NonceMode, VerifySettings};
 
 use self::needs::Needs;
 use self::operators::Operators;
-use self::signer_terms::SignerTerms;
+use self::pointer::PointerTree;
+use self::prospects::Prospects;
 pub use crate::directory::Auth;
 use crate::directory::StaticDirectory;
 use crate::discovery::{CacheSettings, KeyUrl};
 use crate::jsonc::Problem;
 use crate::kya::KyaSettings;
 use crate::mcp::{Extracted, Intent, Reader};
-use crate::routing::{Reading, Routing};
+use crate::memory_budget::FREE_BYTES;
+use crate::routing::{Routed, Routing};
 use crate::{Refusal, Request};
+
+/// How many times its own size a stranger's compressed body may inflate to. Deflate reaches 1,000.
+const MAX_INFLATION: u64 = 32;
 
 /// One stretch of the policy's `directory`.
 #[derive(Debug)]
@@ -80,7 +86,19 @@ pub struct Policy {
     pub(crate) deny_as_jsonrpc: bool,
     pub(crate) needs: Needs,
     limits: Limits,
+    /// These go through every agent, so they are worked out when a request first needs them.
     signer_terms: OnceCell<SignerTerms>,
+    token_holders: OnceCell<Prospects>,
+    pointers: OnceCell<PointerTree>,
+}
+
+/// What the policy as a whole asks of signers, for the challenge that a refusal carries.
+#[derive(Debug)]
+pub(crate) struct SignerTerms {
+    /// Whether some agent's key can be found only through `Signature-Agent`.
+    pub finds_keys_by_url: bool,
+    pub needs_nonce: bool,
+    signers: Prospects,
 }
 
 impl Policy {
@@ -120,7 +138,7 @@ impl Policy {
 
     /// The agents that the file itself lists in `directory`, in order and once each.
     pub fn listed_agents(&self) -> Vec<&str> {
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         let lists = self.static_directories().map(StaticDirectory::agent_ids);
         lists.flatten().map(String::as_str).filter(|id| seen.insert(*id)).collect()
     }
@@ -169,26 +187,39 @@ impl Policy {
                 finds_keys_by_url: self.verify.discover
                     && (self.admits_unlisted() || lists_fetched_keys),
                 needs_nonce: needs_nonce(&self.default) || rules.iter().any(needs_nonce),
-                rules,
+                signers: Prospects::of(rules.into_iter()),
             }
         })
     }
 
-    /// Whether the lists of some signer allow all that `intent` asks for.
-    pub(crate) fn some_signer_may(&self, intent: &Intent<'_>) -> bool {
-        self.signer_terms().rules.iter().any(|rules| rules.lists_allow(intent))
+    fn pointers(&self) -> &PointerTree {
+        self.pointers.get_or_init(|| {
+            let mut seen = HashSet::new();
+            let lists = self.all_rules().map(|rules| &rules.arguments);
+            let lists = lists.filter(|list| seen.insert(Rc::as_ptr(list)));
+            PointerTree::of(lists.flat_map(|list| list.iter()).map(|rule| &rule.pointer))
+        })
     }
 
+    /// What `request` asks for. `is_known` says that its sender is one whom the operator lists.
     pub(crate) fn intent<'a>(
         &self,
         rules: &Rules,
         request: &Request<'a>,
-        reading: &Reading<'_>,
+        routed: &Routed<'_>,
         extracted: Option<Extracted>,
+        is_known: bool,
     ) -> Result<Intent<'a>, Refusal> {
-        let (max_batch, max_body_bytes) =
-            (self.limits.max_batch as usize, self.limits.max_body_bytes);
-        let reader = Reader { request, reading, extracted, max_batch, max_body_bytes };
+        let Limits { max_batch, max_body_bytes, .. } = self.limits;
+        let paid_for = FREE_BYTES + MAX_INFLATION * request.body.len() as u64;
+        let reader = Reader {
+            request,
+            routed,
+            extracted,
+            max_batch: max_batch as usize,
+            max_decoded_bytes: if is_known { max_body_bytes } else { max_body_bytes.min(paid_for) },
+            decoded: OnceCell::new(),
+        };
         if rules.depends_on_calls() { reader.strictly() } else { reader.leniently() }
     }
 }

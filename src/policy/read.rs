@@ -121,6 +121,8 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
         needs: Needs::default(),
         limits,
         signer_terms: Default::default(),
+        token_holders: Default::default(),
+        pointers: Default::default(),
     };
     policy.needs = Needs::of(policy.all_rules());
     policy.operators = Operators::read(fields, &|keyid| is_agent_key(&policy, keyid))?;

@@ -1,19 +1,19 @@
 //! What one caller may do.
 
+use std::hash::Hash;
 use std::rc::Rc;
-
-use serde_json::value::RawValue;
 
 use super::access::{Access, list_fields};
 use super::arguments::ArgumentRule;
 use super::fields;
 use super::patterns::Patterns;
 use super::quota::{Quota, read_quotas};
+use super::sent_arguments::{SentArguments, describe};
 use super::settings::{self, NonceMode, VerifySettings};
 use super::tags::Tags;
 use crate::jsonc::{Fields, Node, Problem};
 use crate::kya::KyaMode;
-use crate::mcp::{Call, Intent, Kind, Visibility};
+use crate::mcp::{Call, Intent, Kind, Visibility, imitates_a_checked_method};
 use crate::text::{fold, glob_matches, quote};
 use crate::{Reason, Refusal};
 
@@ -202,15 +202,45 @@ impl Rules {
 
     /// Whether any decision turns on what the body says, so that it must be read beyond doubt.
     pub(crate) fn depends_on_calls(&self) -> bool {
-        self.tools.is_some()
-            || !self.blocked_tools.is_empty()
-            || self.resources.is_some()
-            || self.prompts.is_some()
-            || !self.arguments.is_empty()
-            || !self.kya_tools.is_empty()
-            || !self.quotas.is_empty()
-            || self.has_exactly_once()
-            || self.is_scoped
+        // Every field is named, so that a new kind of rule does not compile until it is placed here.
+        let Self {
+            is_scoped,
+            tools,
+            blocked_tools,
+            resources,
+            prompts,
+            arguments,
+            exactly_once,
+            kya_tools,
+            quotas,
+            // These hold whatever is called, or matter only beside one of the above.
+            deny: _,
+            is_bearer: _,
+            allow_methods: _,
+            kya_mode: _,
+            rate_limiter: _,
+            max_window: _,
+            nonce: _,
+            allow_unsigned_body: _,
+            tags: _,
+        } = self;
+        *is_scoped
+            || [tools, resources, prompts].iter().any(|access| access.is_some())
+            || !blocked_tools.is_empty()
+            || !arguments.is_empty()
+            || !exactly_once.is_empty()
+            || !kya_tools.is_empty()
+            || !quotas.is_empty()
+    }
+
+    /// Where the parts that [`Self::would_permit`] reads were written. It is equal for callers who
+    /// inherit them all from one entry.
+    pub(super) fn origins(&self) -> impl Hash + Eq + use<> {
+        let lists = [&self.tools, &self.resources, &self.prompts];
+        let lists = lists.map(|access| access.as_ref().map(Rc::as_ptr));
+        let once: Vec<_> = self.exactly_once.iter().map(Rc::as_ptr).collect();
+        let (methods, arguments) = (Rc::as_ptr(&self.allow_methods), Rc::as_ptr(&self.arguments));
+        (lists, once, methods, arguments, self.depends_on_calls())
     }
 
     pub(crate) fn has_exactly_once(&self) -> bool {
@@ -258,69 +288,87 @@ impl Rules {
     }
 
     /// One denial refuses the whole request. A denied tool is reported before anything else.
-    pub(crate) fn permit(&self, intent: &Intent<'_>) -> Result<(), Refusal> {
-        if !self.depends_on_calls() {
-            return Ok(());
+    pub(super) fn permit(
+        &self,
+        intent: &Intent<'_>,
+        sent: &SentArguments<'_, '_>,
+    ) -> Result<(), Refusal> {
+        let is_tool = |call: &&Call<'_>| matches!(call, Call::Tool { .. } | Call::SameTool(_));
+        let calls = || intent.calls.iter();
+        for call in calls().filter(is_tool).chain(calls().filter(|call| !is_tool(call))) {
+            if !self.lists_allow(call) {
+                return Err(self.denial(call));
+            }
+            for (rule, message) in self.argument_rules(call) {
+                sent.check(rule, message).map_err(|breach| {
+                    let (tool, why) = (quote(call.name()), describe(&breach, rule));
+                    Reason::ToolDenied.because(format!("For the tool {tool}, {why}."))
+                })?;
+            }
         }
-        let is_tool = |call: &&Call<'_>| matches!(call, Call::Tool { .. });
-        let mut calls = intent
-            .calls
-            .iter()
-            .filter(is_tool)
-            .chain(intent.calls.iter().filter(|call| !is_tool(call)));
-        calls.try_for_each(|call| self.permit_call(call, intent))
+        Ok(())
     }
 
-    /// Whether the lists alone allow every call, whatever its arguments.
-    pub(super) fn lists_allow(&self, intent: &Intent<'_>) -> bool {
-        let allows = |call: &Call<'_>| match call {
-            Call::Tool { name, .. } => self.allows(Kind::Tool, name),
+    /// As [`Self::permit`] for one call, with no cause. Without `sent`, any arguments pass.
+    pub(super) fn would_permit(
+        &self,
+        call: &Call<'_>,
+        sent: Option<&SentArguments<'_, '_>>,
+    ) -> bool {
+        let keeps = |sent: &SentArguments<'_, '_>| {
+            self.argument_rules(call).all(|(rule, message)| sent.keep(rule, message))
+        };
+        self.lists_allow(call) && sent.is_none_or(keeps)
+    }
+
+    /// The rules on a call's arguments, each with the call's message.
+    fn argument_rules<'s>(
+        &'s self,
+        call: &'s Call<'_>,
+    ) -> impl Iterator<Item = (&'s ArgumentRule, Option<usize>)> {
+        let (rules, message) = match call {
+            Call::Tool { message, .. } => (&*self.arguments, *message),
+            Call::SameTool(_) => (&*self.arguments, None),
+            _ => (&[][..], None),
+        };
+        let name = if rules.is_empty() { "".into() } else { fold(call.name()) };
+        rules.iter().filter(move |rule| rule.tool.matches(&name)).map(move |rule| (rule, message))
+    }
+
+    fn lists_allow(&self, call: &Call<'_>) -> bool {
+        match call {
+            Call::Tool { name, .. } | Call::SameTool(name) => self.allows(Kind::Tool, name),
             Call::Resource(uri) => self.allows(Kind::Resource, uri),
             Call::Prompt(name) => self.allows(Kind::Prompt, name),
-            Call::Method(name) => self.allow_methods.matches(name),
+            // Whatever these hide, a caller with no limits may do.
+            Call::Method(_) | Call::Unchecked(_) if !self.depends_on_calls() => true,
+            Call::Method(name) => {
+                self.allow_methods.matches(name) && !imitates_a_checked_method(name)
+            }
             Call::Unchecked(_) => false,
-        };
-        !self.depends_on_calls() || intent.calls.iter().all(allows)
+        }
     }
 
-    fn permit_call(&self, call: &Call<'_>, intent: &Intent<'_>) -> Result<(), Refusal> {
-        let denied = |reason: Reason, what: &str, name: &str, remedy: &str| {
-            Err(reason
-                .because(format!("This caller may not use the {what} {}. {remedy}.", quote(name))))
+    fn denial(&self, call: &Call<'_>) -> Refusal {
+        let name = call.name();
+        let (reason, what, remedy) = match call {
+            Call::Unchecked(why) => return Reason::MethodDenied.because(why),
+            Call::Tool { .. } | Call::SameTool(_) => {
+                (Reason::ToolDenied, "tool", self.remedy(Kind::Tool, name))
+            }
+            Call::Resource(_) => {
+                (Reason::MethodDenied, "resource", self.remedy(Kind::Resource, name))
+            }
+            Call::Prompt(_) => (Reason::MethodDenied, "prompt", self.remedy(Kind::Prompt, name)),
+            Call::Method(_) if imitates_a_checked_method(name) => {
+                (Reason::MethodDenied, "method", "Spell it exactly as MCP does".to_owned())
+            }
+            Call::Method(_) => {
+                let remedy = "The operator can allow it with allowMethods";
+                (Reason::MethodDenied, "method", remedy.to_owned())
+            }
         };
-        match call {
-            Call::Tool { name, .. } if !self.allows(Kind::Tool, name) => {
-                denied(Reason::ToolDenied, "tool", name, &self.remedy(Kind::Tool, name))
-            }
-            Call::Tool { name, message } => {
-                let mut rules =
-                    self.arguments.iter().filter(|rule| rule.tool.matches_loosely(name));
-                let checked = rules.try_for_each(|rule| {
-                    intent.doubt_about(*message, rule.first_segment()).map_or(Ok(()), Err)?;
-                    rule.check(arguments_of(intent, *message))
-                });
-                checked.map_err(|why| {
-                    Reason::ToolDenied.because(format!("For the tool {}, {why}.", quote(name)))
-                })
-            }
-            Call::Resource(uri) if !self.allows(Kind::Resource, uri) => {
-                denied(Reason::MethodDenied, "resource", uri, &self.remedy(Kind::Resource, uri))
-            }
-            Call::Prompt(name) if !self.allows(Kind::Prompt, name) => {
-                denied(Reason::MethodDenied, "prompt", name, &self.remedy(Kind::Prompt, name))
-            }
-            Call::Method(name) if crate::mcp::imitates_a_checked_method(name) => {
-                denied(Reason::MethodDenied, "method", name, "Spell it exactly as MCP does")
-            }
-            Call::Method(name) if !self.allow_methods.matches(name) => denied(
-                Reason::MethodDenied,
-                "method",
-                name,
-                "The operator can allow it with allowMethods",
-            ),
-            Call::Unchecked(why) => Err(Reason::MethodDenied.because(why)),
-            Call::Resource(_) | Call::Prompt(_) | Call::Method(_) => Ok(()),
-        }
+        reason.because(format!("This caller may not use the {what} {}. {remedy}.", quote(name)))
     }
 
     fn remedy(&self, kind: Kind, name: &str) -> String {
@@ -331,15 +379,6 @@ impl Rules {
             Some(access) => access.remedy(name),
             None => format!("The operator can allow it with {}", list_fields(kind).0),
         }
-    }
-}
-
-/// An MCP call that leaves its arguments out has none. A route's body must be there, as JSON.
-fn arguments_of<'a>(intent: &Intent<'a>, message: Option<usize>) -> Option<&'a RawValue> {
-    match intent.arguments(message) {
-        sent if message.is_none() => sent,
-        Some(sent) if sent.get() != "null" => Some(sent),
-        _ => serde_json::from_str("{}").ok(),
     }
 }
 

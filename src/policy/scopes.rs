@@ -1,13 +1,22 @@
 //! `oauth.scopes`: what a token needs for each tool.
 
+use std::collections::HashSet;
+
 use crate::jsonc::{Node, Problem};
 use crate::text::{fold, glob_matches};
 
 const EVERY_TOOL: &str = "*";
 
-/// Each tool pattern, with its scopes.
+#[derive(Debug)]
+struct ScopeRule {
+    pattern: String,
+    /// Like every restriction, it holds in any letter case.
+    folded: String,
+    scopes: Vec<String>,
+}
+
 #[derive(Debug, Default)]
-pub(crate) struct Scopes(Vec<(String, Vec<String>)>);
+pub(crate) struct Scopes(Vec<ScopeRule>);
 
 impl Scopes {
     pub fn read(node: Node<'_>) -> Result<Self, Problem> {
@@ -18,7 +27,8 @@ impl Scopes {
         })?;
         let rule = |(tool, scopes): (&str, Node<'_>)| {
             let scopes = scopes.one_or_many().into_iter().map(scope);
-            Ok((tool.to_owned(), scopes.collect::<Result<_, _>>()?))
+            let scopes = scopes.collect::<Result<_, _>>()?;
+            Ok(ScopeRule { pattern: tool.to_owned(), folded: fold(tool).into_owned(), scopes })
         };
         tools.iter().map(rule).collect::<Result<_, _>>().map(Self)
     }
@@ -28,7 +38,7 @@ impl Scopes {
     }
 
     pub fn patterns(&self) -> impl Iterator<Item = &String> {
-        self.0.iter().map(|(pattern, _)| pattern)
+        self.0.iter().map(|rule| &rule.pattern)
     }
 
     /// Every scope that some tool needs.
@@ -38,35 +48,28 @@ impl Scopes {
 
     /// The scopes for calling all of `tools`. With none, those that every tool needs.
     pub fn needed_for(&self, tools: &[&str]) -> Vec<&str> {
-        self.collect(&|pattern| {
-            pattern == EVERY_TOOL || tools.iter().any(|tool| matches(pattern, tool))
+        let tools: Vec<_> = tools.iter().map(|tool| fold(tool)).collect();
+        self.collect(&|rule| {
+            rule.pattern == EVERY_TOOL || tools.iter().any(|tool| glob_matches(&rule.folded, tool))
         })
     }
 
     /// Whether the tool is singled out, and so is closed to callers with no credential. `*` only
     /// says what every token needs.
     pub fn needs_sign_in(&self, tool: &str) -> bool {
-        self.patterns().any(|pattern| pattern != EVERY_TOOL && matches(pattern, tool))
+        let tool = fold(tool);
+        self.0.iter().any(|rule| rule.pattern != EVERY_TOOL && glob_matches(&rule.folded, &tool))
     }
 
     pub fn closes_any_tool(&self) -> bool {
         self.patterns().any(|pattern| pattern != EVERY_TOOL)
     }
 
-    fn collect(&self, applies: &dyn Fn(&str) -> bool) -> Vec<&str> {
-        let mut found = Vec::new();
-        for scope in self.0.iter().filter(|(pattern, _)| applies(pattern)).flat_map(|(_, it)| it) {
-            if !found.contains(&scope.as_str()) {
-                found.push(scope.as_str());
-            }
-        }
-        found
+    fn collect(&self, applies: &dyn Fn(&ScopeRule) -> bool) -> Vec<&str> {
+        let mut seen = HashSet::new();
+        let scopes = self.0.iter().filter(|rule| applies(rule)).flat_map(|rule| &rule.scopes);
+        scopes.map(String::as_str).filter(|scope| seen.insert(*scope)).collect()
     }
-}
-
-/// Like every restriction, it holds in any letter case.
-fn matches(pattern: &str, tool: &str) -> bool {
-    glob_matches(&fold(pattern), &fold(tool))
 }
 
 /// RFC 6749 section 3.3, which also makes a scope safe inside a challenge's quotes.

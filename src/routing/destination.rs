@@ -4,7 +4,7 @@ use super::route::Route;
 
 /// What the method and path of one request mean under the policy.
 #[derive(Debug)]
-pub(crate) struct Reading<'p> {
+pub(crate) struct Routed<'p> {
     pub destination: Destination<'p>,
     pub mcp: McpChance,
     /// Whether the policy has `mcpPaths`.

@@ -1,10 +1,12 @@
 //! The ways in which a request can tell a framework to use another method, host or path.
 
+use serde_json::value::RawValue;
+
 use super::query;
 use crate::Request;
-use crate::decoding::{content_type, decode};
-use crate::json::Members;
-use crate::text::strip_bom;
+use crate::decoding::content_type;
+use crate::json::scan;
+use crate::text::{fold, strip_bom};
 
 const METHOD_FIELD: &str = "_method";
 
@@ -58,15 +60,15 @@ fn has_method_field(form: &str) -> bool {
 }
 
 /// Whether the body names another method. `None` if the origin could decode and parse it, and the
-/// gate cannot within `max_bytes`.
-pub(crate) fn body_overrides_method(request: &Request<'_>, max_bytes: u64) -> Option<bool> {
+/// gate could not: `decoded` is what [`decode`](crate::decoding::decode) made of it.
+pub(crate) fn body_overrides_method(request: &Request<'_>, decoded: Option<&[u8]>) -> Option<bool> {
     if request.body.is_empty() {
         return Some(false);
     }
     let content_type = content_type(request);
     let parsed_types = ["form-urlencoded", "multipart/", "application/json", "+json"];
-    match decode(request, max_bytes) {
-        Some(body) => Some(body_has_method_field(&body, &content_type)),
+    match decoded {
+        Some(body) => Some(body_has_method_field(body, &content_type)),
         None if parsed_types.iter().any(|name| content_type.contains(name)) => None,
         None => Some(body_has_method_field(request.body, &content_type)),
     }
@@ -89,8 +91,14 @@ fn body_has_method_field(body: &[u8], content_type: &str) -> bool {
     if content_type.is_empty() || content_type.contains("form-urlencoded") {
         return has_method_field(&text());
     }
-    let members = serde_json::from_slice(body).ok();
-    members
-        .and_then(Members::of)
-        .is_some_and(|object| object.get(METHOD_FIELD).map_or(true, |field| field.is_some()))
+    let mut has_field = false;
+    if let Ok(json) = serde_json::from_slice::<&RawValue>(body)
+        && json.get().starts_with('{')
+    {
+        scan::members(json.get(), |key, value| {
+            has_field |= fold(key) == METHOD_FIELD;
+            scan::skip(value)
+        });
+    }
+    has_field
 }

@@ -53,6 +53,7 @@ impl Pattern {
     pub fn matches(&self, path: &str) -> bool {
         match self.0.as_slice() {
             [Part::Text(only)] => only == path,
+            [Part::Text(start), ..] if !path.starts_with(start) => false,
             _ => self.ends(path).last() == Some(&path.len()),
         }
     }

@@ -1,5 +1,7 @@
 //! Queries and forms, read as the most lenient origin would read them.
 
+use std::collections::BTreeMap;
+
 use crate::text::{decode_fully, fold};
 
 /// Each parameter's name and value, undecoded. Some servers split at `;` as well as `&`.
@@ -11,13 +13,38 @@ pub(crate) fn parameters(query: &str) -> impl Iterator<Item = (&str, &str)> {
 /// Whether some origin reads the parameter `sent` as `name` or as a part of it: `Total`,
 /// `total[]`, `[total]` and `total.cents` all name `total`. PHP turns dots and blanks into `_`.
 pub(crate) fn names(sent: &str, name: &str) -> bool {
+    // No reading of a name is longer than it was sent, which spares a long form most of the work.
+    (sent.len() >= name.trim().len() || !name.is_ascii())
+        && readings(sent).contains(&as_php(&fold(name)))
+}
+
+fn as_php(name: &str) -> String {
+    name.replace(['.', ' ', '['], "_")
+}
+
+fn readings(sent: &str) -> [String; 3] {
     let decoded = decode_fully(sent).replace('+', " ");
     let whole = fold(&decoded);
     let outer = whole.trim_start_matches(['[', ']']).split(['[', ']']).next().unwrap_or_default();
-    let as_php = |text: &str| text.replace(['.', ' ', '['], "_");
-    let wanted = as_php(&fold(name));
-    let readings = [&whole, outer, outer.split('.').next().unwrap_or_default()];
-    readings.into_iter().any(|reading| as_php(reading) == wanted)
+    [&whole, outer, outer.split('.').next().unwrap_or_default()].map(as_php)
+}
+
+/// A query's parameters by every reading of their names, to answer [`names`] many times over.
+pub(crate) struct SentNames<'a>(BTreeMap<String, &'a str>);
+
+impl<'a> SentNames<'a> {
+    pub fn of(query: &'a str) -> Self {
+        let each = |(sent, _)| readings(sent).map(|reading| (reading, sent));
+        Self(parameters(query).flat_map(each).collect())
+    }
+
+    /// A parameter that could be read as `name`, or any parameter if that is `None`.
+    pub fn find(&self, name: Option<&str>) -> Option<&'a str> {
+        match name {
+            Some(name) if !self.0.is_empty() => self.0.get(&as_php(&fold(name))).copied(),
+            _ => self.0.values().next().copied(),
+        }
+    }
 }
 
 /// The query with each parameter replaced by what `change` gives for its name and value, if

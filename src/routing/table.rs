@@ -1,11 +1,12 @@
 //! The policy's paths, and which of them a request is for.
 
-use super::destination::{Destination, McpChance, OwnPath, Reading};
+use super::destination::{Destination, McpChance, OwnPath, Routed};
 use super::overrides;
 use super::path::{Path, is_operator_path, is_plain_path, loose_path, toggle_last_slash};
 use super::pattern::Pattern;
 use super::route::{Likeness, Route};
 use crate::Request;
+use crate::decoding::decode;
 use crate::signature::DIRECTORY_PATH;
 use crate::text::glob_matches;
 
@@ -69,7 +70,7 @@ impl Routing {
         Self { metadata_paths, ..self }
     }
 
-    pub fn read(&self, request: &Request<'_>, deployment: Deployment) -> Reading<'_> {
+    pub fn read(&self, request: &Request<'_>, deployment: Deployment) -> Routed<'_> {
         let path = request.target.path;
         let is_endpoint = deployment.origin_is_pinned || self.is_endpoint(path);
         let mcp = if is_endpoint || !self.nearness(&Path::new(path)).is_empty() {
@@ -92,7 +93,7 @@ impl Routing {
         } else {
             Destination::Other
         };
-        Reading { destination, mcp, endpoints_are_listed: self.mcp_paths.is_some() }
+        Routed { destination, mcp, endpoints_are_listed: self.mcp_paths.is_some() }
     }
 
     pub fn is_for_operators(&self, request: &Request<'_>) -> bool {
@@ -227,7 +228,7 @@ fn may_change_method(request: &Request<'_>) -> bool {
     // A stranger's body is not inflated to find out.
     overrides::head_overrides_method(request)
         || request.body_fault.is_some()
-        || overrides::body_overrides_method(request, 0) != Some(false)
+        || overrides::body_overrides_method(request, decode(request, 0).as_deref()) != Some(false)
 }
 
 fn is_preflight(request: &Request<'_>) -> bool {

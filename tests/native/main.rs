@@ -14,6 +14,7 @@ mod parsers;
 mod policy_file;
 mod policy_schema;
 mod policy_warnings;
+mod readings;
 mod reply;
 mod signing;
 mod work;

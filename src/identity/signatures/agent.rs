@@ -4,8 +4,7 @@ use super::key_search::not_listed;
 use super::search::Search;
 use super::terms::{Advice, check_terms};
 use super::verifier::{Signed, Verifier};
-use crate::identity::credential::{Credential, Rejection};
-use crate::policy::NonceMode;
+use crate::identity::credential::Rejection;
 use crate::signature::{Signature, check_digest};
 use crate::text::clip;
 use crate::{Policy, Reason, Refusal, Request, VerifiedSigner};
@@ -14,7 +13,8 @@ use crate::{Policy, Reason, Refusal, Request, VerifiedSigner};
 pub(crate) struct SigningAgent {
     pub id: String,
     pub signer: VerifiedSigner,
-    pub cosigners: Vec<VerifiedSigner>,
+    /// The other signatures that verified, each with its agent if it has one.
+    pub cosigners: Vec<(VerifiedSigner, Option<String>)>,
     /// Whether a directory gave the id. If not, it is the key's thumbprint.
     pub is_named: bool,
     /// Whether the key is from a set of the operator's, which may hold many agents' keys.
@@ -27,19 +27,18 @@ pub(in crate::identity) async fn signing_agent(
     policy: &Policy,
     verifier: &Verifier,
     search: &Search,
-) -> Credential<SigningAgent> {
+) -> Result<Option<SigningAgent>, Box<Rejection>> {
     if !request.is_signed() {
-        return Credential::Absent;
+        return Ok(None);
     }
-    let chosen = match verifier.verify_all(request, search).await {
-        Ok(verified) => choose(verified, request, policy, verifier).await,
+    match verifier.verify_all(request, search).await {
+        Ok(verified) => choose(verified, request, policy, verifier).await.map(Some),
         Err(refusal) => {
             let claimed_keyid = search.keyid.borrow().as_deref().map(|id| clip(id, 64).to_owned());
             let refusal = advise_unverified(refusal, request, policy, verifier);
             Err(Box::new(Rejection { claimed_keyid, ..refusal.into() }))
         }
-    };
-    chosen.map_or_else(Credential::Invalid, Credential::Valid)
+    }
 }
 
 /// A tag or a window that no agent is allowed is refused before its agent is known.
@@ -63,10 +62,17 @@ async fn choose(
     policy: &Policy,
     verifier: &Verifier,
 ) -> Result<SigningAgent, Box<Rejection>> {
-    let rejected =
-        |refusal: Refusal, agent, signer| Box::new(Rejection { agent, signer, ..refusal.into() });
+    let rejected = |refusal: Refusal, agent: Option<String>, signer| {
+        Box::new(Rejection { agents: Vec::from_iter(agent), signer, ..refusal.into() })
+    };
     if let Err(refusal) = check_digest(request, &*verifier.keys.platform.hasher).await {
-        return Err(rejected(refusal, None, verified.into_iter().next().map(|it| it.signer)));
+        // A denied agent must not hide behind a fault, which observe mode would overlook.
+        let signer = verified.into_iter().next().map(|it| it.signer);
+        let agent = match &signer {
+            Some(signer) => verifier.resolve(signer).await.ok().flatten(),
+            None => None,
+        };
+        return Err(rejected(refusal, agent, signer));
     }
     let (mut chosen, mut cosigners, mut first_rejection) = (None, Vec::new(), None);
     for Signed { signer, defect } in verified {
@@ -84,7 +90,7 @@ async fn choose(
                 None => check_terms(&signer, rules, request)
                     .map_err(|refusal| advice.add_to(refusal, &is_this_one)),
             };
-            match (terms, agent) {
+            match (terms, agent.clone()) {
                 (Ok(()), Some(id)) => {
                     chosen = Some((id, signer));
                     continue;
@@ -96,9 +102,7 @@ async fn choose(
                 _ => {}
             }
         }
-        if rules.nonce != NonceMode::Ignore {
-            cosigners.push(signer);
-        }
+        cosigners.push((signer, agent));
     }
     let Some((id, signer)) = chosen else {
         return Err(first_rejection.unwrap_or_else(|| rejected(not_listed(), None, None)));

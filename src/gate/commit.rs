@@ -1,0 +1,83 @@
+//! The third step of a gated request's path: what an accepted caller spends, in the order that
+//! docs/requests.md explains. The first store to say no ends it.
+
+use std::rc::Rc;
+
+use super::judge::Accepted;
+use crate::kya::{self, KyaVerifier};
+use crate::mcp::Intent;
+use crate::metering::{Nonces, Quotas, RateLimits, Unrecorded};
+use crate::{Reason, Refusal, Request};
+
+/// The services that a request uses up, or that only a paid-for request may ask.
+pub(crate) struct Meters {
+    pub nonces: Nonces,
+    pub rates: RateLimits,
+    pub quotas: Quotas,
+    pub kya: Option<Rc<dyn KyaVerifier>>,
+}
+
+pub(super) struct Committed {
+    /// The `Gate-Kya-*` headers, or the first refusal.
+    pub result: Result<Vec<(String, String)>, Refusal>,
+    /// What the stores must still hear of if the request is forwarded. `None` for a request that
+    /// is not known to be new.
+    pub unrecorded: Option<Unrecorded>,
+}
+
+impl Committed {
+    pub fn nothing(refusal: Refusal) -> Self {
+        Self { result: Err(refusal), unrecorded: None }
+    }
+}
+
+impl Meters {
+    pub(super) async fn commit(
+        &self,
+        request: &Request<'_>,
+        accepted: &Accepted<'_>,
+        intent: Option<&Intent<'_>>,
+    ) -> Committed {
+        let Accepted { principal, rules, nonces, permission } = accepted;
+        let mut unrecorded = match self.nonces.remember(nonces) {
+            Ok(unrecorded) => unrecorded,
+            Err(replay) => return Committed::nothing(replay),
+        };
+        let count =
+            || self.rates.count_calls(request, principal, rules, intent.map_or(1, Intent::cost));
+
+        // A claim can be a write, so a caller who is over its limit makes none. But a copy of an
+        // exactly-once call must not run later, whatever refused the first.
+        let is_counted_first = self.rates.was_recently_over(request, principal, rules)
+            && !(nonces.is_exact() && permission.is_ok());
+        let mut counted = if is_counted_first { count().await } else { Ok(()) };
+        if counted.is_ok() {
+            unrecorded = match self.nonces.check(unrecorded).await {
+                Ok(unrecorded) => unrecorded,
+                Err(replay) => return Committed::nothing(replay),
+            };
+            if !is_counted_first {
+                counted = count().await;
+            }
+        }
+        // A refused call counts too, but a limiter that fails must not hide why it was refused.
+        let passed = match counted {
+            Err(over) if over.reason() == Reason::RateLimited => Err(over),
+            counted => permission.clone().and(counted),
+        };
+        if let Err(refusal) = passed {
+            return Committed { result: Err(refusal), unrecorded: Some(unrecorded) };
+        }
+        if let Err(refusal) = self.nonces.record(unrecorded).await {
+            return Committed::nothing(refusal);
+        }
+        let result = async {
+            let Some(intent) = intent else { return Ok(Vec::new()) };
+            let mode = rules.kya(intent);
+            let claims = kya::check(mode, self.kya.as_deref(), request, principal.signer()).await?;
+            self.quotas.spend(principal, rules, intent).await?;
+            Ok(claims)
+        };
+        Committed { result: result.await, unrecorded: Some(Unrecorded::default()) }
+    }
+}
