@@ -6,7 +6,7 @@ use std::rc::Rc;
 use crate::control::{ControlStore, Controls};
 use crate::forward::Upstream;
 use crate::forward::countersign::SignerError;
-use crate::gate::{Authenticator, Meters};
+use crate::gate::{Authenticator, LiveControls, Meters};
 use crate::jsonc::Problem;
 use crate::kya::{KyaPayVerifier, KyaVerifier};
 use crate::mcp::ToolExtractor;
@@ -114,7 +114,7 @@ impl Builder {
             signer: None,
             block_all: false,
             denied_agents: DeniedAgents::default(),
-            controls: None,
+            live: LiveControls::default(),
         };
         Self { gate, origin_url: None, session_secret: None, control_store: None }
     }
@@ -245,7 +245,7 @@ impl Builder {
         let origin = origin_url.as_deref().map(Origin::parse).transpose();
         gate.upstream.origin = origin.map_err(BuildError::OriginUrl)?.map(Rc::new);
         check(&gate)?;
-        gate.controls = controls(&gate, control_store)?;
+        gate.live.0 = controls(&gate, control_store)?;
         let session_key =
             |secret: &str| SessionKey::new(secret).ok_or(BuildError::ShortSessionSecret);
         gate.upstream.sessions = session_secret.as_deref().map(session_key).transpose()?;

@@ -121,8 +121,6 @@ pub struct Refusal {
     retry_after: Option<u64>,
     rpc_code: Option<i32>,
     scopes: Option<Box<str>>,
-    /// Whether observe mode refuses the request too.
-    pub(crate) holds_in_observe_mode: bool,
     /// Whether the caller is unsigned, and some signer may do what it asked for.
     pub(crate) invites_signature: bool,
 }
@@ -139,7 +137,6 @@ impl Refusal {
             retry_after,
             rpc_code: None,
             scopes: None,
-            holds_in_observe_mode: false,
             invites_signature: false,
         }
     }
@@ -165,10 +162,6 @@ impl Refusal {
     /// The scopes that the refused call needs, separated by blanks.
     pub(crate) fn scopes(&self) -> Option<&str> {
         self.scopes.as_deref()
-    }
-
-    pub(crate) fn even_in_observe_mode(self) -> Self {
-        Self { holds_in_observe_mode: true, ..self }
     }
 
     /// The refusal while `BLOCK_ALL` is on.

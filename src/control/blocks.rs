@@ -16,7 +16,7 @@ struct FoldedBlock {
 pub(crate) struct Blocks(Vec<FoldedBlock>);
 
 impl Blocks {
-    pub(super) fn new(blocks: &[Block]) -> Self {
+    pub(crate) fn new(blocks: &[Block]) -> Self {
         let folded = |name: &Option<String>| name.as_deref().map(|name| fold(name).into_owned());
         Self(Vec::from_iter(blocks.iter().map(|Block { scope, until, .. }| FoldedBlock {
             agent: folded(&scope.agent_id),
@@ -59,7 +59,7 @@ impl Blocks {
                 (Some(_), None) => {
                     let name = quote(agent.or(keyid).unwrap_or_default());
                     let detail = format!("An operator has blocked the agent {name}.");
-                    return Err(Reason::AgentDenied.because(detail).even_in_observe_mode());
+                    return Err(Reason::AgentDenied.because(detail));
                 }
                 (None, None) => {}
             }

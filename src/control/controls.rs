@@ -37,10 +37,6 @@ impl Controls {
         Self { policy, client: ControlClient { store, deadline }, nonces, memory }
     }
 
-    pub fn policy(&self) -> &Policy {
-        &self.policy
-    }
-
     pub fn now_ms(&self) -> u64 {
         self.client.now_ms()
     }

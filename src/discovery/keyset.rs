@@ -9,7 +9,7 @@ use super::keyset_error::KeySetError;
 use super::url::KeyUrl;
 use crate::http::{Headers, Request, Response};
 use crate::signature::{
-    DIRECTORY_TAG, Message, PublicKey, Reading, SignatureHeaders, build_base, digest_matches,
+    BaseForm, DIRECTORY_TAG, Message, PublicKey, SignatureHeaders, build_base, digest_matches,
 };
 use crate::text::{clip, quote, strip_bom};
 
@@ -150,7 +150,7 @@ impl Proof {
                 && signature.time("created").ok()??
                     <= self.fetched.saturating_add(PROOF_SKEW_SECONDS)
                 && signature.time("expires").ok()?? >= self.fetched;
-            let base = fits.then(|| build_base(message, signature, Reading::Rfc).ok())??;
+            let base = fits.then(|| build_base(message, signature, BaseForm::Rfc).ok())??;
             let value = signature.value().ok()?;
             Some(key.has_signed(base.as_bytes(), value))
         };

@@ -176,3 +176,7 @@ pub(super) fn check_body_is_whole(request: &Request<'_>) -> Result<(), Refusal> 
     Err(Reason::RequestMalformed
         .because("The body did not arrive whole in time. Send the request again."))
 }
+
+#[cfg(test)]
+#[path = "judge_tests.rs"]
+mod tests;

@@ -17,6 +17,7 @@ mod path;
 #[cfg(all(target_arch = "wasm32", feature = "entry"))]
 mod signature_only;
 
+pub(crate) use authenticator::LiveControls;
 pub use authenticator::{Authenticator, Decision, Outcome};
 pub(crate) use commit::Meters;
 

@@ -18,7 +18,7 @@ impl Authenticator {
     pub(super) async fn operate(&self, request: &Request<'_>) -> Decision {
         let mut audit = Audit::of(request);
         let answer = async {
-            let controls = self.controls.as_ref().ok_or_else(|| {
+            let controls = self.live.0.as_ref().ok_or_else(|| {
                 Reason::Misconfigured.because("This gate has no store for its controls.")
             })?;
             let operator = controls.authenticate(request).await?;

@@ -71,7 +71,7 @@ impl Authenticator {
             Destination::Own(OwnPath::KeyDirectory | OwnPath::ResourceMetadata) => true,
             _ => false,
         };
-        let Some(controls) = self.controls.as_ref().filter(|_| !is_open_to_all()) else {
+        let Some(controls) = self.live.0.as_ref().filter(|_| !is_open_to_all()) else {
             return Ok(None);
         };
         let (blocks, is_held_over) = controls.blocks().await?;

@@ -1,6 +1,6 @@
 //! Reads each kind of credential, and combines them into one principal.
 
-use super::bearer::{ApiKeys, BadTokenLimit, BearerReader, Borne, Issuers, Token};
+use super::bearer::{ApiKeys, BadTokenLimit, BearerCredentials, BearerReader, Issuers, Token};
 use super::credential::Rejection;
 use super::foreign::ForeignSignature;
 use super::principal::{Agent, Principal};
@@ -31,9 +31,9 @@ impl<'a> Identifier<'a> {
             Err(rejection) => (None, Some(rejection)),
         };
         // These are read even beside a bad signature, behind which a denied agent could hide.
-        let mut bearers = Borne::default();
+        let mut bearers = BearerCredentials::default();
         let read = self.read_bearers(request, signed.is_some(), &mut bearers).await;
-        let Borne { key_agent, token } = bearers;
+        let BearerCredentials { key_agent, token } = bearers;
         let client = match &token {
             Some(token) => self.client(token).await,
             None => Ok(None),
@@ -96,7 +96,7 @@ impl<'a> Identifier<'a> {
         &self,
         request: &Request<'_>,
         is_signed: bool,
-        borne: &mut Borne,
+        bearers: &mut BearerCredentials,
     ) -> Result<(), Refusal> {
         let (oauth, api_keys) = (self.policy.oauth.as_ref(), self.api_keys());
         if oauth.is_none() && api_keys.is_none() {
@@ -105,7 +105,7 @@ impl<'a> Identifier<'a> {
         let Self { issuers, introspection_secret, bad_tokens, .. } = *self;
         let reader = BearerReader { oauth, api_keys, issuers, introspection_secret, bad_tokens };
         // Boxed, so that a request without bearer credentials does not carry this state.
-        Box::pin(reader.read(request, is_signed, borne)).await
+        Box::pin(reader.read(request, is_signed, bearers)).await
     }
 
     /// With no directory, every client of a listed issuer is an agent.

@@ -7,8 +7,8 @@ use super::bearer::Token;
 use super::credential::Sender;
 use super::foreign::ForeignSignature;
 use super::signatures::SigningAgent;
-use crate::VerifiedSigner;
 use crate::policy::{Auth, Caller};
+use crate::{Refusal, VerifiedSigner};
 
 /// No agent's id has a comma.
 pub(crate) const ANONYMOUS_OWNER: &str = ",anonymous";
@@ -96,6 +96,11 @@ impl Principal {
         let cosigners = signed.into_iter().flat_map(|agent| &agent.cosigners);
         let first = signed.map(|agent| (&agent.signer, Some(agent.id.as_str())));
         first.into_iter().chain(cosigners.map(|(signer, agent)| (signer, agent.as_deref())))
+    }
+
+    /// Why one of the request's other signatures could not be checked just now.
+    pub fn signature_outage(&self) -> Option<&Refusal> {
+        if let Agent::Signer(agent) = &self.agent { agent.outage.as_ref() } else { None }
     }
 
     /// The agents of the credentials that do not name this one.

@@ -74,6 +74,10 @@ impl NonceClaim {
             )));
         }
         let is_exact = principal.signers().any(|(_, agent)| once_for(agent).is_some());
+        if let Some(outage) = principal.signature_outage().filter(|_| is_exact) {
+            // Its nonce would stay unspent, and admit a copy once its key can be had.
+            return Err(outage.clone());
+        }
         let mut nonces = Vec::<Nonce>::new();
         for (signer, agent) in principal.signers() {
             let counts = is_exact || rules_of(agent).nonce != NonceMode::Ignore;

@@ -66,7 +66,6 @@ impl RateLimits {
     }
 
     /// Whether [`Self::count_calls`] refused this caller the last time, within the last period.
-    #[allow(dead_code, reason = "the request's path does not ask yet")]
     pub fn was_recently_over(
         &self,
         request: &Request<'_>,

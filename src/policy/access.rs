@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use url::Url;
+
 use super::patterns::{Patterns, read_list};
 use crate::jsonc::{Fields, Problem};
 use crate::mcp::Kind;
@@ -21,6 +23,8 @@ pub(super) struct Access {
     kind: Kind,
     pub allow: Option<Patterns>,
     pub deny: Patterns,
+    /// The resource patterns of `deny`, as a URL parser writes them.
+    deny_as_parsed: Patterns,
 }
 
 impl Access {
@@ -30,11 +34,14 @@ impl Access {
         let normalize = if kind == Kind::Resource { loose_uri } else { fold };
         let allow = fields.read(allow, Patterns::read_exact)?;
         let deny = fields.read(deny, read_list)?.map(|written| Patterns::new(written, normalize));
-        Ok((allow.is_some() || deny.is_some()).then(|| Self {
-            kind,
-            allow,
-            deny: deny.unwrap_or_default(),
-        }))
+        if allow.is_none() && deny.is_none() {
+            return Ok(None);
+        }
+        let deny = deny.unwrap_or_default();
+        let uris = deny.written().iter().filter(|_| kind == Kind::Resource);
+        let deny_as_parsed =
+            Patterns::new(uris.filter_map(|it| as_parsed(it)).collect(), loose_uri);
+        Ok(Some(Self { kind, allow, deny, deny_as_parsed }))
     }
 
     pub fn hides_anything(&self) -> bool {
@@ -67,9 +74,13 @@ impl Access {
         if self.kind != Kind::Resource || self.deny.is_empty() {
             return self.deny.matches_loosely(name);
         }
-        let loose = loose_uri(name);
-        let forms = [&loose, without_query(&loose), without_query(&loose).trim_end_matches('/')];
-        forms.iter().any(|form| self.deny.matches(form))
+        let is_listed = |uri: &str| {
+            let loose = loose_uri(uri);
+            let bare = without_query(&loose);
+            let forms = [&loose, bare, bare.trim_end_matches('/')];
+            forms.iter().any(|form| self.deny.matches(form) || self.deny_as_parsed.matches(form))
+        };
+        is_listed(name) || as_parsed(name).is_some_and(|parsed| is_listed(&parsed))
     }
 
     /// Whether the allow list has it, or there is no allow list.
@@ -103,6 +114,18 @@ fn is_plain_uri(uri: &str) -> bool {
         && !decoded
             .contains(|c: char| c.is_control() || c == '\\' || c == char::REPLACEMENT_CHARACTER)
         && !decoded.split(['/', ':', '?', '#', '=']).any(climbs)
+}
+
+/// The URI as the MCP SDKs read it, by the URL Standard: `file:secret` is `file:///secret`. A user
+/// name and a host's last dot are dropped too, since they lead to the same place.
+fn as_parsed(uri: &str) -> Option<String> {
+    let mut url = Url::parse(uri).ok()?;
+    // These fail only for a URL that can have no such part.
+    let _ = (url.set_username(""), url.set_password(None));
+    if let Some(host) = url.host_str().and_then(|host| host.strip_suffix('.')).map(str::to_owned) {
+        let _ = url.set_host(Some(&host));
+    }
+    Some(url.into())
 }
 
 /// One spelling for the URIs that an origin may treat as one.

@@ -29,7 +29,7 @@ impl<'m, 'a> From<&'m Request<'a>> for Message<'m, 'a> {
 
 /// How a base is built: as the RFC says, or in one of the ways that deployed signers get it wrong.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reading {
+pub(crate) enum BaseForm {
     Rfc,
     /// The host has no port.
     DroppedPort,
@@ -53,13 +53,13 @@ struct Parsed<'a> {
 /// The text that `signature` signs on `request`.
 pub fn signature_base(request: &Request<'_>, signature: &Signature<'_>) -> Result<String, Refusal> {
     signature.check_syntax()?;
-    build_base(request.into(), signature, Reading::Rfc)
+    build_base(request.into(), signature, BaseForm::Rfc)
 }
 
 pub(crate) fn build_base(
     message: Message<'_, '_>,
     signature: &Signature<'_>,
-    reading: Reading,
+    reading: BaseForm,
 ) -> Result<String, Refusal> {
     let mut base = String::with_capacity(640);
     let mut parsed = Parsed::default();
@@ -81,7 +81,7 @@ pub(crate) fn build_base(
             ));
         }
         if name.starts_with('@') {
-            let drop_port = reading == Reading::DroppedPort
+            let drop_port = reading == BaseForm::DroppedPort
                 && (name == "@authority" || !signature.covers("@authority"));
             derived(message, component, drop_port, &mut parsed, &mut base)?;
         } else {
@@ -163,7 +163,7 @@ fn query_param<'a>(
 fn field(
     message: Message<'_, '_>,
     component: Component<'_>,
-    reading: Reading,
+    reading: BaseForm,
     parsed: &mut Parsed<'_>,
     base: &mut String,
 ) -> Result<(), Refusal> {
@@ -179,7 +179,7 @@ fn field(
         });
     };
     if let Some(key) = component.key()
-        && reading != Reading::WholeField
+        && reading != BaseForm::WholeField
     {
         let missing = || absent(format!("member {} of {}", quote(key), quote(name)));
         // The usual signature covers one member of a short field, and should not pay for tables.

@@ -23,7 +23,7 @@ mod verify;
 
 pub use alg::Alg;
 pub use base::signature_base;
-pub(crate) use base::{Message, Reading, build_base};
+pub(crate) use base::{BaseForm, Message, build_base};
 pub use dialect::Dialect;
 pub(crate) use digest::{Coverage, check_digest};
 pub use digest::{content_digest, digest_matches};

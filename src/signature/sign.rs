@@ -9,8 +9,8 @@ use zeroize::Zeroizing;
 
 use super::private_key::{PrivateKey, random};
 use super::{
-    Alg, DIRECTORY_MEDIA_TYPE, DIRECTORY_PATH, DIRECTORY_TAG, KYA_HEADERS, Message, PublicKey,
-    REQUEST_TAG, Reading, SignError, SignErrorKind, SignatureHeaders, TAG_RULE, build_base,
+    Alg, BaseForm, DIRECTORY_MEDIA_TYPE, DIRECTORY_PATH, DIRECTORY_TAG, KYA_HEADERS, Message,
+    PublicKey, REQUEST_TAG, SignError, SignErrorKind, SignatureHeaders, TAG_RULE, build_base,
     content_digest, is_request_tag,
 };
 use crate::http::{Headers, Request, Response, Target};
@@ -262,7 +262,7 @@ impl Signer {
             .parse(1)?
             .pop()
             .ok_or_else(|| SignErrorKind::Message.because("there is nothing to sign"))?;
-        let base = build_base(message, &parsed, Reading::Rfc)?;
+        let base = build_base(message, &parsed, BaseForm::Rfc)?;
         let value = STANDARD.encode(self.key.sign(base.as_bytes()));
         Ok([
             ("Signature-Input".to_owned(), input.clone()),

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::verified::{VerifiedSigner, check_window};
-use super::{Alg, Coverage, Dialect, PublicKey, REQUEST_TAG, Reading, Signature, build_base};
+use super::{Alg, BaseForm, Coverage, Dialect, PublicKey, REQUEST_TAG, Signature, build_base};
 use crate::platform::Platform;
 use crate::text::quote;
 use crate::{Reason, Refusal, Request};
@@ -81,7 +81,7 @@ impl<'s> Candidate<'s> {
                 "The signature expired at {expires}, and the time is {now}. Sign each request anew."
             )));
         }
-        let base = build_base(request.into(), signature, Reading::Rfc)?;
+        let base = build_base(request.into(), signature, BaseForm::Rfc)?;
         let value = signature.value()?;
         Ok(Self { signature, keyid, dialects, request, value, nonce, alg, created, expires, base })
     }
@@ -174,10 +174,10 @@ impl<'s> Candidate<'s> {
                 .is_ok_and(|base| base != self.base && self.signs(key, &base))
         };
         // Only on loopback: on a public host, a signature for one port must not open another.
-        if self.request.target.is_loopback() && signs(Reading::DroppedPort) {
+        if self.request.target.is_loopback() && signs(BaseForm::DroppedPort) {
             return Some(Dialect::DroppedPort);
         }
-        if signs(Reading::WholeField) {
+        if signs(BaseForm::WholeField) {
             return Some(Dialect::WholeFieldForKey);
         }
         let any_salt = |alg| key.verify_pss(alg, self.base.as_bytes(), self.value, true);

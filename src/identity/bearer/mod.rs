@@ -12,5 +12,5 @@ mod turns;
 pub(crate) use api_keys::ApiKeys;
 pub(crate) use introspection::BadTokenLimit;
 pub(crate) use issuers::Issuers;
-pub(super) use reader::{BearerReader, Borne};
+pub(super) use reader::{BearerCredentials, BearerReader};
 pub(crate) use token::Token;

@@ -14,7 +14,7 @@ use crate::{Reason, Refusal, Request};
 
 /// The valid bearer credentials of one request.
 #[derive(Default)]
-pub(in crate::identity) struct Borne {
+pub(in crate::identity) struct BearerCredentials {
     /// The agent that an API key names.
     pub key_agent: Option<String>,
     pub token: Option<Rc<Token>>,
@@ -29,19 +29,19 @@ pub(in crate::identity) struct BearerReader<'a> {
 }
 
 impl BearerReader<'_> {
-    /// Fills in `borne`, and fails if any credential is bad. Those that are good are filled in all
+    /// Fills in `bearers`, and fails if any credential is bad. Those that are good are filled in all
     /// the same. `is_signed` says that a signature has named the agent.
     pub async fn read(
         &self,
         request: &Request<'_>,
         is_signed: bool,
-        borne: &mut Borne,
+        bearers: &mut BearerCredentials,
     ) -> Result<(), Refusal> {
-        let key = self.read_key_header(request, borne).await;
-        let is_named = is_signed || borne.key_agent.is_some();
+        let key = self.read_key_header(request, bearers).await;
+        let is_named = is_signed || bearers.key_agent.is_some();
         let authorization = match Authorization::of(request) {
             Authorization::Other => Ok(()),
-            Authorization::Bearer(text) => self.read_bearer(text, request, is_named, borne).await,
+            Authorization::Bearer(text) => self.read_bearer(text, request, is_named, bearers).await,
             Authorization::Several if self.oauth.is_some() => Err(Reason::RequestMalformed
                 .because("Send one Authorization header, with one token in it.")),
             Authorization::Unusable(why) if self.oauth.is_some() => Err(invalid(why)),
@@ -49,7 +49,7 @@ impl BearerReader<'_> {
         };
         key.and(authorization)?;
         if self.oauth.is_some() && has_token_in_query(request) {
-            let reason = if borne.token.is_some() {
+            let reason = if bearers.token.is_some() {
                 Reason::RequestMalformed
             } else {
                 Reason::TokenRequired
@@ -64,11 +64,11 @@ impl BearerReader<'_> {
     async fn read_key_header(
         &self,
         request: &Request<'_>,
-        borne: &mut Borne,
+        bearers: &mut BearerCredentials,
     ) -> Result<(), Refusal> {
         let Some(keys) = &self.api_keys else { return Ok(()) };
         if let Some(key) = request.headers.get(KEY_HEADER).filter(|key| keys.reads(key)) {
-            borne.key_agent = Some(keys.agent(&key).await?.ok_or_else(unknown_key)?);
+            bearers.key_agent = Some(keys.agent(&key).await?.ok_or_else(unknown_key)?);
         }
         Ok(())
     }
@@ -78,7 +78,7 @@ impl BearerReader<'_> {
         text: &str,
         request: &Request<'_>,
         is_named: bool,
-        borne: &mut Borne,
+        bearers: &mut BearerCredentials,
     ) -> Result<(), Refusal> {
         let Some(oauth) = self.oauth else {
             // An agent that is already named must not wait for a directory over the origin's token.
@@ -88,20 +88,20 @@ impl BearerReader<'_> {
             {
                 return Ok(());
             }
-            let is_key = self.read_key(text, borne).await?;
+            let is_key = self.read_key(text, bearers).await?;
             return if is_key { Ok(()) } else { self.refuse_key(text, is_named) };
         };
         if let Some(verdict) = self.issuers.recall(text) {
-            borne.token = Some(verdict?);
+            bearers.token = Some(verdict?);
             return Ok(());
         }
         let jwt = Jwt::parse(text);
         let claimed = jwt.as_ref().and_then(|jwt| jwt.claims.text("iss"));
         if let (Some(jwt), Some(issuer)) = (&jwt, claimed.and_then(|iss| oauth.issuer(iss))) {
-            borne.token = Some(self.issuers.verify(text, jwt, issuer).await?);
+            bearers.token = Some(self.issuers.verify(text, jwt, issuer).await?);
             return Ok(());
         }
-        if self.read_key(text, borne).await? {
+        if self.read_key(text, bearers).await? {
             return Ok(());
         }
         // Neither another issuer's JWT nor a mistyped key is shown to the issuer of opaque tokens.
@@ -114,7 +114,7 @@ impl BearerReader<'_> {
         match (oauth.introspection(), self.introspection_secret) {
             (Some((issuer, endpoint)), Some(secret)) if !Jwt::resembles(text) => {
                 let question = Question { token: text, issuer, endpoint, secret };
-                borne.token =
+                bearers.token =
                     Some(self.issuers.introspect(question, request, self.bad_tokens).await?);
                 Ok(())
             }
@@ -126,10 +126,10 @@ impl BearerReader<'_> {
     }
 
     /// Whether a bearer token is an API key.
-    async fn read_key(&self, text: &str, borne: &mut Borne) -> Result<bool, Refusal> {
+    async fn read_key(&self, text: &str, bearers: &mut BearerCredentials) -> Result<bool, Refusal> {
         let Some(keys) = &self.api_keys else { return Ok(false) };
         let Some(agent) = keys.agent(text).await? else { return Ok(false) };
-        if *borne.key_agent.get_or_insert_with(|| agent.clone()) != agent {
+        if *bearers.key_agent.get_or_insert_with(|| agent.clone()) != agent {
             return Err(Reason::ApiKeyInvalid
                 .because("X-API-Key and Authorization hold the keys of two agents. Send one."));
         }

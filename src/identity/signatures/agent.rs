@@ -15,6 +15,8 @@ pub(crate) struct SigningAgent {
     pub signer: VerifiedSigner,
     /// The other signatures that verified, each with its agent if it has one.
     pub cosigners: Vec<(VerifiedSigner, Option<String>)>,
+    /// Why one more signature could not be checked just now.
+    pub outage: Option<Refusal>,
     /// Whether a directory gave the id. If not, it is the key's thumbprint.
     pub is_named: bool,
     /// Whether the key is from a set of the operator's, which may hold many agents' keys.
@@ -32,7 +34,9 @@ pub(in crate::identity) async fn signing_agent(
         return Ok(None);
     }
     match verifier.verify_all(request, search).await {
-        Ok(verified) => choose(verified, request, policy, verifier).await.map(Some),
+        Ok(verified) => {
+            choose(verified, search.outage.take(), request, policy, verifier).await.map(Some)
+        }
         Err(refusal) => {
             let claimed_keyid = search.keyid.borrow().as_deref().map(|id| clip(id, 64).to_owned());
             let refusal = advise_unverified(refusal, request, policy, verifier);
@@ -58,6 +62,7 @@ fn advise_unverified(
 
 async fn choose(
     verified: Vec<Signed>,
+    outage: Option<Refusal>,
     request: &Request<'_>,
     policy: &Policy,
     verifier: &Verifier,
@@ -109,5 +114,5 @@ async fn choose(
     };
     let is_named = verifier.keys.directory.is_some();
     let shares_key_set = !is_named && verifier.keys.is_from_operators_set(&signer);
-    Ok(SigningAgent { id, signer, cosigners, is_named, shares_key_set })
+    Ok(SigningAgent { id, signer, cosigners, outage, is_named, shares_key_set })
 }

@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use crate::Refusal;
 use crate::signature::PublicKey;
 
 const FETCHES_PER_REQUEST: u8 = 4;
@@ -21,6 +22,8 @@ pub(crate) struct Search {
     pub(super) met_unsigned_directory: Cell<bool>,
     /// The `keyid` that was sent, if no signature verified.
     pub keyid: RefCell<Option<String>>,
+    /// Why some signature could not be checked just now, though it might verify later.
+    pub(super) outage: RefCell<Option<Refusal>>,
     /// Every key that was looked at, kept only when diagnosing.
     pub seen: RefCell<Vec<Rc<PublicKey>>>,
 }
@@ -34,6 +37,7 @@ impl Search {
             looks_up_strangers: false,
             met_unsigned_directory: Cell::new(false),
             keyid: RefCell::default(),
+            outage: RefCell::default(),
             seen: RefCell::default(),
         }
     }

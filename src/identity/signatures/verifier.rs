@@ -137,6 +137,9 @@ impl Verifier {
                 Ok(signed) => verified.push_mut(signed).defect.clone(),
                 Err(problem) => Some(problem),
             };
+            if problem.as_ref().is_some_and(is_outage) {
+                search.outage.replace(problem.clone());
+            }
             // The first refusal is reported, unless a later one is worth a retry.
             if problem.as_ref().is_some_and(|problem| refusal.is_none() || is_outage(problem)) {
                 refusal = problem;
