@@ -13,7 +13,7 @@ use crate::policy::Rules;
 use crate::reply::sessions::{self, SESSION_HEADER, SessionBinder};
 use crate::reply::{ListFilter, ReplyRules, RequestKind};
 use crate::routing::overrides::{self, header_starts_with, is_header};
-use crate::routing::{Destination, McpChance, Origin, Reading};
+use crate::routing::{Destination, McpChance, Origin, Routed};
 use crate::{Reason, Refusal, Request};
 
 /// Names the origin that a gate fetched, so that a gate can tell its own request when it comes back.
@@ -102,12 +102,12 @@ impl Upstream {
     pub fn admission(
         &self,
         request: &Request<'_>,
-        reading: &Reading<'_>,
+        routed: &Routed<'_>,
         vouched: Vouched,
         platform: &Platform,
     ) -> Admission {
-        let kind = request_kind(request, reading);
-        let may_open_stream = self.may_open_stream(request, reading, kind, &vouched);
+        let kind = request_kind(request, routed);
+        let may_open_stream = self.may_open_stream(request, routed, kind, &vouched);
         let stream_filter = may_open_stream.then(|| vouched.stream_filter()).flatten();
         let Vouched { headers: mut set, key_headers, agent_id, session_owner, filter, .. } =
             vouched;
@@ -155,12 +155,12 @@ impl Upstream {
     fn may_open_stream(
         &self,
         request: &Request<'_>,
-        reading: &Reading<'_>,
+        routed: &Routed<'_>,
         kind: RequestKind,
         vouched: &Vouched,
     ) -> bool {
         let is_pinned = || self.origin.as_ref().is_some_and(|origin| origin.is_pinned());
-        match (kind, &reading.destination) {
+        match (kind, &routed.destination) {
             (RequestKind::McpGet, _) => true,
             (RequestKind::OtherGet, _) => {
                 self.sessions.is_some()
@@ -220,8 +220,8 @@ impl Upstream {
     }
 }
 
-fn request_kind(request: &Request<'_>, reading: &Reading<'_>) -> RequestKind {
-    match (&reading.destination, reading.mcp) {
+fn request_kind(request: &Request<'_>, routed: &Routed<'_>) -> RequestKind {
+    match (&routed.destination, routed.mcp) {
         (Destination::Public, _) => RequestKind::Public,
         (Destination::Preflight, _) => RequestKind::Preflight,
         _ if request.method != "GET" => RequestKind::Gated,

@@ -197,6 +197,7 @@ impl<'a> Reader<'_, 'a> {
                 intent.calls.extend(tools.map(|name| Call::Tool { name, message: None }));
                 intent.methods = decoded.methods.iter().map(|it| it.to_string().into()).collect();
                 (intent.messages, intent.may_be_rpc) = (decoded.messages, decoded.may_be_rpc);
+                intent.requests = decoded.requests;
                 Ok(())
             }
             Err(refusal) if !is_unreadable(&refusal) => Err(refusal),

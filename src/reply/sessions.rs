@@ -129,10 +129,9 @@ pub(crate) fn check(
 
 /// Whether a request that is not JSON-RPC may open a session's stream, or join one.
 fn may_open_stream(policy: &Policy, request: &Request<'_>) -> bool {
-    let (path, reading) =
-        (request.target.path, policy.routing.read(request, Deployment::default()));
+    let (path, routed) = (request.target.path, policy.routing.read(request, Deployment::default()));
     let wants_events = request.headers.get("accept").is_some_and(|it| it.contains("event-stream"));
-    match (reading.destination, reading.mcp) {
+    match (routed.destination, routed.mcp) {
         (Destination::Route(_), _) => false,
         (Destination::Mcp, _) => wants_events || path != "/",
         (_, McpChance::None) => endpoint::names_a_stream(path),

@@ -9,7 +9,7 @@ pub(crate) mod query;
 mod route;
 mod table;
 
-pub(crate) use destination::{Destination, McpChance, OwnPath, Routed, Routed as Reading};
+pub(crate) use destination::{Destination, McpChance, OwnPath, Routed};
 pub use origin::OriginUrlError;
 pub(crate) use origin::{Origin, Redirect};
 pub(crate) use path::{is_operator_path, is_plain_path};
