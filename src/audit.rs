@@ -45,6 +45,8 @@ pub struct Audit {
     pub warning: Option<String>,
     /// The time from the request's arrival to the start of its response. The host sets it.
     pub duration_ms: Option<u64>,
+    /// The total of the checkout that the call completes, such as `499.99 USD`, if the gate read it.
+    pub amount: Option<String>,
     /// The operator who signed a request to the operator API.
     pub operator: Option<String>,
     /// The key-set URL that a stranger named, when no signature verified. It is not logged.
@@ -108,6 +110,7 @@ impl Audit {
     /// Records a refusal. Only a 5xx keeps its detail: that of a 4xx can quote the request.
     pub fn refused(&mut self, refusal: &Refusal) {
         (self.outcome, self.reason) = ("refused", Some(refusal.reason()));
+        self.amount = refusal.amount.as_deref().map(str::to_owned).or(self.amount.take());
         self.detail = (refusal.status() >= 500).then(|| refusal.detail().to_owned());
     }
 
@@ -146,6 +149,7 @@ impl Audit {
         field(&mut line, "tool", tools.as_deref());
         for (name, value) in [
             ("rpcMethod", methods.as_deref()),
+            ("amount", self.amount.as_deref()),
             // A line with a `keyid` is a signer's.
             ("auth", self.auth.filter(|auth| *auth != Auth::Signature).map(Auth::name)),
             ("clientId", self.client_id.as_deref()),

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use crate::control::{ControlStore, Controls};
 use crate::forward::Upstream;
 use crate::forward::countersign::SignerError;
-use crate::gate::{Authenticator, LiveControls, Meters};
+use crate::gate::{Authenticator, Meters};
 use crate::jsonc::Problem;
 use crate::kya::{KyaPayVerifier, KyaVerifier};
 use crate::mcp::ToolExtractor;
@@ -17,6 +17,7 @@ use crate::metering::{
     RecentNonces, StoreDeadline,
 };
 use crate::platform::Platform;
+use crate::purchase::Purchases;
 use crate::routing::{Origin, OriginUrlError};
 use crate::switches::DeniedAgents;
 use crate::text::quote;
@@ -49,6 +50,11 @@ pub enum BuildError {
     /// The policy has `operators`, and there is no store for their blocks or for their nonces.
     #[error("operators need the LEDGER binding")]
     NoControlStore,
+    /// The policy has `maxOrder`, `budgets` or `idempotentTools`, and there is no ledger for them.
+    #[error(
+        "maxOrder, budgets and idempotentTools need the LEDGER binding, and a host that forwards requests itself: the stock Worker, handle or edge::GateWorker"
+    )]
+    NoPurchaseLedger,
     /// An issuer has `introspection`, and the secret of this name is not set.
     #[error("introspection needs the secret {0}, which is not set")]
     NoIntrospectionSecret(String),
@@ -103,6 +109,7 @@ impl Builder {
                 paused: memory.paused_addresses.clone(),
             },
             quotas: Quotas { deadline: deadline(), store: None },
+            purchases: Purchases { policy: memory.policy.clone(), ledger: None },
             kya: None,
         };
         let gate = Authenticator {
@@ -114,7 +121,7 @@ impl Builder {
             signer: None,
             block_all: false,
             denied_agents: DeniedAgents::default(),
-            live: LiveControls::default(),
+            controls: None,
         };
         Self { gate, origin_url: None, session_secret: None, control_store: None }
     }
@@ -158,6 +165,15 @@ impl Builder {
     /// nonce store as well.
     pub fn control_store(mut self, store: impl ControlStore + 'static) -> Self {
         self.control_store = Some(Rc::new(store));
+        self
+    }
+
+    /// Where purchases are kept. Only a host that relays replies and can ask its origin gives one.
+    #[cfg(any(target_arch = "wasm32", test))]
+    pub(crate) fn purchase_store(mut self, store: impl ControlStore + 'static) -> Self {
+        let deadline = self.gate.meters.quotas.deadline.clone();
+        self.gate.meters.purchases.ledger =
+            Some(crate::purchase::PurchaseLedger { store: Rc::new(store), deadline });
         self
     }
 
@@ -245,7 +261,7 @@ impl Builder {
         let origin = origin_url.as_deref().map(Origin::parse).transpose();
         gate.upstream.origin = origin.map_err(BuildError::OriginUrl)?.map(Rc::new);
         check(&gate)?;
-        gate.live.0 = controls(&gate, control_store)?;
+        gate.controls = controls(&gate, control_store)?;
         let session_key =
             |secret: &str| SessionKey::new(secret).ok_or(BuildError::ShortSessionSecret);
         gate.upstream.sessions = session_secret.as_deref().map(session_key).transpose()?;
@@ -283,7 +299,7 @@ fn controls(
 fn check(gate: &Authenticator) -> Result<(), BuildError> {
     let policy = gate.policy();
     if gate.upstream.origin.as_ref().is_some_and(|origin| origin.is_pinned())
-        && !(policy.routing.public_paths.is_empty() && policy.routing.routes.is_empty())
+        && policy.routing.has_own_paths
     {
         return Err(BuildError::PinnedOriginWithPaths);
     }
@@ -298,6 +314,11 @@ fn check(gate: &Authenticator) -> Result<(), BuildError> {
     if let (Some(name), None) = (policy.introspection_secret_variable(), &gate.introspection_secret)
     {
         return Err(BuildError::NoIntrospectionSecret(name.to_owned()));
+    }
+    if (policy.needs.checkout_reads || policy.needs.idempotency_keys)
+        && gate.meters.purchases.ledger.is_none()
+    {
+        return Err(BuildError::NoPurchaseLedger);
     }
     let lacks_ledger = (policy.needs.quota_store && gate.meters.quotas.store.is_none())
         || (policy.needs.exact_nonces && !gate.meters.nonces.can_be_exact());

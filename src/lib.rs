@@ -35,6 +35,7 @@ mod memory_budget;
 pub mod metering;
 pub mod platform;
 pub mod policy;
+mod purchase;
 mod refusal;
 mod reply;
 mod routing;

@@ -110,6 +110,34 @@ reasons! {
     ApiKeyInvalid "api_key_invalid" 401,
     /// The access token lacks a scope that the tool needs.
     InsufficientScope "insufficient_scope" 403,
+    /// The checkout's total is over `maxOrder`, or in a currency that has no limit.
+    OrderTooLarge "order_too_large" 403,
+    /// The checkout's total is more than is left of a budget.
+    BudgetExceeded "budget_exceeded" 403,
+    /// The origin gave no total that can be read.
+    TotalUnknown "total_unknown" 502,
+    /// Another call is changing or completing this checkout.
+    CheckoutBusy "checkout_busy" 409,
+    /// The tool is in `idempotentTools`, and the call has no key.
+    IdempotencyKeyRequired "idempotency_key_required" 400,
+    /// The key was used for another call.
+    IdempotencyConflict "idempotency_conflict" 409,
+    /// The call was sent before, and its outcome is not known.
+    IdempotencyInFlight "idempotency_in_flight" 409,
+}
+
+/// A response that stands in place of a refusal's usual one. It may hold a buyer's data.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Wording {
+    pub status: u16,
+    pub headers: Vec<(String, String)>,
+    pub body: Vec<u8>,
+}
+
+impl fmt::Debug for Wording {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Wording").field("status", &self.status).finish_non_exhaustive()
+    }
 }
 
 /// A decision against a request, with a `detail` that says what to change.
@@ -121,6 +149,10 @@ pub struct Refusal {
     retry_after: Option<u64>,
     rpc_code: Option<i32>,
     scopes: Option<Box<str>>,
+    /// The total of the order that is refused.
+    pub(crate) amount: Option<Box<str>>,
+    /// The status, headers and body in which a commerce protocol says it.
+    pub(crate) wording: Option<Box<Wording>>,
     /// Whether the caller is unsigned, and some signer may do what it asked for.
     pub(crate) invites_signature: bool,
 }
@@ -137,6 +169,8 @@ impl Refusal {
             retry_after,
             rpc_code: None,
             scopes: None,
+            amount: None,
+            wording: None,
             invites_signature: false,
         }
     }
@@ -157,6 +191,10 @@ impl Refusal {
 
     pub(crate) fn with_scopes(self, scopes: &[&str]) -> Self {
         Self { scopes: Some(scopes.join(" ").into()), ..self }
+    }
+
+    pub(crate) fn with_amount(self, amount: impl fmt::Display) -> Self {
+        Self { amount: Some(amount.to_string().into()), ..self }
     }
 
     /// The scopes that the refused call needs, separated by blanks.

@@ -42,6 +42,11 @@ export class Authenticator {
     this.#log = log ? neverThrowing(log) : options.mode === "observe" ? (line) => console.log(line) : undefined;
   }
 
+  /** @internal */
+  static readsCheckouts(auth: Authenticator): boolean {
+    return auth.#setUp.readsCheckouts;
+  }
+
   /**
    * Decides a request, and leaves its body readable. It does not see the reply, so it filters no list.
    *

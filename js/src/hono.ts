@@ -52,7 +52,11 @@ function prepare(options: GateOptions): { auth: Authenticator; clientAddress: Ga
   expectObject(options, "the options");
   const { clientAddress, ...rest } = options;
   expectFunction(clientAddress, "clientAddress");
-  return { auth: new Authenticator(rest), clientAddress };
+  const auth = new Authenticator(rest);
+  if (rest.checkout && Authenticator.readsCheckouts(auth)) {
+    throw new TypeError("maxOrder and budgets read a checkout before they complete it, and middleware can call its handlers only once. Wrap the app instead: auth.handle(request, (admitted) => app.fetch(admitted, env, ctx), ctx).");
+  }
+  return { auth, clientAddress };
 }
 
 /** Hono keeps a body that earlier middleware has read. */

@@ -44,7 +44,21 @@ export interface ArgumentRule {
   oneOf?: readonly (string | number | boolean | null)[];
   pattern?: string;
   maxLength?: number;
+  /** The value must be the id of the caller's signed-in user. */
+  equals?: "user";
 }
+
+export interface Budget {
+  /** Such as `"2000 USD"`. */
+  limit: string;
+  per: string;
+  by?: "agent" | "user";
+}
+
+/** A commerce protocol, or the shop's own tools. */
+export type Checkout =
+  | { protocol: "ucp" | "acp"; basePath?: string }
+  | { complete: Patterns; read: string; changes?: Patterns; id?: string; total: string; unit: "major" | "minor"; currency: string };
 
 export interface Quota {
   tools: Patterns;
@@ -63,6 +77,10 @@ export interface Rules {
   denyPrompts?: Patterns;
   allowMethods?: Patterns;
   argumentRules?: readonly ArgumentRule[];
+  /** The largest order, such as `"500 USD"`: one for each currency. It needs `checkout`. */
+  maxOrder?: string | readonly string[];
+  budgets?: readonly Budget[];
+  idempotentTools?: Patterns;
   /** The name of a binding in `env`. */
   rateLimiter?: string;
   kya?: { mode?: KyaMode; tools?: Readonly<Record<string, KyaMode>> };
@@ -158,6 +176,7 @@ export interface Policy {
   limits?: Limits;
   kya?: KyaSettings;
   oauth?: OAuthSettings;
+  checkout?: Checkout;
   operators?: readonly { name: string; keys: readonly PublicJwk[] }[];
   exactlyOnceTools?: Patterns;
   mode?: "enforce" | "observe";

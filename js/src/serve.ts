@@ -97,6 +97,12 @@ export class Host implements Wasm.Host, Progress {
     return reply;
   }
 
+  async ask(method: string, url: string, set: Wasm.Forward["set"], body: Uint8Array | null): Promise<Response> {
+    await Promise.resolve();
+    const forward: Wasm.Forward = { kind: "forward", url, remove: [], set, skipsCache: true };
+    return await this.#caller.send!(forward, { method, headers: new Headers(set), body, redirect: "manual" });
+  }
+
   abort(): void {
     queueMicrotask(() => this.#caller.abort?.());
   }

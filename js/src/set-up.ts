@@ -61,6 +61,11 @@ export class SetUp {
   }
 
   /** `request` is the user's own, of which the gate may have a clone. */
+  /** Whether a completion takes two requests to the origin. */
+  get readsCheckouts(): boolean {
+    return this.#gate(Instance.current()).readsCheckouts;
+  }
+
   start(instance: Instance, arrival: Arrival, purpose: keyof typeof Wasm.Purpose, request: Request): Wasm.TaskId<void> {
     return this.#gate(instance).start(...arrival, instance.wasm.Purpose[purpose], this.#hooksFor(request), this.#env);
   }

@@ -4,6 +4,7 @@ use super::challenge::Challenge;
 use super::protected_resource;
 use crate::http::Response;
 use crate::mcp::reply_ids;
+use crate::refusal::Wording;
 use crate::{Policy, Reason, Refusal, Request, json};
 
 /// What a page on another origin may read of a refusal, besides its body.
@@ -14,6 +15,12 @@ impl Refusal {
     /// `application/problem+json` (RFC 9457) for anything else.
     pub fn to_response(&self, request_body: &[u8]) -> Response {
         self.respond(request_body, false, Challenge::for_any_policy(request_body))
+    }
+
+    /// The same refusal, to be sent as `response` with the headers that every refusal has.
+    pub(crate) fn answered_with(mut self, Response { status, headers, body }: Response) -> Self {
+        self.wording = Some(Box::new(Wording { status, headers, body }));
+        self
     }
 
     /// As [`Self::to_response`], with the policy's `denyAs` and its challenges.
@@ -35,13 +42,22 @@ impl Refusal {
     ) -> Response {
         let (status, reason) = (self.status(), self.reason().code());
         let mut response = match reply_ids(request_body) {
+            _ if let Some(Wording { status, headers, body }) = self.wording.as_deref().cloned() => {
+                Response { status, headers, body }
+            }
             Some((ids, _)) if ids.is_empty() => {
                 Response::new(status, "application/json", self.rpc_error("null"))
             }
             Some((ids, is_batch)) => {
                 let errors = ids.iter().map(|id| self.rpc_error(id)).collect::<Vec<_>>().join(",");
                 let softened = deny_as_jsonrpc
-                    && matches!(self.reason(), Reason::ToolDenied | Reason::MethodDenied);
+                    && matches!(
+                        self.reason(),
+                        Reason::ToolDenied
+                            | Reason::MethodDenied
+                            | Reason::OrderTooLarge
+                            | Reason::BudgetExceeded
+                    );
                 let body = if is_batch { format!("[{errors}]") } else { errors };
                 Response::new(if softened { 200 } else { status }, "application/json", body)
             }

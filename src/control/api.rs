@@ -12,6 +12,7 @@ use super::protocol::{Action, Changed, Mode, Scope, Status};
 use super::question::{BlockHistory, BlocksAfterChange, ChangeRequest, Question};
 use crate::http::Response;
 use crate::metering::Nonce;
+use crate::purchase::{PurchaseLedger, spent_by_agents};
 use crate::signature::check_digest;
 use crate::text::{any_base64, fold, glob_matches, quote};
 use crate::{Policy, Reason, Refusal, Request};
@@ -66,10 +67,18 @@ impl Controls {
         request: &Request<'_>,
         operator: &str,
         switches: &Switches<'_>,
+        purchases: Option<&PurchaseLedger>,
     ) -> Result<Response, Refusal> {
         let answer = match Order::read(request, self.now_ms())? {
             Order::Status { minutes, until } => {
-                encode(&self.status(operator, switches, minutes, until).await?)
+                let mut status = self.status(operator, switches, minutes, until).await?;
+                if let Some(ledger) = purchases.filter(|_| self.policy.needs.budgets) {
+                    let spent = spent_by_agents(ledger, &self.policy).await;
+                    status.spending_error =
+                        spent.as_ref().err().map(|error| error.sentence("ledger"));
+                    status.spending = spent.ok();
+                }
+                encode(&status)
             }
             Order::Change { action, scope, seconds } => {
                 encode(&self.change(operator, action, scope, seconds).await?)
@@ -101,6 +110,8 @@ impl Controls {
             history,
             traffic_error: traffic.as_ref().err().map(|error| error.sentence("ledger")),
             traffic: traffic.ok(),
+            spending: None,
+            spending_error: None,
         })
     }
 

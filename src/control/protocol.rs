@@ -22,6 +22,25 @@ pub struct Status<C = Vec<Count>> {
     pub history: Vec<Change>,
     pub traffic: Option<Traffic<C>>,
     pub traffic_error: Option<String>,
+    /// Absent unless the policy has `budgets`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spending: Option<Vec<Spent>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spending_error: Option<String>,
+}
+
+/// One budget of one agent. Each amount is written as `499.99 USD`.
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Spent {
+    /// `None` for the callers with no credential.
+    pub agent_id: Option<String>,
+    /// By all of the agent's users together, in the last period.
+    pub spent: String,
+    pub limit: String,
+    /// `None` for a budget by user, whose limit holds for each user alone.
+    pub left: Option<String>,
+    pub per: String,
 }
 
 #[derive(Clone, Copy, Deserialize, PartialEq, Eq, Serialize)]

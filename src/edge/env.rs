@@ -85,6 +85,14 @@ fn add_stores(mut builder: Builder, env: &Env, variables: &Variables) -> Result<
     })
 }
 
+/// For a host that runs [`Exchange`](super::exchange::Exchange), and so can guard purchases.
+pub(super) fn add_purchase_store(builder: Builder, env: &Env) -> Result<Builder, Refusal> {
+    Ok(match binding(env, "LEDGER", "idFromName")? {
+        Some(ledger) => builder.purchase_store(Ledger(ledger)),
+        None => builder,
+    })
+}
+
 fn add_limiters(mut builder: Builder, env: &Env) -> Result<Builder, Refusal> {
     let mut names = vec![DEFAULT_LIMITER.to_owned()];
     for name in builder.policy().rate_limiters() {

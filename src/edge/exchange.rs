@@ -2,12 +2,12 @@
 //! to the origin and hands the response on. docs/internals/host-protocol.md shows the steps.
 
 use wasm_bindgen::prelude::*;
-use worker::js_sys::Promise;
 use worker::web_sys;
 
 use super::body::{Body, BodyReader, Unseen};
 use super::gate_cache::GateOrRefusal;
 use super::head::Head;
+use super::origin::{Origin, OwnQuestions};
 use super::platform::{now_ms, platform};
 use super::reply::relay_raw;
 use super::wait::outcome;
@@ -16,24 +16,8 @@ use crate::http::Response;
 use crate::memory_budget::{FREE_BYTES, Room};
 use crate::platform::Platform;
 use crate::policy::Limits;
+use crate::purchase::OriginClient;
 use crate::{Admission, Authenticator, Outcome, Reason, Refusal, Request};
-
-/// A host's way to its origin.
-pub(super) trait Origin {
-    /// Sends the request as `admission` says, with this body. Gives the promise of a `Response`.
-    fn send(&self, admission: &Admission, body: &JsValue) -> Result<Promise, JsValue>;
-
-    /// Is told of the admitted request before it is sent.
-    fn expect(&self, _: &Admission, _: &Audit) {}
-
-    /// Whether the host has seen for itself that the reply needs no change.
-    fn reply_passes(&self) -> bool {
-        false
-    }
-
-    /// Stops what was sent. On Workers the runtime does that when the request ends.
-    fn abort(&self) {}
-}
 
 /// What the client gets.
 pub(super) enum Reply {
@@ -76,8 +60,9 @@ impl Exchange {
             Ok(gate) => (gate.memory.platform().clone(), *gate.policy().limits()),
             Err(_) => (platform(), Limits::default()),
         };
-        let mut room = platform
-            .room(limits.body_timeout_ms + 4 * limits.store_timeout_ms + limits.origin_timeout_ms);
+        let mut room = platform.room(
+            limits.body_timeout_ms + 8 * limits.store_timeout_ms + 2 * limits.origin_timeout_ms,
+        );
         let (length, limit) = (head.content_length(), limits.max_body_bytes);
         let is_forwarded = body_use == BodyUse::Forwarded;
         // Reading a small body costs less than asking whether it need be read.
@@ -103,7 +88,9 @@ impl Exchange {
 
     /// Decides the request, and if it is admitted, relays the origin's reply.
     pub async fn serve(&mut self, origin: &impl Origin) -> Reply {
-        let admission = match self.decide().await {
+        let questions =
+            OwnQuestions { origin, platform: self.platform.clone(), limits: self.limits };
+        let admission = match self.decide(Some(&questions)).await {
             Ok(admission) => admission,
             Err(response) => {
                 if let Some(Unseen::NoRoom(_)) = self.body.unseen {
@@ -124,13 +111,16 @@ impl Exchange {
     }
 
     /// The admission, or the gate's own response.
-    pub async fn decide(&mut self) -> Result<Admission, Response> {
+    pub async fn decide(
+        &mut self,
+        origin: Option<&dyn OriginClient>,
+    ) -> Result<Admission, Response> {
         let bytes = self.body.to_vec();
         let (gate, request) = match self.prepare(&bytes) {
             Ok(prepared) => prepared,
             Err(refusal) => return Err(self.refuse_undecided(&refusal, &bytes)),
         };
-        let Decision { outcome, mut audit } = gate.authenticate(&request).await;
+        let Decision { outcome, mut audit } = gate.decide(&request, origin).await;
         if let Some(warning) = &audit.warning {
             worker::console_warn!("webmcp-gate: {warning}");
         }
@@ -233,7 +223,7 @@ impl Exchange {
         let Self { gate, mut audit, started_ms, .. } = self;
         audit.duration_ms = Some(now_ms().saturating_sub(started_ms));
         if let Ok(gate) = &gate {
-            gate.live.count(&audit);
+            gate.count(&audit);
         }
         let background = async move {
             if let Some(work) = gate.as_ref().ok().and_then(|gate| gate.refresh()) {

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use wasm_bindgen::JsValue;
 use worker::Env;
 
-use super::env::{binding, configure_with};
+use super::env::{add_purchase_store, binding, configure_with};
 use super::gate_cache::{GateCache, GateOrRefusal, Sources};
 use super::platform::platform_for;
 use super::variables::{Compare, RawVariables, Variable, Variables};
@@ -93,7 +93,7 @@ impl Gates {
             return Err(Reason::Misconfigured
                 .because("There is no origin: set MCP_ORIGIN_URL, or bind ORIGIN."));
         }
-        builder = configure_with(builder, env, variables)?;
+        builder = add_purchase_store(configure_with(builder, env, variables)?, env)?;
         if let Some(customize) = &*self.customize.borrow() {
             builder = customize(builder, env)?;
         }

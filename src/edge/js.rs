@@ -53,6 +53,14 @@ extern "C" {
     #[wasm_bindgen(catch, method, js_name = releaseLock)]
     pub fn release(this: &Reader) -> Result<(), JsValue>;
 
+    #[wasm_bindgen(catch, method)]
+    fn cancel(this: &Reader) -> Result<Thenable, JsValue>;
+
+    /// A promise, for callbacks that JavaScript owns.
+    pub type Thenable;
+    #[wasm_bindgen(method)]
+    pub fn then(this: &Thenable, fulfilled: &JsValue, rejected: &JsValue) -> JsValue;
+
     type ReadResult;
     #[wasm_bindgen(method, getter)]
     fn value(this: &ReadResult) -> JsValue;
@@ -68,8 +76,8 @@ extern "C" {
     pub type Controller;
     #[wasm_bindgen(catch, method)]
     pub fn enqueue(this: &Controller, chunk: &Uint8Array) -> Result<(), JsValue>;
-    #[wasm_bindgen(method)]
-    pub fn terminate(this: &Controller);
+    #[wasm_bindgen(catch, method)]
+    pub fn terminate(this: &Controller) -> Result<(), JsValue>;
 
     /// `new Response(body, init)`, for any body and init.
     #[wasm_bindgen(js_name = Response)]
@@ -79,6 +87,14 @@ extern "C" {
 }
 
 impl Reader {
+    /// Stops the stream. The runtime would otherwise keep what has been sent, outside the budget.
+    pub fn discard(&self) {
+        if let Ok(cancelled) = self.cancel() {
+            let ignore = Closure::<dyn Fn()>::new(|| {}).into_js_value();
+            cancelled.then(&ignore, &ignore);
+        }
+    }
+
     /// The next chunk, or `None` at the stream's end.
     pub async fn next(&self) -> Result<Option<Uint8Array>, JsValue> {
         chunk_in(&outcome(self.read()?).await?)

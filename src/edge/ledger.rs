@@ -59,8 +59,14 @@ pub fn prepare(_storage: &Storage) -> Result<()> {
 /// Answers one question from a gate.
 pub async fn answer(storage: &Storage, question: &str) -> Result<String> {
     let (sql, now) = (storage.sql(), Date::now() as u64);
-    if crate::control::is_question(question) {
-        let (answer, first_expiry) = super::control::answer(&sql, question, now)?;
+    let answered = if crate::control::is_question(question) {
+        Some(super::control::answer(&sql, question, now)?)
+    } else if crate::purchase::ledger::is_question(question) {
+        Some(super::purchases::answer(&sql, question, now)?)
+    } else {
+        None
+    };
+    if let Some((answer, first_expiry)) = answered {
         if let Some(expiry) = first_expiry {
             sweep_at(storage, expiry, now).await?;
         }
@@ -140,6 +146,7 @@ fn spend(sql: &SqlStorage, charges: &[Charge], now: u64) -> Result<Answer> {
 pub async fn sweep(storage: &Storage) -> Result<()> {
     let (sql, now) = (storage.sql(), Date::now() as u64);
     let next = [
+        super::purchases::sweep(&sql, now)?,
         super::control::sweep(&sql, now).await?,
         half_expired(sweep_nonces(&sql, now).await?),
         half_expired(sweep_spends(&sql, now).await?),

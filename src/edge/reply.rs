@@ -6,12 +6,13 @@ use std::sync::Arc;
 use std::task::{Context, Poll, Wake, Waker};
 
 use wasm_bindgen::prelude::*;
-use worker::js_sys::{Function, Promise, Uint8Array};
+use worker::js_sys::{ArrayBuffer, Function, Promise, Uint8Array};
 use worker::web_sys;
 
-use super::js::{self, AnyResponse, Controller, DecompressionStream, Stream, TransformStream};
+use super::js::{
+    self, AnyResponse, Controller, DecompressionStream, Stream, Thenable, TransformStream,
+};
 use super::platform::platform;
-use super::wait::outcome;
 use crate::platform::BoxFuture;
 use crate::policy::Limits;
 use crate::reply::{ReplyBody, ReplyKind, ReplyPlan, Stage, Unreadable};
@@ -19,26 +20,8 @@ use crate::{Admission, Refusal};
 
 /// A chunk can be of any size, and is copied into WASM before the stage can ask for room.
 const PIECE_BYTES: u32 = 64 << 10;
-
-#[wasm_bindgen]
-extern "C" {
-    type Readable;
-    #[wasm_bindgen(catch, method, js_name = getReader)]
-    fn reader(this: &Readable) -> Result<ReplyReader, JsValue>;
-
-    type ReplyReader;
-    #[wasm_bindgen(method)]
-    fn read(this: &ReplyReader) -> Promise;
-    #[wasm_bindgen(method)]
-    fn cancel(this: &ReplyReader) -> Thenable;
-    #[wasm_bindgen(method, js_name = releaseLock)]
-    fn release(this: &ReplyReader);
-
-    /// A promise, for callbacks that JavaScript owns.
-    type Thenable;
-    #[wasm_bindgen(method)]
-    fn then(this: &Thenable, fulfilled: &JsValue, rejected: &JsValue) -> JsValue;
-}
+/// How much of a stream is held back for a step, at most.
+const MAX_HELD_BACK_BYTES: u32 = 16 << 10;
 
 /// The reply for the client. Its body streams, unless it is JSON that a step must read.
 pub async fn relay(
@@ -68,11 +51,14 @@ pub(super) async fn relay_raw(
             let kind = if is_stream { ReplyKind::Events } else { ReplyKind::Json };
             let mut stage = admission.stage(status, kind, timeout_ms);
             match decoded(&reply) {
-                Ok(Some(body)) if is_stream => streamed(&body, stage, Vec::new())?,
+                Ok(Some(body)) if is_stream && !stage.holds_back() => {
+                    streamed(&body, stage, Vec::new())?
+                }
                 Ok(Some(body)) => buffered(&body, stage, timeout_ms).await?,
-                nothing => {
+                Ok(None) => stage.finish().await.map(|_| JsValue::NULL)?,
+                Err(refusal) => {
                     stage.end().await;
-                    nothing.map(|_| JsValue::NULL)?
+                    return Err(refusal);
                 }
             }
         }
@@ -90,7 +76,7 @@ fn broken(_: JsValue) -> Refusal {
 }
 
 /// The runtime undoes `gzip` and `br` by itself, when they are spelled just so.
-fn decoded(reply: &web_sys::Response) -> Result<Option<Stream>, Refusal> {
+pub(super) fn decoded(reply: &web_sys::Response) -> Result<Option<Stream>, Refusal> {
     let Some(body) = reply.body().map(JsCast::unchecked_into::<Stream>) else { return Ok(None) };
     let coding = reply.headers().get("content-encoding").ok().flatten().unwrap_or_default();
     let format = match (coding.as_str(), coding.to_ascii_lowercase().as_str()) {
@@ -103,8 +89,11 @@ fn decoded(reply: &web_sys::Response) -> Result<Option<Stream>, Refusal> {
 }
 
 /// Gives `chunk` to the stage, and adds what comes out to `out`.
-async fn feed(stage: &mut Stage, chunk: JsValue, out: &mut Vec<Uint8Array>) -> Result<(), Refusal> {
-    let chunk: Uint8Array = chunk.dyn_into().map_err(broken)?;
+async fn feed(
+    stage: &mut Stage,
+    chunk: Uint8Array,
+    out: &mut Vec<Uint8Array>,
+) -> Result<(), Refusal> {
     for start in (0..chunk.length()).step_by(PIECE_BYTES as usize) {
         let piece = chunk.subarray(start, start.saturating_add(PIECE_BYTES)).to_vec();
         out.extend(for_js(&stage.push(&piece).await?));
@@ -118,26 +107,29 @@ fn for_js(bytes: &[u8]) -> Option<Uint8Array> {
 
 /// The whole body, once the steps have seen it; or a stream, if the stage lets go of it sooner.
 async fn buffered(body: &Stream, mut stage: Stage, timeout_ms: u64) -> Result<JsValue, Refusal> {
-    let reader = body.unchecked_ref::<Readable>().reader().map_err(broken)?;
-    let mut released = Vec::new();
+    let reader = body.reader().map_err(broken)?;
+    let mut released = Vec::<Uint8Array>::new();
     let read = async {
-        while released.is_empty() {
-            let read = outcome(reader.read()).await.map_err(broken)?;
-            let Some(chunk) = js::property(&read, "value") else { break };
+        let size = |released: &[Uint8Array]| released.iter().map(Uint8Array::length).sum::<u32>();
+        while released.is_empty() || (stage.holds_back() && size(&released) <= MAX_HELD_BACK_BYTES)
+        {
+            let Some(chunk) = reader.next().await.map_err(broken)? else { return Ok(true) };
             feed(&mut stage, chunk, &mut released).await?;
         }
-        Ok(())
+        Ok(false)
     };
     match platform().within(timeout_ms, read).await.unwrap_or(Err(Unreadable::Late.into())) {
-        Ok(()) if released.is_empty() => Ok(for_js(&stage.finish().await?).into()),
-        Ok(()) => {
-            reader.release();
+        Ok(true) => {
+            let start: Vec<u8> = released.iter().flat_map(Uint8Array::to_vec).collect();
+            let rest = stage.finish().await?;
+            Ok(for_js(&if start.is_empty() { rest } else { [start, rest].concat() }).into())
+        }
+        Ok(false) => {
+            reader.release().map_err(broken)?;
             streamed(body, stage, released)
         }
         Err(refusal) => {
-            // The runtime would otherwise keep what the origin has sent, outside the budget.
-            let ignore = Closure::<dyn Fn()>::new(|| {}).into_js_value();
-            reader.cancel().then(&ignore, &ignore);
+            reader.discard();
             stage.end().await;
             Err(refusal)
         }
@@ -154,6 +146,12 @@ fn streamed(body: &Stream, stage: Stage, first: Vec<Uint8Array>) -> Result<JsVal
         Closure::<dyn Fn(JsValue, JsValue) -> Result<JsValue, JsValue>>::new(call).into_js_value()
     };
     let transform = TransformStream::new(&js::object(&[
+        (
+            "start",
+            &callback(|to, _| {
+                Turn::Send(Some(Uint8Array::new_with_length(0).into()), to.unchecked_into())
+            }),
+        ),
         ("transform", &callback(|chunk, to| Turn::Send(Some(chunk), to.unchecked_into()))),
         ("flush", &callback(|to, _| Turn::Send(None, to.unchecked_into()))),
         ("cancel", &callback(|_, _| Turn::BreakOff)),
@@ -176,13 +174,16 @@ async fn take_turn(shared: Shared, turn: Turn) -> Result<(), JsValue> {
     if let Turn::Send(chunk, controller) = turn {
         let is_last = chunk.is_none();
         let taken = match chunk {
-            Some(chunk) => feed(&mut stage, chunk, &mut out).await,
+            Some(chunk) if ArrayBuffer::is_view(&chunk) => {
+                feed(&mut stage, chunk.unchecked_into(), &mut out).await
+            }
+            Some(_) => Err(Unreadable::Broken.into()),
             None => stage.finish().await.map(|rest| out.extend(for_js(&rest))),
         };
         sent = taken.map_err(|refusal| JsError::from(refusal).into());
         sent = sent.and_then(|()| out.drain(..).try_for_each(|bytes| controller.enqueue(&bytes)));
         if stage.has_failed() {
-            controller.terminate();
+            sent = sent.and(controller.terminate());
         } else if sent.is_ok() && !is_last {
             shared.set(Some((stage, out)));
             return Ok(());

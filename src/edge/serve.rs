@@ -8,15 +8,16 @@ use worker::wasm_bindgen_futures::{JsFuture, future_to_promise};
 use worker::{Context, Env, web_sys};
 
 use super::env::binding;
-use super::exchange::{BodyUse, Exchange, Origin, Reply};
+use super::exchange::{BodyUse, Exchange, Reply};
 use super::gates::Gates;
 use super::head::Head;
 use super::js;
+use super::origin::Origin;
 use super::platform::now_ms;
 use super::variables::compare_each;
 use crate::gate::Builder;
 use crate::http::Response;
-use crate::{Admission, Refusal};
+use crate::{Admission, Refusal, Request};
 
 /// A whole gate in front of `MCP_ORIGIN_URL` or the binding `ORIGIN`. It reads every variable and
 /// binding that the stock Worker does, and follows their changes. It holds caches, so make one and
@@ -91,14 +92,33 @@ struct WorkerOrigin<'a> {
     env: &'a Env,
 }
 
+impl WorkerOrigin<'_> {
+    fn bound(&self) -> Option<js::Service> {
+        binding(self.env, "ORIGIN", "fetch").ok().flatten()
+    }
+}
+
+fn fetch(bound: Option<js::Service>, url: &str, init: &JsValue) -> Result<Promise, JsValue> {
+    bound.map_or_else(|| js::fetch(url, init), |service| service.fetch(url, init))
+}
+
 impl Origin for WorkerOrigin<'_> {
     fn send(&self, admission: &Admission, body: &JsValue) -> Result<Promise, JsValue> {
-        let bound = binding::<js::Service>(self.env, "ORIGIN", "fetch").ok().flatten();
+        let bound = self.bound();
         let init = js::forward_init(admission, self.request, body, bound.is_some())?;
-        match bound {
-            Some(service) => service.fetch(&admission.url, &init),
-            None => js::fetch(&admission.url, &init),
-        }
+        fetch(bound, &admission.url, &init)
+    }
+
+    fn ask(&self, request: &Request<'_>, body: &JsValue) -> Result<Promise, JsValue> {
+        let bound = self.bound();
+        let init = js::object(&[
+            ("method", &request.method.into()),
+            ("headers", &js::header_list(request.headers.iter())),
+            ("body", body),
+            ("redirect", &"manual".into()),
+            ("cache", &if bound.is_some() { JsValue::UNDEFINED } else { "no-store".into() }),
+        ]);
+        fetch(bound, &request.target.to_url(), &init)
     }
 }
 

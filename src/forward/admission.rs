@@ -1,9 +1,12 @@
 //! The gate's permission to forward one request.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use crate::http::Headers;
+use crate::mcp::RpcRequest;
 use crate::policy::Limits;
+use crate::purchase::Settlement;
 use crate::reply::{
     EventRelay, ListFilter, ReplyKind, ReplyPlan, ReplyRules, SessionBinder, Stage, Steps,
 };
@@ -27,6 +30,8 @@ pub struct Admission {
     /// If set, the reply's `Mcp-Session-Id` must pass through it.
     pub session: Option<SessionBinder>,
     pub(crate) reply: Box<ReplyRules>,
+    /// For a guarded call, with the request that its answer is to.
+    pub(crate) settlement: Option<(Rc<Settlement>, Rc<[RpcRequest]>)>,
 }
 
 impl Admission {
@@ -54,7 +59,11 @@ impl Admission {
     /// If this is `Some`, a 200 that has none of these headers passes as it is.
     #[cfg(all(target_arch = "wasm32", feature = "entry"))]
     pub(crate) fn reply_passes_unless(&self) -> Option<&'static [&'static str]> {
-        if self.reply_needs_editing() { None } else { self.reply.passes_unless() }
+        if self.reply_needs_editing() || self.settlement.is_some() {
+            None
+        } else {
+            self.reply.passes_unless()
+        }
     }
 
     /// What to do with the origin's reply, given its status and a way to read its headers. It
@@ -64,7 +73,14 @@ impl Admission {
         status: u16,
         header: &dyn Fn(&str) -> Option<String>,
     ) -> Result<ReplyPlan, Refusal> {
-        self.reply.plan(status, header, &self.steps(), self.session.as_ref())
+        let plan = self.reply.plan(status, header, &self.steps(), self.session.as_ref())?;
+        if let Some((settlement, _)) = &self.settlement {
+            settlement.saw_head(status, &|name| match plan.set.iter().find(|it| it.0 == name) {
+                Some((_, value)) => Some(value.clone()),
+                None => header(name).filter(|_| !plan.remove.contains(&name)),
+            });
+        }
+        Ok(plan)
     }
 
     /// What a reply whose plan says [`ReplyBody::Events`](crate::gate::ReplyBody::Events) passes through.
@@ -74,7 +90,13 @@ impl Admission {
 
     /// The work on the reply's messages.
     fn steps(&self) -> Steps {
-        self.filter.clone().map(Steps::from).unwrap_or_default()
+        match &self.settlement {
+            // A guarded call is alone in its request, so its reply holds no list.
+            Some((step, requests)) => {
+                Steps { requests: requests.clone(), list: vec![step.clone()] }
+            }
+            None => self.filter.clone().map(Steps::from).unwrap_or_default(),
+        }
     }
 
     /// What a reply's body passes through. Its room lapses if no byte comes for `lifetime_ms`.

@@ -4,13 +4,12 @@ use std::borrow::Cow;
 
 use crate::Policy;
 use crate::identity::Principal;
-use crate::mcp::Intent;
 use crate::signature::Coverage;
 use crate::text::{distinct, header_text};
 
 pub(crate) fn of(
     principal: &Principal,
-    intent: Option<&Intent<'_>>,
+    tools: &[&str],
     policy: &Policy,
 ) -> Vec<(Cow<'static, str>, String)> {
     let (token, signer) = (principal.token.as_deref(), principal.signer());
@@ -35,9 +34,8 @@ pub(crate) fn of(
     if let Some(url) = signer.and_then(|signer| signer.key_set_url()) {
         headers.push(("Gate-Signature-Agent".into(), url.to_owned()));
     }
-    let tools: Vec<_> = intent.into_iter().flat_map(Intent::tools).collect();
     if !tools.is_empty() {
-        let names: Vec<_> = distinct(&tools).map(|tool| header_text(tool)).collect();
+        let names: Vec<_> = distinct(tools).map(|tool| header_text(tool)).collect();
         headers.push(("Gate-Tool".into(), names.join(",")));
     }
     headers

@@ -10,6 +10,7 @@ use crate::mcp::session::SessionKey;
 use crate::mcp::{Intent, Kind, Method, RpcRequest, endpoint};
 use crate::platform::Platform;
 use crate::policy::Rules;
+use crate::purchase::Settlement;
 use crate::reply::sessions::{self, SESSION_HEADER, SessionBinder};
 use crate::reply::{ListFilter, ReplyRules, RequestKind};
 use crate::routing::overrides::{self, header_starts_with, is_header};
@@ -29,6 +30,8 @@ pub(crate) struct Vouched {
     pub key_headers: Vec<String>,
     /// Whether `Signature` belongs to another protocol, so that the gate's own cannot join it.
     pub signature_is_foreign: bool,
+    /// For a guarded call, with the request that its answer is to.
+    pub settlement: Option<(Rc<Settlement>, Rc<[RpcRequest]>)>,
     agent_id: Option<String>,
     session_owner: Option<String>,
     /// For the reply to the request's own messages.
@@ -49,7 +52,7 @@ impl Vouched {
             principal.ignored_signature == Some(ForeignSignature::NotRfc9421);
     }
 
-    pub fn filter_lists(&mut self, _: &Request<'_>, rules: &Rc<Rules>, intent: &Intent<'_>) {
+    pub fn filter_lists(&mut self, rules: &Rc<Rules>, intent: &Intent<'_>) {
         let methods = || intent.requests.iter().map(|request| request.method);
         if methods().any(|method| matches!(method, Method::List(_) | Method::Read)) {
             let hides = methods().any(|it| matches!(it, Method::List(kind) if rules.hides(kind)));
@@ -109,8 +112,15 @@ impl Upstream {
         let kind = request_kind(request, routed);
         let may_open_stream = self.may_open_stream(request, routed, kind, &vouched);
         let stream_filter = may_open_stream.then(|| vouched.stream_filter()).flatten();
-        let Vouched { headers: mut set, key_headers, agent_id, session_owner, filter, .. } =
-            vouched;
+        let Vouched {
+            headers: mut set,
+            key_headers,
+            agent_id,
+            session_owner,
+            filter,
+            settlement,
+            ..
+        } = vouched;
         let drops_body = kind == RequestKind::Preflight || !can_carry_its_body(request);
         let names = request.headers.iter();
         let remove = names.filter(|(name, value)| self.must_remove(name, value, kind, drops_body));
@@ -141,13 +151,16 @@ impl Upstream {
         }
         let accepts_events =
             || request.headers.get("accept").is_some_and(|it| it.contains("text/event-stream"));
-        if (may_open_stream && accepts_events()) || (filter.is_some() && request.method != "GET") {
+        if (may_open_stream && accepts_events())
+            || (filter.is_some() && request.method != "GET")
+            || settlement.is_some()
+        {
             // The client may accept a coding that the gate cannot undo.
             set.push(("Accept-Encoding".into(), "identity".into()));
         }
         let url = self.url(&request.target, kind, sessions.is_some());
         let session = sessions.zip(session_owner).map(|(key, owner)| SessionBinder { key, owner });
-        Admission { agent_id, url, remove, set, drops_body, filter, session, reply }
+        Admission { agent_id, url, remove, set, drops_body, filter, session, reply, settlement }
     }
 
     /// Whether the reply must be watched for an `endpoint` event. Some origins open the older

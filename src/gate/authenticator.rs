@@ -74,21 +74,8 @@ pub struct Authenticator {
     pub(crate) signer: Option<Result<Signer, SignerError>>,
     pub(crate) block_all: bool,
     pub(crate) denied_agents: DeniedAgents,
-    pub(crate) live: LiveControls,
-}
-
-/// The blocks and the counts, unless the policy has no operators.
-#[derive(Default)]
-pub(crate) struct LiveControls(pub Option<Controls>);
-
-impl LiveControls {
-    pub fn count(&self, audit: &Audit) {
-        if let Some(controls) = &self.0
-            && let Some(event) = audit.event()
-        {
-            controls.count(&event);
-        }
-    }
+    /// `None` if the policy has no operators.
+    pub(crate) controls: Option<Controls>,
 }
 
 impl Authenticator {
@@ -113,7 +100,7 @@ impl Authenticator {
         match &facts.caller {
             Ok(principal) => audit.identified(principal),
             Err(rejection) => {
-                audit.rejected(rejection, self.live.0.as_ref().and(Some(facts.request)))
+                audit.rejected(rejection, self.controls.as_ref().and(Some(facts.request)))
             }
         }
         if let Some(intent) = intent {
@@ -153,8 +140,16 @@ impl Authenticator {
     /// Ends a request whose client was sent `status`, and returns its audit line. A host calls it
     /// once for each request. With `operators`, this is what counts the request.
     pub fn finish(&self, audit: &Audit, status: u16) -> String {
-        self.live.count(audit);
+        self.count(audit);
         audit.line(status)
+    }
+
+    pub(crate) fn count(&self, audit: &Audit) {
+        if let Some(controls) = &self.controls
+            && let Some(event) = audit.event()
+        {
+            controls.count(&event);
+        }
     }
 
     /// The policy in force.
@@ -174,7 +169,7 @@ impl Authenticator {
     /// wait up to 5 s. Ask for it after [`Self::finish`].
     pub fn refresh(&self) -> Option<BoxFuture<'_, ()>> {
         let documents = self.memory.refresh();
-        let Some(controls) = self.live.0.as_ref().filter(|it| it.needs_upkeep()) else {
+        let Some(controls) = self.controls.as_ref().filter(|it| it.needs_upkeep()) else {
             return documents;
         };
         Some(Box::pin(async move {

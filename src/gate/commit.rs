@@ -7,6 +7,7 @@ use super::judge::Accepted;
 use crate::kya::{self, KyaVerifier};
 use crate::mcp::Intent;
 use crate::metering::{Nonces, Quotas, RateLimits, Unrecorded};
+use crate::purchase::{Guarded, OriginClient, Purchases};
 use crate::{Reason, Refusal, Request};
 
 /// The services that a request uses up, or that only a paid-for request may ask.
@@ -14,12 +15,21 @@ pub(crate) struct Meters {
     pub nonces: Nonces,
     pub rates: RateLimits,
     pub quotas: Quotas,
+    pub purchases: Purchases,
     pub kya: Option<Rc<dyn KyaVerifier>>,
 }
 
+/// A request that has passed every step.
+#[derive(Default)]
+pub(super) struct Paid {
+    /// The `Gate-Kya-*` headers.
+    pub claims: Vec<(String, String)>,
+    pub guarded: Option<Guarded>,
+}
+
 pub(super) struct Committed {
-    /// The `Gate-Kya-*` headers, or the first refusal.
-    pub result: Result<Vec<(String, String)>, Refusal>,
+    /// An error is the first refusal.
+    pub result: Result<Paid, Refusal>,
     /// What the stores must still hear of if the request is forwarded. `None` for a request that
     /// is not known to be new.
     pub unrecorded: Option<Unrecorded>,
@@ -37,6 +47,7 @@ impl Meters {
         request: &Request<'_>,
         accepted: &Accepted<'_>,
         intent: Option<&Intent<'_>>,
+        origin: Option<&dyn OriginClient>,
     ) -> Committed {
         let Accepted { principal, rules, nonces, permission } = accepted;
         let mut unrecorded = match self.nonces.remember(nonces) {
@@ -63,7 +74,7 @@ impl Meters {
         // A refused call counts too, but a limiter that fails must not hide why it was refused.
         let passed = match counted {
             Err(over) if over.reason() == Reason::RateLimited => Err(over),
-            counted => permission.clone().and(counted),
+            counted => permission.as_ref().map_err(Refusal::clone).and(counted),
         };
         if let Err(refusal) = passed {
             return Committed { result: Err(refusal), unrecorded: Some(unrecorded) };
@@ -71,13 +82,38 @@ impl Meters {
         if let Err(refusal) = self.nonces.record(unrecorded).await {
             return Committed::nothing(refusal);
         }
-        let result = async {
-            let Some(intent) = intent else { return Ok(Vec::new()) };
-            let mode = rules.kya(intent);
-            let claims = kya::check(mode, self.kya.as_deref(), request, principal.signer()).await?;
-            self.quotas.spend(principal, rules, intent).await?;
-            Ok(claims)
+        let result = match intent {
+            Some(intent) => self.pay_for_calls(request, accepted, intent, origin).await,
+            None => Ok(Paid::default()),
         };
-        Committed { result: result.await, unrecorded: Some(Unrecorded::default()) }
+        Committed { result, unrecorded: Some(Unrecorded::default()) }
+    }
+
+    /// Quotas come last, since they alone cannot be given back.
+    async fn pay_for_calls(
+        &self,
+        request: &Request<'_>,
+        Accepted { principal, rules, permission, .. }: &Accepted<'_>,
+        intent: &Intent<'_>,
+        origin: Option<&dyn OriginClient>,
+    ) -> Result<Paid, Refusal> {
+        let claims =
+            kya::check(rules.kya(intent), self.kya.as_deref(), request, principal.signer()).await?;
+        let guarded = match permission {
+            // Boxed, so that other calls do not carry this state.
+            Ok(Some(call)) => Box::pin(self.purchases.guard(call, origin)).await?,
+            _ => None,
+        };
+        match &guarded {
+            None => self.quotas.spend(principal, rules, intent).await?,
+            Some(Guarded::Forward(settlement)) if !settlement.is_paid_for() => {
+                if let Err(over) = self.quotas.spend(principal, rules, intent).await {
+                    Box::pin(settlement.cancel()).await;
+                    return Err(over);
+                }
+            }
+            Some(_) => {}
+        }
+        Ok(Paid { claims, guarded })
     }
 }

@@ -11,6 +11,7 @@ use crate::mcp::Intent;
 use crate::mcp::session::SessionKey;
 use crate::metering::NonceClaim;
 use crate::policy::Rules;
+use crate::purchase::GuardedCall;
 use crate::reply::sessions;
 use crate::switches::DeniedAgents;
 use crate::{Policy, Reason, Refusal, Request};
@@ -39,8 +40,8 @@ pub(super) struct Accepted<'f> {
     pub principal: &'f Principal,
     pub rules: Rc<Rules>,
     pub nonces: NonceClaim,
-    /// Whether it may make these calls.
-    pub permission: Result<(), Refusal>,
+    /// Whether it may make these calls, and the one among them that the ledger must know of.
+    pub permission: Result<Option<Box<GuardedCall<'f>>>, Refusal>,
 }
 
 impl Judge<'_> {
@@ -59,7 +60,7 @@ impl Judge<'_> {
             if let Some((rules, intent)) = rules.as_ref().zip(intent.as_ref()) {
                 let intent = intent.as_ref().map_err(Refusal::clone)?;
                 rules.refuse_blocked(intent)?;
-                self.policy.permit_calls(rules, intent)?;
+                self.policy.permit_calls(rules, intent, None)?;
             }
             Ok(rules)
         });
@@ -69,8 +70,10 @@ impl Judge<'_> {
         };
         let soft = caller.and_then(|(principal, rules)| {
             let nonces = NonceClaim::of(principal, self.policy, intent.as_ref())?;
-            let permit = |intent| self.permit(facts.request, principal, &rules, intent);
-            let permission = unreadable.map_or_else(|| intent.iter().try_for_each(permit), Err);
+            let permission = match &intent {
+                Some(intent) => self.permit(facts, principal, &rules, intent),
+                None => unreadable.map_or(Ok(None), Err),
+            };
             Ok(Accepted { principal, rules, nonces, permission })
         });
         Judgement { intent, soft, hard }
@@ -141,13 +144,13 @@ impl Judge<'_> {
         self.policy.intent(rules, facts.request, facts.routed, facts.extracted.clone(), is_known)
     }
 
-    fn permit(
+    fn permit<'f>(
         self,
-        request: &Request<'_>,
-        principal: &Principal,
+        &Facts { request, routed, .. }: &Facts<'f>,
+        principal: &'f Principal,
         rules: &Rules,
-        intent: &Intent<'_>,
-    ) -> Result<(), Refusal> {
+        intent: &Intent<'f>,
+    ) -> Result<Option<Box<GuardedCall<'f>>>, Refusal> {
         sessions::check(self.session_key, self.policy, request, principal, intent)?;
         rules.refuse_blocked(intent)?;
         self.policy.permit(principal.caller(), rules, intent)?;
@@ -155,7 +158,7 @@ impl Judge<'_> {
             return Err(Reason::RequestMalformed
                 .because("A GET or HEAD cannot be forwarded with a body. Use POST."));
         }
-        Ok(())
+        GuardedCall::of(self.policy, request, routed, (principal, rules), intent)
     }
 }
 

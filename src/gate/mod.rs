@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | `gather` | Finds who is calling | Key sets, directories and issuers |
 //! | `judge` | Reads what they ask for, and applies the rules and the blocks | None |
-//! | `commit` | Spends the nonce, the rate limit and the quotas | The stores |
+//! | `commit` | Spends the nonce, the rate limit, the budgets and the quotas | The stores, and the origin for a total |
 //!
 //! `forward` then makes the origin's request, and `reply` deals with its answer.
 
@@ -16,8 +16,8 @@ mod own_paths;
 mod path;
 #[cfg(all(target_arch = "wasm32", feature = "entry"))]
 mod signature_only;
+mod to_origin;
 
-pub(crate) use authenticator::LiveControls;
 pub use authenticator::{Authenticator, Decision, Outcome};
 pub(crate) use commit::Meters;
 

@@ -18,14 +18,14 @@ impl Authenticator {
     pub(super) async fn operate(&self, request: &Request<'_>) -> Decision {
         let mut audit = Audit::of(request);
         let answer = async {
-            let controls = self.live.0.as_ref().ok_or_else(|| {
+            let controls = self.controls.as_ref().ok_or_else(|| {
                 Reason::Misconfigured.because("This gate has no store for its controls.")
             })?;
             let operator = controls.authenticate(request).await?;
             audit.operator = Some(operator.to_owned());
             let denied_agents = &self.denied_agents.names();
             let switches = Switches { block_all: self.block_all, denied_agents };
-            controls.obey(request, operator, &switches).await
+            controls.obey(request, operator, &switches, self.meters.purchases.ledger.as_ref()).await
         };
         let answer = answer.await;
         Decision::of(answer.map(Outcome::Answer), audit)

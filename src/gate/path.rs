@@ -3,20 +3,26 @@
 use std::rc::Rc;
 
 use super::authenticator::{Authenticator, Decision, Outcome};
-use super::commit::Committed;
+use super::commit::{Committed, Paid};
 use super::gather::gather;
 use super::judge::{Judgement, check_body_is_whole};
+use super::to_origin::AsCaller;
 use crate::answer::protected_resource;
 use crate::audit::Audit;
 use crate::control::Blocks;
-use crate::forward::countersign::{SignerError, countersign, move_foreign_signature};
 use crate::forward::{Vouched, identity_headers};
+use crate::http::Response;
+use crate::mcp::Intent;
 use crate::policy::Rules;
+use crate::purchase::{Guarded, OriginClient, without_checkout_id};
 use crate::routing::{Destination, OwnPath, Routed};
 use crate::{Refusal, Request};
 
 /// How a request is let through.
+#[derive(Default)]
 struct Passage {
+    /// For a call that has run before: its first reply, which is sent in place of forwarding it.
+    repeat: Option<Response>,
     /// The refusal that observe mode has overlooked.
     overlooked: Option<Refusal>,
     /// The rules by which lists in the reply are filtered.
@@ -26,6 +32,27 @@ struct Passage {
 impl Authenticator {
     /// Decides one request.
     pub async fn authenticate(&self, request: &Request<'_>) -> Decision {
+        self.decide(request, None).await
+    }
+
+    /// As [`Self::authenticate`]. A host that gives its `origin` must relay the reply too.
+    pub(crate) async fn decide(
+        &self,
+        request: &Request<'_>,
+        origin: Option<&dyn OriginClient>,
+    ) -> Decision {
+        let mut decision = self.follow_path(request, origin).await;
+        if let Some(path) = without_checkout_id(self.policy(), request.target.path) {
+            decision.audit.path = path;
+        }
+        decision
+    }
+
+    async fn follow_path(
+        &self,
+        request: &Request<'_>,
+        origin: Option<&dyn OriginClient>,
+    ) -> Decision {
         let routed = &self.policy().routing.read(request, self.deployment());
         if let Destination::Own(OwnPath::Operator) = routed.destination {
             return self.operate(request).await;
@@ -46,7 +73,7 @@ impl Authenticator {
                 answer(Ok(protected_resource::metadata(oauth, request)))
             }
             Destination::Public | Destination::Preflight => self.let_in(request, routed).await,
-            _ => self.admit(request, routed, blocks.as_deref()).await,
+            _ => self.admit(request, routed, blocks.as_deref(), origin).await,
         };
         if is_held_over == Some(true) {
             decision.audit.warn("the blocks cannot be read, so the last known ones hold".into());
@@ -61,7 +88,9 @@ impl Authenticator {
         request: &Request<'_>,
         routed: &Routed<'_>,
     ) -> Result<Option<(Rc<Blocks>, bool)>, Refusal> {
-        if self.block_all && (request.is_signed() || !self.policy().routing.is_public(request)) {
+        let is_public =
+            || !self.deployment().origin_is_pinned && self.policy().routing.is_public(request);
+        if self.block_all && (request.is_signed() || !is_public()) {
             return Err(Refusal::blocked());
         }
         self.upstream.check_for_loop(request)?;
@@ -71,7 +100,7 @@ impl Authenticator {
             Destination::Own(OwnPath::KeyDirectory | OwnPath::ResourceMetadata) => true,
             _ => false,
         };
-        let Some(controls) = self.live.0.as_ref().filter(|_| !is_open_to_all()) else {
+        let Some(controls) = self.controls.as_ref().filter(|_| !is_open_to_all()) else {
             return Ok(None);
         };
         let (blocks, is_held_over) = controls.blocks().await?;
@@ -83,9 +112,9 @@ impl Authenticator {
     async fn let_in(&self, request: &Request<'_>, routed: &Routed<'_>) -> Decision {
         let passage = if let Destination::Preflight = routed.destination {
             let limited = self.meters.rates.count_stranger("preflight", request).await;
-            self.apply_mode(limited.map(|()| None), Ok(None))
+            self.apply_mode(limited.map(|()| Passage::default()), Ok(None))
         } else {
-            check_body_is_whole(request).map(|()| Passage { overlooked: None, view: None })
+            check_body_is_whole(request).map(|()| Passage::default())
         };
         let audit = Audit { outcome: "public", ..Audit::of(request) };
         match passage {
@@ -100,48 +129,75 @@ impl Authenticator {
         request: &Request<'_>,
         routed: &Routed<'_>,
         blocks: Option<&Blocks>,
+        origin: Option<&dyn OriginClient>,
     ) -> Decision {
         let extractor = self.extractor.as_deref();
         let facts = gather(request, routed, blocks, self.identifier(), extractor).await;
         let Judgement { intent, soft, hard } = self.judge().judge(&facts);
         let Committed { result, unrecorded } = match &soft {
-            Ok(accepted) => self.meters.commit(request, accepted, intent.as_ref()).await,
+            Ok(accepted) => {
+                let origin = origin.map(|origin| AsCaller {
+                    gate: self,
+                    principal: accepted.principal,
+                    origin,
+                });
+                self.meters
+                    .commit(request, accepted, intent.as_ref(), origin.as_ref().map(|it| it as _))
+                    .await
+            }
             Err(refusal) => Committed::nothing(refusal.clone()),
         };
-        let audit = self.audit(&facts, intent.as_ref());
-        let own_view = soft.as_ref().ok().map(|accepted| accepted.rules.clone());
-        let verdict = result.as_ref().map(|_| own_view).map_err(Refusal::clone);
-        let Passage { overlooked, view } = match self.apply_mode(verdict, hard) {
+        let mut audit = self.audit(&facts, intent.as_ref());
+        let (Paid { claims, guarded }, refusal) = match result {
+            Ok(paid) => (paid, None),
+            Err(refusal) => (Paid::default(), Some(refusal)),
+        };
+        let (settlement, repeat) = match guarded {
+            Some(Guarded::Forward(settlement)) => (Some(settlement), None),
+            Some(Guarded::Repeat(reply)) => (None, Some(reply)),
+            None => (None, None),
+        };
+        let view = soft.as_ref().ok().map(|accepted| accepted.rules.clone());
+        let verdict = refusal.map_or(Ok(Passage { repeat, view, overlooked: None }), Err);
+        let Passage { overlooked, view, .. } = match self.apply_mode(verdict, hard) {
+            Ok(Passage { repeat: Some(reply), .. }) => {
+                return Decision::of(Ok(Outcome::Answer(reply)), audit);
+            }
             Ok(passage) => passage,
             Err(refusal) => return Decision::of(Err(refusal), audit),
         };
 
         // The gate vouches for a caller only once no copy of this request can pass as new.
         let mut vouched = Vouched::default();
+        audit.amount = settlement.as_ref().and_then(|it| Some(it.approved()?.to_string()));
         if let Some((accepted, unrecorded)) = soft.ok().zip(unrecorded)
             && self.meters.nonces.record(unrecorded).await.is_ok()
         {
-            let principal = accepted.principal;
-            let mut headers = identity_headers::of(principal, intent.as_ref(), self.policy());
-            headers.extend(result.into_iter().flatten().map(|(name, value)| (name.into(), value)));
+            let (principal, tools) = (accepted.principal, intent.iter().flat_map(Intent::tools));
+            let mut headers =
+                identity_headers::of(principal, &Vec::from_iter(tools), self.policy());
+            headers.extend(claims.into_iter().map(|(name, value)| (name.into(), value)));
+            let approved = settlement.as_ref().and_then(|settlement| settlement.approved());
+            headers.extend(approved.map(|total| ("Gate-Approved-Total".into(), total.to_string())));
             vouched.vouch_for(principal, headers);
         }
-        if let Some((rules, intent)) = view.zip(intent) {
-            vouched.filter_lists(request, &rules, &intent);
+        if let Some(intent) = &intent {
+            view.inspect(|rules| vouched.filter_lists(rules, intent));
+            vouched.settlement = settlement.map(|it| (it, intent.requests.as_slice().into()));
         }
         self.forward(request, routed, vouched, overlooked, audit).await
     }
 
-    /// The one place where observe mode counts. Each verdict that passes has its own view.
+    /// The one place where observe mode counts. `hard` passes with a view of its own.
     fn apply_mode(
         &self,
-        soft: Result<Option<Rc<Rules>>, Refusal>,
+        soft: Result<Passage, Refusal>,
         hard: Result<Option<Rc<Rules>>, Refusal>,
     ) -> Result<Passage, Refusal> {
         if self.policy().observe {
-            Ok(Passage { view: hard?, overlooked: soft.err() })
+            Ok(Passage { view: hard?, overlooked: soft.err(), repeat: None })
         } else {
-            Ok(Passage { view: soft?, overlooked: None })
+            soft
         }
     }
 
@@ -149,33 +205,16 @@ impl Authenticator {
         &self,
         request: &Request<'_>,
         routed: &Routed<'_>,
-        mut vouched: Vouched,
+        vouched: Vouched,
         overlooked: Option<Refusal>,
         mut audit: Audit,
     ) -> Decision {
         if let Some(refusal) = &overlooked {
             audit.observed(refusal);
         }
-        if let Some(keys) = self.identifier().api_keys() {
-            vouched.key_headers = keys.headers_with_keys(request).await;
-        }
-        let Vouched { digest_is_right, signature_is_foreign, .. } = vouched;
-        let platform = self.memory.platform();
-        let mut admission = self.upstream.admission(request, routed, vouched, platform);
-        // Any stranger can send a preflight to any path, so the gate does not vouch for one.
-        if let Some(signer) = &self.signer
-            && !matches!(routed.destination, Destination::Preflight)
-        {
-            if signature_is_foreign && signer.is_ok() {
-                move_foreign_signature(request, &mut admission);
-            }
-            let signed = signer.as_ref().map_err(SignerError::clone).and_then(|signer| {
-                countersign(signer, request, &admission, digest_is_right, platform.now())
-            });
-            match signed {
-                Ok(added) => admission.set.extend(added.into_iter().map(|(k, v)| (k.into(), v))),
-                Err(why) => audit.warn(format!("forwarded without the gate's signature: {why}")),
-            }
+        let (admission, unsigned) = self.admission(request, routed, vouched).await;
+        if let Some(why) = unsigned {
+            audit.warn(format!("forwarded without the gate's signature: {why}"));
         }
         Decision::of(Ok(Outcome::Forward(admission)), audit)
     }

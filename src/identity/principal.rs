@@ -79,7 +79,9 @@ impl Principal {
     pub fn caller(&self) -> Caller<'_> {
         let Some((id, auth)) = self.agent_id().zip(self.auth()) else { return Caller::anonymous() };
         let caller = Caller::agent(id, auth);
-        self.token.as_ref().map_or(caller, |token| caller.with_scopes(&token.scopes))
+        let Some(token) = &self.token else { return caller };
+        let caller = caller.with_scopes(&token.scopes);
+        token.user.as_deref().map_or(caller, |user| caller.with_user(user))
     }
 
     /// The signature that names the agent.

@@ -77,6 +77,48 @@ pub(crate) fn members<'a>(
     })
 }
 
+/// The value of the last member `name`, if `json` is an object that has one.
+pub(crate) fn member<'a>(json: &'a str, name: &str) -> Option<&'a str> {
+    let mut found = None;
+    let object = Some(json.trim_ascii_start()).filter(|json| json.starts_with('{'))?;
+    members(object, |key, value| {
+        let rest = skip(value);
+        if key == name {
+            found = Some(before(value, rest));
+        }
+        rest
+    });
+    found
+}
+
+/// Shows `visit` each whole item, if `json` is an array.
+pub(crate) fn each_item<'a>(json: &'a str, mut visit: impl FnMut(&'a str)) {
+    if json.starts_with('[') {
+        items(json, |item| {
+            let rest = skip(item);
+            visit(before(item, rest));
+            rest
+        });
+    }
+}
+
+/// An object without some of its members. Any other value stays as it is.
+pub(crate) fn without(json: &str, names: &[&str]) -> String {
+    if !json.starts_with('{') {
+        return json.to_owned();
+    }
+    let mut kept = String::from("{");
+    items(json, |member| {
+        let colon = skip(member);
+        let rest = skip(from(colon.trim_ascii_start(), 1).trim_ascii_start());
+        if string(before(member, colon)).is_none_or(|key| !names.contains(&&*key)) {
+            kept.extend([if kept.len() > 1 { "," } else { "" }, before(member, rest)]);
+        }
+        rest
+    });
+    kept + "}"
+}
+
 /// The text of a whole value, if it is a string.
 pub(crate) fn string(json: &str) -> Option<Cow<'_, str>> {
     match json.strip_prefix('"')?.strip_suffix('"')? {

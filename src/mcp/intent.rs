@@ -109,10 +109,9 @@ impl<'a> Intent<'a> {
         self.messages.max(self.tools().count()).max(1)
     }
 
-    /// Has `visit` pass over the `params` of each message in turn, given the message's place.
+    /// Has `visit` pass over the `params` of each message in turn.
     /// They are `{}` where there is no such object.
-    pub fn visit_params(&self, mut visit: impl FnMut(usize, &'a str) -> &'a str) {
-        let mut at = 0;
+    pub fn visit_params(&self, mut visit: impl FnMut(&'a str) -> &'a str) {
         let mut message = |json: &'a str| {
             let mut has_params = false;
             let rest = scan::members(json, |key, value| {
@@ -120,12 +119,11 @@ impl<'a> Intent<'a> {
                     return scan::skip(value);
                 }
                 has_params = true;
-                visit(at, value)
+                visit(value)
             });
             if !has_params {
-                visit(at, "{}");
+                visit("{}");
             }
-            at += 1;
             rest
         };
         match std::str::from_utf8(self.body).unwrap_or_default().trim_ascii_start() {

@@ -29,11 +29,30 @@ pub(super) enum Check {
     OneOf(Vec<Choice>),
     Pattern(Regex),
     MaxLength(usize),
+    EqualsUser,
+}
+
+/// Whom `"equals": "user"` stands for.
+#[derive(Clone, Copy)]
+pub(super) enum User<'a> {
+    Nobody,
+    Named(&'a str),
+    /// Whoever might sign in.
+    Any,
 }
 
 impl Check {
-    fn holds(&self, &Value { json, items }: &Value<'_>) -> bool {
+    fn holds(&self, &Value { json, items }: &Value<'_>, user: User<'_>) -> bool {
         match self {
+            Self::EqualsUser => match (user, scan::string(json)) {
+                (User::Nobody, _) => false,
+                (User::Any, _) => true,
+                (User::Named(user), Some(text)) => text == user,
+                // A longer number is another user's once it has been a double.
+                (User::Named(user), None) => {
+                    json == user && json.len() <= 15 && json.bytes().all(|it| it.is_ascii_digit())
+                }
+            },
             Self::Max(max) => max.admits(json, Ordering::is_le),
             Self::Min(min) => min.admits(json, Ordering::is_ge),
             Self::OneOf(choices) => {
@@ -60,6 +79,7 @@ impl Check {
 pub(super) enum Breach<'a> {
     /// A value fails the condition that has this description.
     Value(&'a str),
+    OtherUser,
     NoValue(DeadEnd<'a>),
     /// The query has a parameter of this name, which the origin could prefer.
     InQuery(&'a str),
@@ -92,14 +112,14 @@ impl ArgumentRule {
                 }
                 "pattern" => Check::Pattern(whole_match(node)?),
                 "maxLength" => Check::MaxLength(node.whole(0, u32::MAX.into())? as usize),
+                "equals" => node.choice(&[("user", ())]).map(|()| Check::EqualsUser)?,
                 _ => continue,
             };
             checks.push((check, format!("{name} {}", node.to_json_text()?)));
         }
         if checks.is_empty() {
-            return Err(
-                node.problem("an argument rule needs max, min, oneOf, pattern or maxLength")
-            );
+            return Err(node
+                .problem("an argument rule needs max, min, oneOf, pattern, maxLength or equals"));
         }
         let descriptions: Vec<_> = checks.iter().map(|(_, description)| description).collect();
         let condition = format!("{optional} {:?} {descriptions:?}", pointer.written).into();
@@ -115,12 +135,17 @@ impl ArgumentRule {
     pub fn check<'s>(
         &'s self,
         found: &'s Found<'_, '_>,
+        user: User<'_>,
         count: impl Fn(&str),
     ) -> Result<(), Breach<'s>> {
         found.values(&self.pointer).map_err(Breach::NoValue)?.iter().try_for_each(|value| {
             count(value.json);
-            let broken = self.checks.iter().find(|(check, _)| !check.holds(value));
-            broken.map_or(Ok(()), |(_, description)| Err(Breach::Value(description)))
+            let broken = self.checks.iter().find(|(check, _)| !check.holds(value, user));
+            match broken {
+                None => Ok(()),
+                Some((Check::EqualsUser, _)) => Err(Breach::OtherUser),
+                Some((_, description)) => Err(Breach::Value(description)),
+            }
         })
     }
 }

@@ -36,6 +36,7 @@ use crate::{Reason, Refusal, Request};
 pub struct Caller<'a> {
     agent: Option<(&'a str, Auth)>,
     scopes: Option<&'a str>,
+    user: Option<&'a str>,
 }
 
 impl<'a> Caller<'a> {
@@ -47,13 +48,19 @@ impl<'a> Caller<'a> {
     /// An agent, and the kind of credential that names it. Scopes are not checked until
     /// [`Self::with_scopes`] gives some.
     pub fn agent(id: &'a str, auth: Auth) -> Self {
-        Self { agent: Some((id, auth)), scopes: None }
+        Self { agent: Some((id, auth)), ..Self::default() }
     }
 
     /// The same caller with a token that has these scopes, separated by blanks.
     #[must_use]
     pub fn with_scopes(self, scopes: &'a str) -> Self {
         Self { scopes: Some(scopes), ..self }
+    }
+
+    /// The same caller for this signed-in user, whom `"equals": "user"` stands for.
+    #[must_use]
+    pub fn with_user(self, user: &'a str) -> Self {
+        Self { user: Some(user), ..self }
     }
 }
 
@@ -105,6 +112,11 @@ impl Policy {
     pub fn usual_auth(&self, agent: &str) -> Auth {
         let mut kinds = Auth::ALL.iter().copied();
         kinds.find(|auth| self.agents_named_by(*auth).contains(&agent)).unwrap_or(Auth::Signature)
+    }
+
+    /// Whether `checkout` has this tool complete a purchase, so that `maxOrder` and `budgets` apply.
+    pub fn completes_checkout(&self, tool: &str) -> bool {
+        self.checkout.as_ref().is_some_and(|checkout| checkout.complete.matches_loosely(tool))
     }
 
     /// The issuers whose tokens count.
@@ -169,8 +181,13 @@ impl Policy {
     }
 
     /// Checks the calls against `rules` alone.
-    pub(crate) fn permit_calls(&self, rules: &Rules, intent: &Intent<'_>) -> Result<(), Refusal> {
-        rules.permit(intent, &SentArguments::new(&|| self.pointers(), intent))
+    pub(crate) fn permit_calls(
+        &self,
+        rules: &Rules,
+        intent: &Intent<'_>,
+        user: Option<&str>,
+    ) -> Result<(), Refusal> {
+        rules.permit(intent, &SentArguments::new(&|| self.pointers(), intent, user))
     }
 
     /// The lists and the argument rules come first: no scope would get a caller past those.
@@ -186,7 +203,7 @@ impl Policy {
                 refusal
             });
         }
-        self.permit_calls(rules, intent)?;
+        self.permit_calls(rules, intent, caller.user)?;
         let token = self.oauth.as_ref().zip(caller.scopes);
         token.map_or(Ok(()), |(oauth, granted)| check_scopes(oauth, intent, granted))
     }
@@ -194,7 +211,7 @@ impl Policy {
     /// A caller with no credential is sent to sign in only if that could help.
     fn permit_anonymous(&self, rules: &Rules, intent: &Intent<'_>) -> Result<(), Refusal> {
         let pointers = || self.pointers();
-        let sent = SentArguments::new(&pointers, intent);
+        let sent = SentArguments::new(&pointers, intent, None);
         let permitted = rules.permit(intent, &sent);
         let Some(scopes) = self.scopes() else { return permitted };
         let needs_sign_in = match permitted {

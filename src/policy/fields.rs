@@ -22,6 +22,7 @@ pub(super) const TOP: &[&str] = &[
     "mode",
     "denyAs",
     "operators",
+    "checkout",
 ];
 
 /// What `anonymous`, `defaultPolicy` and an entry of `agents` all take.
@@ -36,6 +37,9 @@ pub(super) const RULES: &[&str] = &[
     "argumentRules",
     "rateLimiter",
     "kya",
+    "maxOrder",
+    "budgets",
+    "idempotentTools",
 ];
 /// What `defaultPolicy` and an entry of `agents` take as well.
 pub(super) const SIGNED_RULES: &[&str] = &["quotas", "exactlyOnceTools", "deny"];
@@ -45,8 +49,11 @@ pub(super) const AGENT_VERIFY: &[&str] =
     &["maxWindowSeconds", "nonce", "allowUnsignedBody", "tags"];
 pub(super) const RULES_KYA: &[&str] = &["mode", "tools"];
 pub(super) const ARGUMENT_RULE: &[&str] =
-    &["tool", "pointer", "optional", "max", "min", "oneOf", "pattern", "maxLength"];
+    &["tool", "pointer", "optional", "max", "min", "oneOf", "pattern", "maxLength", "equals"];
 pub(super) const QUOTA: &[&str] = &["tools", "limit", "per", "by"];
+pub(super) const BUDGET: &[&str] = &["limit", "per", "by"];
+pub(super) const CHECKOUT: &[&str] =
+    &["protocol", "basePath", "complete", "read", "changes", "id", "total", "unit", "currency"];
 pub(super) const OPERATOR: &[&str] = &["name", "keys"];
 pub(super) const ROUTE: &[&str] = &["method", "path", "tool"];
 pub(super) const KYA: &[&str] = &["mode", "tools", "issuers", "audience", "claims"];
@@ -97,6 +104,8 @@ pub(super) const PLACES: Places = &[
     ("in the verify of an entry of agents", AGENT_VERIFY),
     ("in an entry of argumentRules", ARGUMENT_RULE),
     ("in an entry of quotas", QUOTA),
+    ("in an entry of budgets", BUDGET),
+    ("in the top-level checkout", CHECKOUT),
     ("in an entry of routes", ROUTE),
     ("in an entry of operators", OPERATOR),
     ("in the top-level kya", KYA),

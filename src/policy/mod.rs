@@ -3,8 +3,10 @@
 mod access;
 mod arguments;
 mod caller;
+mod checkout;
 mod fields;
 mod lint;
+mod money;
 mod needs;
 mod number;
 mod oauth;
@@ -18,6 +20,7 @@ mod rules;
 mod scopes;
 mod sent_arguments;
 mod settings;
+mod spending;
 mod tags;
 
 use std::cell::OnceCell;
@@ -25,11 +28,18 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 pub use caller::Caller;
+pub(crate) use checkout::{Checkout, CheckoutFormat, CurrencySource, Protocol};
+pub(crate) use money::{Currency, Unit};
+pub use money::{Money, MoneyError};
+pub(crate) use number::Decimal;
 pub(crate) use oauth::{Introspection, Issuer, OAuthSettings, Resource, metadata_urls};
+pub(crate) use pointer::Pointer;
 pub(crate) use quota::Quota;
 pub use quota::period_ms;
 pub use rules::Rules;
 pub use settings::{Limits, NonceMode, VerifySettings};
+pub use spending::Spending;
+pub(crate) use spending::{Budget, no_limit_in};
 
 use self::needs::Needs;
 use self::operators::Operators;
@@ -78,6 +88,7 @@ pub struct Policy {
     pub(crate) discovery: CacheSettings,
     pub(crate) routing: Routing,
     pub(crate) oauth: Option<OAuthSettings>,
+    pub(crate) checkout: Option<Checkout>,
     pub(crate) kya: Option<KyaSettings>,
     /// Where the policy first requires KYA with no issuer to verify it by.
     pub(crate) needs_kya_verifier: Option<Problem>,
@@ -161,11 +172,15 @@ impl Policy {
     pub fn mentioned_tools(&self) -> Vec<&str> {
         let routes = self.routing.routes.iter().map(|route| route.tool.as_str());
         let scoped = self.scopes().into_iter().flat_map(|it| it.patterns()).map(String::as_str);
+        let checkout = self.checkout.iter().flat_map(|it| {
+            it.complete.written().iter().chain(it.changes.written()).chain([&it.read])
+        });
         let mut tools: Vec<_> = self
             .all_rules()
             .flat_map(|rules| rules.mentioned_tools())
             .chain(routes)
             .chain(scoped)
+            .chain(checkout.map(String::as_str))
             .collect();
         tools.sort_unstable();
         tools.dedup();

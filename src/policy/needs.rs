@@ -11,6 +11,10 @@ pub(crate) struct Needs {
     pub rate_limiters: Vec<Rc<str>>,
     pub quota_store: bool,
     pub exact_nonces: bool,
+    /// Some caller has `maxOrder` or `budgets`, so checkouts are read from the origin.
+    pub checkout_reads: bool,
+    pub budgets: bool,
+    pub idempotency_keys: bool,
 }
 
 impl Needs {
@@ -21,6 +25,9 @@ impl Needs {
             let limiter = limiter.filter(|name| !needs.rate_limiters.contains(name));
             needs.rate_limiters.extend(limiter);
             needs.quota_store |= !rules.quotas.is_empty();
+            needs.checkout_reads |= !rules.spending().is_unlimited();
+            needs.budgets |= !rules.spending().budgets.is_empty();
+            needs.idempotency_keys |= !rules.idempotent.is_empty();
             needs.exact_nonces |= rules.has_exactly_once();
         }
         needs

@@ -4,6 +4,7 @@
 //! as an integer and as a double otherwise. A comparison must hold under all three.
 
 use std::cmp::Ordering;
+use std::fmt;
 
 use crate::jsonc::{Node, Problem};
 
@@ -12,7 +13,7 @@ const DOUBLES_SKIP_INTEGERS: f64 = 9_007_199_254_740_992.0;
 
 /// The exact value of a JSON number: `sign * 0.digits * 10^exponent`.
 #[derive(Debug, PartialEq, Eq)]
-struct Decimal {
+pub(crate) struct Decimal {
     sign: Ordering,
     exponent: i64,
     /// Without leading or trailing zeros.
@@ -21,7 +22,7 @@ struct Decimal {
 
 impl Decimal {
     /// `text` is a JSON number. `None` if its exponent is absurdly long.
-    fn parse(text: &str) -> Option<Self> {
+    pub fn parse(text: &str) -> Option<Self> {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let unsigned = mantissa.trim_start_matches('-');
         let (whole, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
@@ -38,9 +39,32 @@ impl Decimal {
         })
     }
 
+    /// The number times `10^places`, rounded up and at most `u64::MAX`, and whether it was whole.
+    /// `None` if it is negative.
+    pub fn scaled_up(&self, places: u32) -> Option<(u64, bool)> {
+        if self.sign.is_lt() {
+            return None;
+        }
+        // No `u64` has more digits.
+        let length = self.exponent.saturating_add(places.into()).clamp(0, 21) as usize;
+        let digits = self.digits.bytes().map(|digit| u64::from(digit - b'0'));
+        let whole = (digits.chain(std::iter::repeat(0)).take(length))
+            .fold(0_u64, |number, digit| number.saturating_mul(10).saturating_add(digit));
+        let is_whole = self.digits.len() <= length;
+        Some((whole.saturating_add((!is_whole).into()), is_whole))
+    }
+
     fn compare(&self, other: &Self) -> Ordering {
         let size = (self.exponent, &self.digits).cmp(&(other.exponent, &other.digits));
         self.sign.cmp(&other.sign).then(if self.sign.is_lt() { size.reverse() } else { size })
+    }
+}
+
+/// One spelling for each value.
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let sign = if self.sign.is_lt() { "-" } else { "" };
+        write!(f, "{sign}0.{}e{}", self.digits, self.exponent)
     }
 }
 

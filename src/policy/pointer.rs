@@ -12,7 +12,7 @@ use crate::text::fold;
 const EVERY_ITEM: &str = "*";
 
 #[derive(Debug)]
-pub(super) struct Pointer {
+pub(crate) struct Pointer {
     pub written: String,
     pub segments: Vec<String>,
     /// Whether an absent value passes.
@@ -29,7 +29,25 @@ impl Pointer {
         let segments = path.split('/').map(|step| step.replace("~1", "/").replace("~0", "~"));
         Ok(Self { written: written.to_owned(), segments: segments.collect(), optional })
     }
+
+    /// The pointer to a top-level member, which may be absent.
+    pub fn of_key(key: &str) -> Self {
+        Self { written: ["/", key].concat(), segments: vec![key.to_owned()], optional: true }
+    }
+
+    /// The value that it names in well-formed `json`, if there is one.
+    pub fn only_value<'a>(&self, json: &'a str) -> Result<Option<&'a str>, AmbiguousValue> {
+        let tree = PointerTree::of([self].into_iter());
+        match tree.search(json.trim_ascii_start()).0.values(self) {
+            Ok([value]) => Ok(Some(value.json)),
+            Ok([]) | Err(DeadEnd::Missing | DeadEnd::WrongShape) => Ok(None),
+            Ok(_) | Err(DeadEnd::Ambiguous(_)) => Err(AmbiguousValue),
+        }
+    }
 }
+
+/// A key is repeated, or another could be taken for it.
+pub(crate) struct AmbiguousValue;
 
 /// Where some pointer leads, or passes through.
 #[derive(Debug, Default)]

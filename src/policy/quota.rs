@@ -29,11 +29,7 @@ impl Quota {
         let tools = Patterns::read_loose(fields.need("tools")?)?;
         let limit = fields.need("limit")?.whole(1, 1_000_000_000)?;
         let per = fields.need("per")?;
-        let per_ms = period_ms(per.text().unwrap_or_default()).ok_or_else(|| {
-            per.must_be(
-                "a period from \"1s\" to \"366d\", such as \"30s\", \"5m\", \"1h\" or \"7d\"",
-            )
-        })?;
+        let per_ms = read_period(per)?;
         let mut names: Vec<_> = tools.written().iter().map(|tool| fold(tool)).collect();
         names.sort_unstable();
         names.dedup();
@@ -57,6 +53,12 @@ pub fn period_ms(text: &str) -> Option<u64> {
         units.iter().find_map(|(suffix, unit)| Some((text.strip_suffix(*suffix)?, unit)))?;
     let seconds = count.parse::<u64>().ok()?.checked_mul(*unit)?;
     (1..=366 * 86_400).contains(&seconds).then(|| seconds * 1000)
+}
+
+pub(super) fn read_period(node: Node<'_>) -> Result<u64, Problem> {
+    period_ms(node.text().unwrap_or_default()).ok_or_else(|| {
+        node.must_be("a period from \"1s\" to \"366d\", such as \"30s\", \"5m\", \"1h\" or \"7d\"")
+    })
 }
 
 pub(super) fn read_quotas(node: Node<'_>) -> Result<Rc<[Quota]>, Problem> {

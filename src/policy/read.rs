@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use super::checkout::Checkout;
 use super::needs::Needs;
 use super::oauth::{self, OAuthSettings};
 use super::operators::Operators;
@@ -47,11 +48,18 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
     let kya = kya_fields.map(KyaSettings::read).transpose()?.flatten();
     let oauth = fields.read("oauth", OAuthSettings::read)?;
 
-    let mut needs_kya_verifier = None;
+    let checkout = fields.read("checkout", Checkout::read)?;
+
+    let (mut needs_kya_verifier, mut first_limit) = (None, None);
     let mut checked = |rules: Rules, node: Node<'_>| {
         if kya.is_none() && needs_kya_verifier.is_none() && rules.requires_kya() {
             needs_kya_verifier = Some(node.problem(
                 "KYA is required here, but there is no verifier: set kya.issuers and kya.audience",
+            ));
+        }
+        if first_limit.is_none() && !rules.spending().is_unlimited() {
+            first_limit = Some(node.problem(
+                "maxOrder and budgets need the top-level checkout, which says where the shop's total is",
             ));
         }
         Rc::new(rules)
@@ -61,7 +69,7 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
         base.set_kya(kya)?;
         checked(base.clone(), kya.node);
     }
-    let anonymous = fields
+    let mut anonymous = fields
         .read("anonymous", |node| Ok(checked(base.overlaid(node.fields(fields::RULES)?)?, node)))?;
 
     base.add_exactly_once(fields)?;
@@ -69,7 +77,7 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
     let default = fields.read("defaultPolicy", |node| {
         Ok(checked(base.overlaid(node.fields(&default_fields)?)?, node))
     })?;
-    let default = default.unwrap_or_else(|| Rc::new(base));
+    let mut default = default.unwrap_or_else(|| Rc::new(base));
 
     let agent_fields = [&default_fields[..], fields::AGENT].concat();
     let mut agents = HashMap::new();
@@ -86,6 +94,13 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
             None => Ok(()),
         }
     })?;
+
+    match first_limit {
+        Some(problem) if checkout.is_none() => return Err(problem),
+        Some(_) => (agents.values_mut().chain([&mut default]).chain(&mut anonymous))
+            .for_each(|rules| Rc::make_mut(rules).locks_checkouts = true),
+        None => {}
+    }
 
     let digest_setting =
         fields.read("verify", Node::members)?.and_then(|verify| verify.get("contentDigest"));
@@ -105,14 +120,11 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
         anonymous,
         verify,
         discovery: fields.read("discovery", settings::discovery)?.unwrap_or_default(),
-        routing: Routing::new(
-            fields.each("routes", route)?,
-            fields.read("mcpPaths", |node| node.one_or_many().into_iter().map(path).collect())?,
-            fields.each("publicPaths", path)?,
-            fields.read("verifyPath", path)?,
-        )
-        .with_metadata_paths(oauth.as_ref().map(OAuthSettings::metadata_paths).unwrap_or_default()),
+        routing: routing(fields, checkout.as_ref())?.with_metadata_paths(
+            oauth.as_ref().map(OAuthSettings::metadata_paths).unwrap_or_default(),
+        ),
         oauth,
+        checkout,
         kya,
         needs_kya_verifier,
         operators: Operators::default(),
@@ -128,6 +140,22 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
     policy.operators = Operators::read(fields, &|keyid| is_agent_key(&policy, keyid))?;
     policy.routing.has_operators = !policy.operators.is_empty();
     Ok(policy)
+}
+
+fn routing(top: Fields<'_>, checkout: Option<&Checkout>) -> Result<Routing, Problem> {
+    let own_routes = top.each("routes", |node| Ok((route(node)?, node)))?;
+    let mcp_paths =
+        top.read("mcpPaths", |node| node.one_or_many().into_iter().map(path).collect())?;
+    let mut public_paths = top.each("publicPaths", path)?;
+    let has_own_paths = !(own_routes.is_empty() && public_paths.is_empty());
+    public_paths.extend(checkout.and_then(Checkout::public_paths));
+    let routes = match checkout {
+        Some(checkout) => checkout.with_routes(own_routes)?,
+        None => own_routes.into_iter().map(|(route, _)| route).collect(),
+    };
+    let mut routing = Routing::new(routes, mcp_paths, public_paths, top.read("verifyPath", path)?);
+    routing.has_own_paths = has_own_paths;
+    Ok(routing)
 }
 
 fn is_agent_key(policy: &Policy, thumbprint: &str) -> bool {

@@ -10,6 +10,7 @@ use super::patterns::Patterns;
 use super::quota::{Quota, read_quotas};
 use super::sent_arguments::{SentArguments, describe};
 use super::settings::{self, NonceMode, VerifySettings};
+use super::spending::Spending;
 use super::tags::Tags;
 use crate::jsonc::{Fields, Node, Problem};
 use crate::kya::KyaMode;
@@ -36,6 +37,10 @@ pub struct Rules {
     kya_mode: KyaMode,
     pub(super) kya_tools: Rc<[(String, KyaMode)]>,
     pub(crate) quotas: Rc<[Quota]>,
+    spending: Spending,
+    pub(crate) idempotent: Rc<Patterns>,
+    /// Some caller's spending is limited, so no caller may change a checkout unseen.
+    pub(crate) locks_checkouts: bool,
     pub(crate) rate_limiter: Option<Rc<str>>,
     pub(crate) max_window: u64,
     pub(crate) nonce: NonceMode,
@@ -59,6 +64,9 @@ impl Rules {
             kya_mode: KyaMode::Off,
             kya_tools: Rc::default(),
             quotas: Rc::default(),
+            spending: Spending::default(),
+            idempotent: Rc::default(),
+            locks_checkouts: false,
             rate_limiter: None,
             max_window: verify.max_window_seconds,
             nonce: verify.nonce,
@@ -108,6 +116,10 @@ impl Rules {
         })?;
         fields.set("quotas", &mut it.quotas, read_quotas)?;
         fields.set("rateLimiter", &mut it.rate_limiter, |node| Ok(Some(node.text()?.into())))?;
+        it.spending.overlay(fields)?;
+        fields.set("idempotentTools", &mut it.idempotent, |node| {
+            Patterns::read_loose(node).map(Rc::new)
+        })?;
         it.add_exactly_once(fields)?;
         if let Some(kya) = fields.get("kya") {
             it.set_kya(kya.fields(fields::RULES_KYA)?)?;
@@ -173,6 +185,7 @@ impl Rules {
             (self.arguments.iter().any(|rule| rule.tool.matches_loosely(tool)), "arguments"),
             (self.quotas.iter().any(|quota| quota.tools.matches_loosely(tool)), "quota"),
             (self.is_exactly_once(tool), "once"),
+            (self.idempotent.matches_loosely(tool), "idempotent"),
             (self.kya_for(tool) == KyaMode::Required, "KYA"),
         ];
         conditions.into_iter().filter_map(|(applies, word)| applies.then_some(word)).collect()
@@ -213,6 +226,9 @@ impl Rules {
             exactly_once,
             kya_tools,
             quotas,
+            spending,
+            idempotent,
+            locks_checkouts,
             // These hold whatever is called, or matter only beside one of the above.
             deny: _,
             is_bearer: _,
@@ -231,6 +247,18 @@ impl Rules {
             || !exactly_once.is_empty()
             || !kya_tools.is_empty()
             || !quotas.is_empty()
+            || !spending.is_unlimited()
+            || !idempotent.is_empty()
+            || *locks_checkouts
+    }
+
+    /// The caller's `maxOrder` and `budgets`.
+    pub fn spending(&self) -> &Spending {
+        &self.spending
+    }
+
+    pub(crate) fn guards_purchases(&self) -> bool {
+        self.locks_checkouts || !self.idempotent.is_empty()
     }
 
     /// Where the parts that [`Self::would_permit`] reads were written. It is equal for callers who
@@ -280,7 +308,7 @@ impl Rules {
         let lists = lists
             .chain(self.arguments.iter().map(|rule| &rule.tool))
             .chain(self.quotas.iter().map(|quota| &quota.tools))
-            .chain(self.exactly_once.iter().map(Rc::as_ref));
+            .chain(self.exactly_once.iter().chain([&self.idempotent]).map(Rc::as_ref));
         lists
             .flat_map(Patterns::written)
             .chain(self.kya_tools.iter().map(|(tool, _)| tool))

@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::arguments::{ArgumentRule, Breach};
+use super::arguments::{ArgumentRule, Breach, User};
 use super::pointer::{DeadEnd, Found, PointerTree};
 use crate::json::scan;
 use crate::mcp::Intent;
@@ -18,6 +18,8 @@ pub(super) const STEP: usize = 16;
 pub(super) struct SentArguments<'p, 'a> {
     tree: &'p dyn Fn() -> &'p PointerTree,
     intent: &'a Intent<'a>,
+    /// The caller's signed-in user.
+    user: Option<&'a str>,
     of_messages: OnceCell<Vec<Found<'p, 'a>>>,
     of_route: OnceCell<Result<Found<'p, 'a>, String>>,
     query: OnceCell<SentNames<'a>>,
@@ -28,24 +30,37 @@ pub(super) struct SentArguments<'p, 'a> {
 }
 
 impl<'p, 'a> SentArguments<'p, 'a> {
-    pub fn new(tree: &'p dyn Fn() -> &'p PointerTree, intent: &'a Intent<'a>) -> Self {
+    pub fn new(
+        tree: &'p dyn Fn() -> &'p PointerTree,
+        intent: &'a Intent<'a>,
+        user: Option<&'a str>,
+    ) -> Self {
         let (of_messages, of_route, query, kept, work) = Default::default();
-        Self { tree, intent, of_messages, of_route, query, kept, work }
+        Self { tree, intent, user, of_messages, of_route, query, kept, work }
     }
 
-    /// Whether the call keeps `rule`. `message` is its place in the body, or `None` when the whole
+    /// Whether the call keeps `rule`, for some user. `message` is its place in the body, or `None` when the whole
     /// body is its arguments.
     pub fn keep(&self, rule: &ArgumentRule, message: Option<usize>) -> bool {
         self.work.update(|work| work + STEP);
         let mut kept = self.kept.borrow_mut();
         *kept
             .entry((message, rule.condition.clone()))
-            .or_insert_with(|| self.check(rule, message).is_ok())
+            .or_insert_with(|| self.check_for(User::Any, rule, message).is_ok())
     }
 
-    /// As [`Self::keep`], with the cause.
+    /// As [`Self::keep`], for the caller's own user and with the cause.
     pub fn check<'s>(
         &'s self,
+        rule: &'s ArgumentRule,
+        message: Option<usize>,
+    ) -> Result<(), Breach<'s>> {
+        self.check_for(self.user.map_or(User::Nobody, User::Named), rule, message)
+    }
+
+    fn check_for<'s>(
+        &'s self,
+        user: User<'_>,
         rule: &'s ArgumentRule,
         message: Option<usize>,
     ) -> Result<(), Breach<'s>> {
@@ -55,7 +70,7 @@ impl<'p, 'a> SentArguments<'p, 'a> {
             }
             None => self.of_route(rule)?,
         };
-        rule.check(found, |value| self.work.update(|work| work + STEP + value.len()))
+        rule.check(found, user, |value| self.work.update(|work| work + STEP + value.len()))
     }
 
     /// Both a query and a second way to decode the body could give the origin another value.
@@ -74,7 +89,7 @@ impl<'p, 'a> SentArguments<'p, 'a> {
     fn of_messages(&self) -> &[Found<'p, 'a>] {
         self.of_messages.get_or_init(|| {
             let (tree, mut all) = ((self.tree)(), Vec::new());
-            self.intent.visit_params(|_, params| {
+            self.intent.visit_params(|params| {
                 let mut sent = None;
                 let rest = scan::members(params, |key, value| {
                     if key != "arguments" || value.starts_with("null") {
@@ -103,6 +118,9 @@ pub(super) fn describe(breach: &Breach<'_>, rule: &ArgumentRule) -> String {
                 "the query has {}, which the origin could read in place of the body's value; send it in the body alone",
                 quote(name)
             );
+        }
+        Breach::OtherUser => {
+            (r#"equals "user""#, "it is not the id of the caller's signed-in user".to_owned())
         }
         Breach::Value(broken) => (*broken, "the value is outside it or of another type".to_owned()),
         Breach::NoValue(DeadEnd::Missing) => (first, "it is missing".to_owned()),

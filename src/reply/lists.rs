@@ -58,7 +58,7 @@ impl ListFilter {
         }
     }
 
-    fn edits(&self, message: &Message<'_>) -> Result<Vec<Edit>, Unreadable> {
+    fn edits_to(&self, message: &Message<'_>) -> Result<Vec<Edit>, Unreadable> {
         let members = match (&message.members, message.json) {
             (Some(members), _) => members,
             (None, None) => return Err(Unreadable::NotJson),
@@ -115,7 +115,7 @@ impl Step for ListFilter {
     }
 
     fn read<'a>(&'a self, message: &'a Message<'a>) -> BoxFuture<'a, Result<Vec<Edit>, Refusal>> {
-        Box::pin(ready(match self.edits(message) {
+        Box::pin(ready(match self.edits_to(message) {
             Err(_) if self.may_pass_unread(message) => Ok(Vec::new()),
             edits => edits.map_err(Refusal::from),
         }))
@@ -127,7 +127,7 @@ impl Step for ListFilter {
 }
 
 /// Clients differ on which of several `Content-Type` values counts, so any of them does.
-pub(super) fn is_event_stream(content_type: &str) -> bool {
+pub(crate) fn is_event_stream(content_type: &str) -> bool {
     content_type.split(',').any(|kind| has_media_type(kind, "text/event-stream"))
 }
 

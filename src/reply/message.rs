@@ -15,6 +15,22 @@ pub(crate) trait Step {
     /// How it needs a reply with this status and `Content-Type` to be read.
     fn needs(&self, status: u16, content_type: &str) -> ReplyKind;
 
+    /// Whether it may change the body, so that the origin's digest and signature no longer hold.
+    fn edits(&self) -> bool {
+        true
+    }
+
+    /// Whether a stream should not start for the caller yet.
+    #[cfg(target_arch = "wasm32")]
+    fn holds_back(&self) -> bool {
+        false
+    }
+
+    /// Sees a body that is no stream as a whole, before its messages.
+    fn read_body<'a>(&'a self, _body: &'a [u8]) -> BoxFuture<'a, ()> {
+        Box::pin(ready(()))
+    }
+
     /// Sees each message in turn. The message, and all that follows it, waits for the answer.
     fn read<'a>(&'a self, message: &'a Message<'a>) -> BoxFuture<'a, Result<Vec<Edit>, Refusal>>;
 

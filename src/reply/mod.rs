@@ -16,10 +16,12 @@ mod stage;
 mod stage_tests;
 
 pub use blocking::{EventFilter, EventRelay};
+pub(crate) use lists::is_event_stream;
 pub use lists::{ListFilter, Visibility};
 pub use message::ReplyKind;
 #[cfg(target_arch = "wasm32")]
 pub(crate) use message::Unreadable;
+pub(crate) use message::{Edit, Message, Step, TooLarge};
 pub use plan::{ReplyBody, ReplyPlan};
 pub(crate) use plan::{ReplyRules, RequestKind};
 pub use sessions::SessionBinder;

@@ -132,14 +132,22 @@ impl ReplyRules {
             plan.set.push((SESSION_HEADER, id));
         }
         plan.body = self.body(status, header, steps);
-        if plan.body != ReplyBody::Untouched {
+        let is_only_read = || {
+            !steps.list.is_empty()
+                && steps.list.iter().all(|step| !step.edits())
+                && !(self.may_open_stream && plan.body == ReplyBody::Events)
+                && header("content-encoding").is_none()
+        };
+        let is_edited = plan.body != ReplyBody::Untouched && !is_only_read();
+        if is_edited {
             plan.remove.extend(BODY_HEADERS);
         }
         // A new `Response` costs a tenth of a small request, so a reply that is safe is left alone.
-        let is_safe = || self.is_post && plan == ReplyPlan::default() && has_no_lifetime(header);
+        let is_safe =
+            || self.is_post && !is_edited && plan.set.is_empty() && has_no_lifetime(header);
         if self.is_gated() && !is_safe() {
             plan.remove.extend(CDN_HEADERS);
-            let directives = if plan.body != ReplyBody::Untouched && !steps.list.is_empty() {
+            let directives = if is_edited && !steps.list.is_empty() {
                 "private, no-store, no-transform".to_owned()
             } else {
                 private(&header("cache-control").unwrap_or_default())

@@ -87,6 +87,12 @@ impl Stage {
         matches!(self.input, Input::Failed)
     }
 
+    /// Whether some step needs more of a stream before any of it is sent.
+    #[cfg(target_arch = "wasm32")]
+    pub fn holds_back(&self) -> bool {
+        self.steps.list.iter().any(|step| step.holds_back())
+    }
+
     /// Takes the next chunk, and returns what may be sent now. A body that is withheld is an `Err`.
     /// A stream's status has been sent, so it ends with JSON-RPC errors instead.
     pub async fn push(&mut self, chunk: &[u8]) -> Result<Vec<u8>, Refusal> {
@@ -101,6 +107,9 @@ impl Stage {
         let taken = match &mut self.input {
             Input::Body(body) => {
                 let body = std::mem::take(body);
+                for step in &self.steps.list {
+                    step.read_body(&body).await;
+                }
                 let read = self.read(&body, None).await;
                 read.map(|edited| out = edited.unwrap_or(body))
             }

@@ -12,7 +12,7 @@ mod table;
 pub(crate) use destination::{Destination, McpChance, OwnPath, Routed};
 pub use origin::OriginUrlError;
 pub(crate) use origin::{Origin, Redirect};
-pub(crate) use path::{is_operator_path, is_plain_path};
+pub(crate) use path::{is_operator_path, is_plain_path, toggle_last_slash};
 pub(crate) use pattern::is_placeholder;
 pub(crate) use route::Route;
 pub(crate) use table::{Deployment, Routing};

@@ -25,7 +25,7 @@ impl<'a> Path<'a> {
 }
 
 /// `/mcp/` for `/mcp`, and the other way round.
-pub(super) fn toggle_last_slash(path: &str) -> String {
+pub(crate) fn toggle_last_slash(path: &str) -> String {
     path.strip_suffix('/').map_or_else(|| [path, "/"].concat(), str::to_owned)
 }
 

@@ -1,7 +1,7 @@
 //! A plain HTTP endpoint that counts as a tool.
 
 use super::path::{Path, loose_path};
-use super::pattern::Pattern;
+use super::pattern::{Pattern, is_placeholder};
 
 #[derive(Debug)]
 pub(crate) struct Route {
@@ -34,6 +34,43 @@ impl Route {
             exact: Pattern::with_placeholders(path),
             loose: Pattern::with_placeholders(&loose_path(path)),
         }
+    }
+
+    /// Whether both take the same requests, whatever they call their placeholders.
+    pub fn is_same(&self, other: &Self) -> bool {
+        fn segments(route: &Route) -> impl Iterator<Item = &str> {
+            route.path.split('/').map(|it| if is_placeholder(it) || it == "*" { "*" } else { it })
+        }
+        self.method == other.method && segments(self).eq(segments(other))
+    }
+
+    /// The place of the segment `:id`, or of the only placeholder.
+    fn id_place(&self) -> Option<usize> {
+        let segments = || self.path.split('/').take_while(|it| !it.contains('*')).enumerate();
+        let mut placeholders = segments().filter(|(_, segment)| is_placeholder(segment));
+        let only = placeholders.next().filter(|_| placeholders.next().is_none());
+        segments().find(|(_, it)| matches!(*it, ":id" | "{id}")).or(only).map(|(at, _)| at)
+    }
+
+    /// The id, as it was sent, in a path that this route takes.
+    pub fn id_in<'a>(&self, path: &'a str) -> Option<&'a str> {
+        path.split('/').nth(self.id_place()?)
+    }
+
+    /// The route's path with this id in it, if it takes one.
+    pub fn path_for(&self, id: &str) -> Option<String> {
+        let place = self.id_place()?;
+        let segment = |(at, segment)| if at == place { id } else { segment };
+        Some(self.path.split('/').enumerate().map(segment).collect::<Vec<_>>().join("/"))
+    }
+
+    /// `path` with a placeholder for its id, if in some spelling it starts as this route does. What
+    /// follows the id is kept only if it is the route's.
+    pub fn without_id(&self, path: &str) -> Option<String> {
+        let start: Vec<_> = self.path.split('/').take(self.id_place()? + 1).collect();
+        let (start, path) = (start.join("/"), loose_path(path));
+        let starts_so = !Pattern::with_placeholders(&loose_path(&start)).ends(&path).is_empty();
+        starts_so.then(|| if self.loose.matches(&path) { self.path.clone() } else { start })
     }
 
     /// Frameworks answer HEAD by running the GET handler.

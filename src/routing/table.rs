@@ -27,6 +27,8 @@ pub(crate) struct Routing {
     pub verify_path: Option<String>,
     /// Whether the policy has `operators`, whose API then takes `/_gate/`.
     pub has_operators: bool,
+    /// Whether the policy itself has `routes` or `publicPaths`, besides those of a protocol.
+    pub has_own_paths: bool,
     metadata_paths: Vec<String>,
     /// The MCP endpoints as a lenient router reads them.
     loose_endpoints: Vec<Pattern>,
@@ -60,6 +62,7 @@ impl Routing {
             public_paths,
             verify_path,
             has_operators: false,
+            has_own_paths: false,
             metadata_paths: Vec::new(),
             loose_endpoints,
         }
@@ -82,11 +85,13 @@ impl Routing {
         };
         let destination = if let Some(own) = self.own_path(request, deployment) {
             Destination::Own(own)
-        } else if self.is_public(request) {
+        } else if !deployment.origin_is_pinned && self.is_public(request) {
             Destination::Public
         } else if is_preflight(request) {
             Destination::Preflight
-        } else if let Some(route) = self.route(request) {
+        } else if !deployment.origin_is_pinned
+            && let Some(route) = self.route(request)
+        {
             route
         } else if is_endpoint {
             Destination::Mcp

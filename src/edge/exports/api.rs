@@ -14,7 +14,7 @@ use super::network::{Network, platform_on};
 use super::task;
 use crate::directory::HttpDirectory;
 use crate::discovery::{CacheSettings, KeyUrl};
-use crate::edge::env::configure_with;
+use crate::edge::env::{add_purchase_store, configure_with};
 use crate::edge::gate_cache::{GateCache, GateOrRefusal, Sources};
 use crate::edge::variables::{RawVariables, Variables};
 use crate::gate::{BuildError, Builder, Memory, RecentNonces};
@@ -70,6 +70,12 @@ impl ApiGate {
         let mut memory = Memory::new(Rc::new(policy), platform);
         memory.nonces = NONCES.with(Rc::clone);
         Ok(Self(Rc::new(Compiled { memory, directories, cache: GateCache::default() })))
+    }
+
+    /// Whether the gate asks its origin for a checkout before it forwards a completion.
+    #[wasm_bindgen(getter, js_name = readsCheckouts)]
+    pub fn reads_checkouts(&self) -> bool {
+        self.0.memory.policy.needs.checkout_reads
     }
 
     /// Throws if the policy needs a part that `hooks` lacks.
@@ -129,7 +135,8 @@ impl Compiled {
     fn gate(&self, hooks: &Hooks, env: Option<(&Env, &Rc<Variables>)>) -> GateOrRefusal {
         self.cache.gate(Sources { env, hooks: Some(hooks) }, || {
             let builder = match env {
-                Some((env, variables)) => configure_with(self.builder(hooks), env, variables),
+                Some((env, variables)) => configure_with(self.builder(hooks), env, variables)
+                    .and_then(|it| add_purchase_store(it, env)),
                 None => Ok(self.builder(hooks)),
             };
             let gate = builder.and_then(|builder| Ok(self.build(builder, hooks)?));

@@ -5,11 +5,13 @@ use worker::js_sys::{Array, Promise};
 use worker::{Env, web_sys};
 
 use super::verdict;
-use crate::edge::exchange::{BodyUse, Exchange, Origin, Reply};
+use crate::edge::exchange::{BodyUse, Exchange, Reply};
 use crate::edge::gate_cache::GateOrRefusal;
 use crate::edge::head::Head;
+use crate::edge::js::header_list;
+use crate::edge::origin::Origin;
 use crate::gate::Audit;
-use crate::{Admission, Reason};
+use crate::{Admission, Reason, Request};
 
 #[wasm_bindgen(typescript_custom_section)]
 const TYPES: &str = r#"
@@ -21,6 +23,8 @@ export interface Host {
   expect(admitted: string): void;
   /** Sends a request to the origin. `forward` is a packed `Forward`. */
   send(forward: string, body: Uint8Array | ReadableStream | null): Promise<Response>;
+  /** Sends a request of the gate's own to the origin, such as for a checkout's total. */
+  ask(method: string, url: string, headers: [name: string, value: string][], body: Uint8Array | null): Promise<Response>;
   /** Whether the last reply is one that `Admitted.passesUnless` lets pass as it is. */
   readonly replyPasses: boolean;
   /** Stops what was sent. */
@@ -42,6 +46,14 @@ extern "C" {
     fn expect_packed(this: &Host, admitted: &str);
     #[wasm_bindgen(catch, method, js_name = send)]
     fn send_packed(this: &Host, forward: &str, body: &JsValue) -> Result<Promise, JsValue>;
+    #[wasm_bindgen(catch, method, js_name = ask)]
+    fn ask_origin(
+        this: &Host,
+        method: &str,
+        url: &str,
+        headers: &JsValue,
+        body: &JsValue,
+    ) -> Result<Promise, JsValue>;
     #[wasm_bindgen(method, getter, js_name = replyPasses)]
     fn passes(this: &Host) -> bool;
     #[wasm_bindgen(method, js_name = abort)]
@@ -62,6 +74,11 @@ impl Host {
 impl Origin for Host {
     fn send(&self, admission: &Admission, body: &JsValue) -> Result<Promise, JsValue> {
         self.send_packed(&verdict::forward(admission)?, body)
+    }
+
+    fn ask(&self, request: &Request<'_>, body: &JsValue) -> Result<Promise, JsValue> {
+        let headers = header_list(request.headers.iter());
+        self.ask_origin(request.method, &request.target.to_url(), &headers, body)
     }
 
     fn expect(&self, admission: &Admission, audit: &Audit) {
@@ -123,7 +140,7 @@ impl Arrival {
                 }
             },
             // Boxed, so that a request that is served does not carry this state.
-            Purpose::Authorize => match Box::pin(exchange.decide()).await {
+            Purpose::Authorize => match Box::pin(exchange.decide(None)).await {
                 Ok(admission) if admission.session.is_some() => {
                     let refusal = Reason::Misconfigured.because(
                         "SESSION_SECRET needs the origin's reply, which authorize never sees: call handle.",

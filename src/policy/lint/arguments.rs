@@ -93,7 +93,7 @@ fn faults(rule: &ArgumentRule) -> Vec<String> {
                         .into(),
                 );
             }
-            Check::Min(_) | Check::Pattern(_) | Check::MaxLength(_) => {}
+            Check::EqualsUser | Check::Min(_) | Check::Pattern(_) | Check::MaxLength(_) => {}
         }
     }
     faults

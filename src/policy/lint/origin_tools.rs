@@ -105,6 +105,7 @@ fn can_hold(check: &Check, kind: &str) -> bool {
     match check {
         Check::Max(_) | Check::Min(_) => is_number,
         Check::Pattern(_) => kind == "string",
+        Check::EqualsUser => is_number || kind == "string",
         Check::MaxLength(_) => matches!(kind, "string" | "array"),
         Check::OneOf(choices) => {
             choices.is_empty()
