@@ -91,7 +91,7 @@ impl OAuthSettings {
         let mut ours = self.resources.iter().map(|resource| &resource.url).chain(audiences);
         let is_ours = ours.any(|ours| ours.trim_end_matches('/') == prefix);
         // A policy that uses both spellings means two scopes.
-        (is_ours && !name.is_empty() && !self.scopes.all().contains(&name)).then_some(name)
+        (is_ours && !name.is_empty() && !self.scopes.has(name)).then_some(name)
     }
 
     /// The issuer that is asked about opaque tokens.

@@ -16,7 +16,10 @@ struct ScopeRule {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Scopes(Vec<ScopeRule>);
+pub(crate) struct Scopes {
+    rules: Vec<ScopeRule>,
+    named: HashSet<String>,
+}
 
 impl Scopes {
     pub fn read(node: Node<'_>) -> Result<Self, Problem> {
@@ -30,20 +33,27 @@ impl Scopes {
             let scopes = scopes.collect::<Result<_, _>>()?;
             Ok(ScopeRule { pattern: tool.to_owned(), folded: fold(tool).into_owned(), scopes })
         };
-        tools.iter().map(rule).collect::<Result<_, _>>().map(Self)
+        let rules = tools.iter().map(rule).collect::<Result<Vec<_>, _>>()?;
+        let named = rules.iter().flat_map(|rule| &rule.scopes).cloned().collect();
+        Ok(Self { rules, named })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.rules.is_empty()
     }
 
     pub fn patterns(&self) -> impl Iterator<Item = &String> {
-        self.0.iter().map(|rule| &rule.pattern)
+        self.rules.iter().map(|rule| &rule.pattern)
     }
 
     /// Every scope that some tool needs.
     pub fn all(&self) -> Vec<&str> {
         self.collect(&|_| true)
+    }
+
+    /// Whether some tool needs this scope.
+    pub fn has(&self, scope: &str) -> bool {
+        self.named.contains(scope)
     }
 
     /// The scopes for calling all of `tools`. With none, those that every tool needs.
@@ -58,7 +68,9 @@ impl Scopes {
     /// says what every token needs.
     pub fn needs_sign_in(&self, tool: &str) -> bool {
         let tool = fold(tool);
-        self.0.iter().any(|rule| rule.pattern != EVERY_TOOL && glob_matches(&rule.folded, &tool))
+        self.rules
+            .iter()
+            .any(|rule| rule.pattern != EVERY_TOOL && glob_matches(&rule.folded, &tool))
     }
 
     pub fn closes_any_tool(&self) -> bool {
@@ -67,7 +79,7 @@ impl Scopes {
 
     fn collect(&self, applies: &dyn Fn(&ScopeRule) -> bool) -> Vec<&str> {
         let mut seen = HashSet::new();
-        let scopes = self.0.iter().filter(|rule| applies(rule)).flat_map(|rule| &rule.scopes);
+        let scopes = self.rules.iter().filter(|rule| applies(rule)).flat_map(|rule| &rule.scopes);
         scopes.map(String::as_str).filter(|scope| seen.insert(*scope)).collect()
     }
 }
