@@ -2,6 +2,8 @@
 //! it the session id goes, and the gate keeps no record, so a URL is judged by its looks. The gate
 //! passes on no endpoint that it would not know again without its tag.
 
+use std::borrow::Cow;
+
 use super::session::is_session_parameter;
 use crate::routing::query;
 use crate::text::decode_fully;
@@ -11,10 +13,9 @@ const MIN_ID_BYTES: usize = 4;
 
 /// Whether the path is one at which servers speak Streamable HTTP by custom.
 pub(crate) fn is_streamable(path: &str) -> bool {
-    let is_plain = || !path.contains(['%', ';', '\\']) && !path.contains("..");
-    let ends_so = || words(path).last().is_some_and(|last| is_one_of(last, &["mcp"]));
+    let ends_so = || path.trim_end_matches('/').rsplit('/').next().is_some_and(is_mcp);
     matches!(path, "/" | "/mcp")
-        || (ends_so() && is_plain() && !words(path).any(|it| is_inbox(it) || is_stream(it)))
+        || (ends_so() && is_plain(path) && !words(path).any(|it| is_inbox(it) || is_stream(it)))
 }
 
 /// Whether the path is one at which servers open the older transport's stream by custom.
@@ -25,8 +26,36 @@ pub(crate) fn names_a_stream(path: &str) -> bool {
 /// Whether JSON-RPC that is posted here may go into a session of the older transport, leaving
 /// aside the parameters that have the usual names.
 pub(crate) fn may_be_endpoint(path: &str, query: &str) -> bool {
-    !is_streamable(path)
-        && (words(&decode_fully(path)).any(is_inbox) || !other_ids(path, query).is_empty())
+    !is_streamable(path) && (path_may_name_a_session(path) || query_may_name_a_session(path, query))
+}
+
+/// Whether the path is a customary endpoint with no room for an id, and so the same for all callers.
+pub(crate) fn is_bare_inbox(path: &str) -> bool {
+    let path = path.strip_suffix('/').unwrap_or(path);
+    matches!(path.strip_prefix("/mcp").unwrap_or(path), "/message" | "/messages")
+}
+
+/// Hosts of many Streamable HTTP servers give each one a path such as `/mcp/ID` or `/shop-mcp-server-v2`.
+fn path_may_name_a_session(path: &str) -> bool {
+    let decoded = decode_fully(path);
+    let may_be_streamable = is_plain(path) && !names_a_stream(path);
+    let names_a_server = |segment: &str| may_be_streamable && segment.split(['-', '_']).any(is_mcp);
+    let mut before_server = decoded.split('/').take_while(|it| !names_a_server(it));
+    words(&decoded).any(is_inbox)
+        || words(&decoded).skip_while(|word| !is_session(word)).nth(1).is_some()
+        || before_server.any(|segment| words(segment).any(looks_random))
+}
+
+/// A Streamable HTTP URL often holds a key or a tenant, so a random value alone tells nothing.
+fn query_may_name_a_session(path: &str, query: &str) -> bool {
+    let is_at_stream = names_a_stream(path);
+    other_parameters(query).any(|(name, value)| {
+        let lower_name = name.to_ascii_lowercase();
+        let has = |parts: &[&str]| parts.iter().any(|part| lower_name.contains(part));
+        let is_likely = has(&["session", "conn", "channel", "stream"])
+            || ((is_at_stream || has(&["client"])) && !has(&["key", "token", "secret"]));
+        names_an_id(&name) || (is_likely && words(&name).chain(words(&value)).any(looks_random))
+    })
 }
 
 /// Whether anything but the parameters that have the usual names could pick the session.
@@ -53,14 +82,13 @@ fn other_ids(path: &str, query: &str) -> Vec<String> {
     let (path, mut ids) = (decode_fully(path), Vec::new());
     let mut before = "";
     for word in words(&path) {
-        if is_inbox(before) || is_one_of(before, &["session", "sessions"]) || looks_random(word) {
+        if is_inbox(before) || is_session(before) || looks_random(word) {
             ids.push(word.to_owned());
         }
         before = word;
     }
-    for (name, value) in query::parameters(query).filter(|(name, _)| !is_session_parameter(name)) {
-        let (name, value) = (decode_fully(name), decode_fully(value));
-        if words(&name).any(|word| is_one_of(word, &["id", "sid", "session"])) {
+    for (name, value) in other_parameters(query) {
+        if names_an_id(&name) {
             ids.push(value.into_owned());
         } else {
             let random = words(&name).chain(words(&value)).filter(|word| looks_random(word));
@@ -68,6 +96,20 @@ fn other_ids(path: &str, query: &str) -> Vec<String> {
         }
     }
     ids
+}
+
+fn other_parameters(query: &str) -> impl Iterator<Item = (Cow<'_, str>, Cow<'_, str>)> {
+    let others = query::parameters(query).filter(|(name, _)| !is_session_parameter(name));
+    others.map(|(name, value)| (decode_fully(name), decode_fully(value)))
+}
+
+fn names_an_id(parameter: &str) -> bool {
+    words(parameter).any(|word| is_one_of(word, &["id", "sid", "session"]))
+}
+
+/// Whether every router finds the same segments in the path.
+fn is_plain(path: &str) -> bool {
+    !path.contains(['%', ';', '\\']) && !path.contains("..")
 }
 
 /// A tilde joins, so that an id with its tag is not taken for the bare id.
@@ -79,6 +121,14 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 fn looks_random(word: &str) -> bool {
     let is_mixed = |byte: u8| byte.is_ascii_digit() || byte.is_ascii_uppercase();
     word.len() >= 16 && word.bytes().any(is_mixed)
+}
+
+fn is_mcp(word: &str) -> bool {
+    is_one_of(word, &["mcp"])
+}
+
+fn is_session(word: &str) -> bool {
+    is_one_of(word, &["session", "sessions"])
 }
 
 fn is_inbox(word: &str) -> bool {

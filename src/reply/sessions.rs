@@ -5,6 +5,7 @@ use crate::http::Target;
 use crate::identity::{ANONYMOUS_OWNER, Principal};
 use crate::mcp::session::{BoundId, SessionKey, is_session_parameter, unescape_mark};
 use crate::mcp::{Intent, RpcRequest, endpoint};
+use crate::policy::DirectorySource;
 use crate::routing::{Deployment, Destination, McpChance, query};
 use crate::{Policy, Reason, Refusal, Request};
 
@@ -112,9 +113,12 @@ pub(crate) fn check(
         }
     }
     // The policy cannot have spelled out a session's id.
-    let is_listed =
-        || query.is_empty() && policy.routing.mcp_paths.iter().flatten().any(|it| it == path);
-    let needs_tag = || needs_url_tag(path, query, has_usual_id) && !is_listed();
+    let is_listed = || {
+        let mut listed = policy.routing.mcp_paths.iter().flatten();
+        listed.any(|it| it.trim_end_matches('/') == path.trim_end_matches('/'))
+    };
+    let holds_no_id = || query.is_empty() && (endpoint::is_bare_inbox(path) || is_listed());
+    let needs_tag = || needs_url_tag(path, query, has_usual_id) && !holds_no_id();
     match url_tag {
         Some(tag) if origin_id(&tag) == Some("") => check_id(&(url_as_id(path, query) + &tag)),
         Some(_) => Err(expired()),
@@ -159,7 +163,11 @@ fn check_owner(
     }
     // The first format does not name its secret. It is ours if it fits some other caller.
     let fits_another_caller = || {
-        let listed = policy.listed_agents().into_iter().take(MAX_OWNERS_TRIED);
+        let listed = policy.directory.iter().flatten().flat_map(|source| match source {
+            DirectorySource::Static(directory) => directory.agent_ids(),
+            DirectorySource::Http(_) => &[],
+        });
+        let listed = listed.map(String::as_str).take(MAX_OWNERS_TRIED);
         let key_sets = policy.verify.jwks_urls.iter().map(|url| &**url.identity());
         let mut owners = listed.chain(key_sets).chain([ANONYMOUS_OWNER]);
         owners.any(|owner| key.was_issued_to(owner, id))

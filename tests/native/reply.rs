@@ -193,6 +193,10 @@ fn an_endpoint_belongs_to_its_caller_wherever_its_id_is() {
         ("/messages;jsessionid=ID", None),
         ("/rpc/ID/post", None),
         ("/sse?connection=ID", None),
+        ("/sse?c=ID", None),
+        ("/rpc?connectionId=ID", None),
+        ("/rpc?clientId=ID", None),
+        ("/mcp/sessions/ID", None),
         ("/messages/ID?sessionId=1", None),
         ("messages/ID#a", Some("/messages/ID")),
         ("../a/./messages/ID", Some("/a/messages/ID")),
@@ -227,9 +231,30 @@ fn an_endpoint_belongs_to_its_caller_wherever_its_id_is() {
 #[test]
 fn an_endpoint_that_could_not_be_told_from_a_streamable_one_is_withheld() {
     let gate = Gate::with_sessions();
-    for url in ["/mcp", "/mcp?tenant=a", "/rpc", "/rpc?v=2", &format!("/t/{ID}/mcp?key={ID}")] {
+    let urls = "/mcp /mcp?tenant=a /rpc /rpc?v=2 /t/ID/mcp?key=ID /rpc?key=ID /rpc?user_id=ID&a=1 \
+        /sse?apiKey=ID /mcp/ID /v3/mcp/ID/stateless?profile=ID /shop-mcp-server-v2";
+    for url in urls.replace("ID", ID).split(' ') {
         assert!(gate.ping("ann", url).is_ok(), "{url}");
         assert!(gate.endpoint("ann", "/sse", url).contains("misconfigured"), "{url}");
+    }
+}
+
+#[test]
+fn an_endpoint_cannot_be_dressed_as_a_streamable_one() {
+    let gate = Gate::with_sessions();
+    let urls = "/mcp/../rpc/ID /mcp/%2e%2e/rpc/ID /rpc/ID.mcp /rpc/ID/mcp/x /mcp/sse/ID \
+        /mcp/session/abc /messages?key=ID /rpc?key=ID&%43onnectionId[]=ID /sse?key=ID&c=ID";
+    for url in urls.replace("ID", ID).split(' ') {
+        assert_eq!(code(gate.ping("bob", url)), "session_expired", "{url}");
+    }
+}
+
+#[test]
+fn an_endpoint_with_no_id_passes_with_or_without_its_tag() {
+    let gate = Gate::with_sessions();
+    for url in ["/message", "/messages/", "/mcp/messages"] {
+        assert_eq!(code(gate.ping("ann", url)), "allowed");
+        assert_eq!(code(gate.ping("ann", &gate.endpoint("ann", "/sse", url))), "allowed");
     }
 }
 
@@ -238,6 +263,7 @@ fn a_path_that_the_policy_spells_out_needs_no_tag() {
     let policy = json!({ "mcpPaths": [format!("/hook/{ID}"), "/hook/*"] });
     let gate = Gate::new(policy, Some("sixteen or more characters"));
     assert_eq!(code(gate.ping("ann", &format!("/hook/{ID}"))), "allowed");
+    assert_eq!(code(gate.ping("ann", &format!("/hook/{ID}/"))), "allowed");
     assert_eq!(code(gate.ping("ann", &format!("/hook/{ID}0"))), "session_expired");
 }
 
