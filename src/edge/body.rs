@@ -195,9 +195,13 @@ impl BodyReader<'_> {
         Ok(body)
     }
 
+    /// A body grows only while its copy in WASM would fit too. That room stays free meanwhile, so
+    /// large uploads that stall leave some for smaller calls and for lists.
     fn make_room(&mut self, capacity: u64) -> Result<(), Unseen> {
-        let bytes = if capacity > FREE_BYTES { self.copies * capacity } else { 0 };
-        self.room.hold(bytes).map_err(Unseen::NoRoom)
+        let bytes = if capacity > FREE_BYTES { capacity } else { 0 };
+        self.room.hold((self.copies + 1) * bytes).map_err(Unseen::NoRoom)?;
+        self.room.release(bytes);
+        Ok(())
     }
 
     /// Chunks would be copied once more, which for a large body costs more than hashing it.
