@@ -13,11 +13,17 @@ use webmcp_gate::signature::REQUEST_TAG;
 static SCHEMA: LazyLock<Value> = LazyLock::new(|| {
     serde_json::from_str(include_str!("../../policies/policy.schema.json")).unwrap()
 });
-static FIXTURE: LazyLock<Value> =
-    LazyLock::new(|| serde_json::from_str(include_str!("../fixtures/every-field.json")).unwrap());
+/// A `checkout` has one of two shapes, so no one policy can have every field.
+static FIXTURES: LazyLock<[Value; 2]> = LazyLock::new(|| {
+    [
+        serde_json::from_str(include_str!("../fixtures/every-field.json")).unwrap(),
+        json!({ "checkout": { "protocol": "ucp", "basePath": "/ucp" } }),
+    ]
+});
 
-/// One object of the fixture for which the schema lists fields.
+/// One object of a fixture for which the schema lists fields.
 struct Object {
+    fixture: &'static Value,
     pointer: String,
     /// Each field's schemas. Where the schema offers several shapes, those of all of them.
     fields: BTreeMap<&'static str, Vec<&'static Value>>,
@@ -38,12 +44,17 @@ fn required(schema: &Value) -> impl Iterator<Item = &str> {
     schema["required"].as_array().into_iter().flatten().filter_map(Value::as_str)
 }
 
-fn walk(pointer: String, schemas: &[&'static Value], found: &mut Vec<Object>) {
-    let value = FIXTURE.pointer(&pointer).unwrap();
+fn walk(
+    fixture: &'static Value,
+    pointer: String,
+    schemas: &[&'static Value],
+    found: &mut Vec<Object>,
+) {
+    let value = fixture.pointer(&pointer).unwrap();
     let all: Vec<_> = schemas.iter().flat_map(|schema| expand(schema, &|_| true)).collect();
     let items: Vec<_> = all.iter().filter_map(|schema| schema.get("items")).collect();
     for at in 0..value.as_array().map_or(0, Vec::len) {
-        walk(format!("{pointer}/{at}"), &items, found);
+        walk(fixture, format!("{pointer}/{at}"), &items, found);
     }
     let mut fields = BTreeMap::<_, Vec<_>>::new();
     for (name, schema) in all.iter().filter_map(|schema| schema["properties"].as_object()).flatten()
@@ -54,7 +65,7 @@ fn walk(pointer: String, schemas: &[&'static Value], found: &mut Vec<Object>) {
         return;
     }
     for (name, schemas) in fields.iter().filter(|(name, _)| value.get(name).is_some()) {
-        walk(format!("{pointer}/{name}"), &schemas[..1], found);
+        walk(fixture, format!("{pointer}/{name}"), &schemas[..1], found);
     }
     // An alternative with no fields of its own only says that one of several is needed.
     let fits = |shape: &Value| {
@@ -62,18 +73,18 @@ fn walk(pointer: String, schemas: &[&'static Value], found: &mut Vec<Object>) {
     };
     let required =
         schemas.iter().flat_map(|schema| expand(schema, &fits)).flat_map(required).collect();
-    found.push(Object { pointer, fields, required });
+    found.push(Object { fixture, pointer, fields, required });
 }
 
 fn objects() -> Vec<Object> {
     let mut found = Vec::new();
-    walk(String::new(), &[&SCHEMA], &mut found);
+    FIXTURES.iter().for_each(|fixture| walk(fixture, String::new(), &[&SCHEMA], &mut found));
     found
 }
 
 impl Object {
     fn has(&self, name: &str) -> bool {
-        FIXTURE.pointer(&self.pointer).unwrap().get(name).is_some()
+        self.fixture.pointer(&self.pointer).unwrap().get(name).is_some()
     }
 
     /// The fields that the fixture gives it.
@@ -86,7 +97,7 @@ impl Object {
 
     /// Parses the fixture with one field set, or taken out.
     fn with(&self, name: &str, value: Option<Value>) -> Result<Policy, String> {
-        let mut policy = FIXTURE.clone();
+        let mut policy = self.fixture.clone();
         let object = policy.pointer_mut(&self.pointer).unwrap().as_object_mut().unwrap();
         match value {
             Some(value) => object.insert(name.into(), value),
@@ -125,7 +136,9 @@ fn the_fixture_uses_every_field_and_the_docs_name_it() {
             .chain(schema.as_array().into_iter().flatten())
             .for_each(|child| declared(child, found));
     }
-    Policy::parse_for_worker(FIXTURE.to_string()).unwrap();
+    for fixture in &*FIXTURES {
+        Policy::parse_for_worker(fixture.to_string()).unwrap();
+    }
     let (objects, mut fields) = (objects(), Vec::new());
     declared(&SCHEMA, &mut fields);
     assert!(fields.len() > 60);
@@ -246,7 +259,7 @@ fn each_default_is_what_leaving_the_field_out_means() {
             // Rules inherit what they leave out, and a condition that is left out is not checked.
             let has_none = object.pointer.starts_with("/agents/")
                 || at.ends_with("Policy/kya/mode")
-                || name == "maxLength";
+                || ["maxLength", "equals"].contains(&name);
             match keyword(schemas, "default") {
                 // The parser keeps an absent list of tags as absent, so the two print differently.
                 Some(default) if name == "tags" => assert_eq!(*default, json!([REQUEST_TAG])),
