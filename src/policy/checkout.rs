@@ -59,6 +59,8 @@ pub(crate) struct Checkout {
     pub complete: Patterns,
     pub read: String,
     pub changes: Patterns,
+    /// Whether the policy leaves `changes` out. An empty list says that there are none.
+    pub omits_changes: bool,
     /// Where those tools' arguments have the checkout's id.
     pub id: Pointer,
     pub format: CheckoutFormat,
@@ -67,6 +69,9 @@ pub(crate) struct Checkout {
 
 impl Checkout {
     pub(super) fn read(node: Node<'_>) -> Result<Self, Problem> {
+        if node.text().is_ok() {
+            return Err(node.must_be("an object such as { \"protocol\": \"ucp\" }"));
+        }
         let fields = node.fields(fields::CHECKOUT)?;
         let protocols = [("ucp", Protocol::Ucp), ("acp", Protocol::Acp)];
         let protocol = fields.read("protocol", |node| node.choice(&protocols))?;
@@ -103,6 +108,7 @@ impl Checkout {
             complete: tools(&["complete"]),
             read: format!("get_{noun}"),
             changes: tools(&["update", "cancel"]),
+            omits_changes: false,
             id: Pointer::of_key("id"),
             format: CheckoutFormat::Protocol(protocol),
             base_path: base_path.unwrap_or_default(),
@@ -110,7 +116,11 @@ impl Checkout {
     }
 
     fn of_own_tools(fields: Fields<'_>) -> Result<Self, Problem> {
-        let complete = Patterns::read_loose(fields.need("complete")?)?;
+        let complete = fields.read("complete", Patterns::read_loose)?.ok_or_else(|| {
+            fields.node.problem(
+                "checkout needs a protocol, or else complete, read, total, unit and currency",
+            )
+        })?;
         if complete.is_empty() {
             return Err(fields.need("complete")?.must_be("the name of the tool that charges"));
         }
@@ -140,6 +150,7 @@ impl Checkout {
             complete,
             read: name.to_owned(),
             changes: fields.read("changes", Patterns::read_loose)?.unwrap_or_default(),
+            omits_changes: fields.get("changes").is_none(),
             id: fields.read("id", one_value)?.unwrap_or_else(|| Pointer::of_key("id")),
             format: CheckoutFormat::Own {
                 total: one_value(fields.need("total")?)?,
@@ -161,13 +172,17 @@ impl Checkout {
             || self.changes.matches_loosely(tool)
     }
 
-    /// The protocol's routes, ahead of the policy's `own`, which must not give them other names.
-    pub(super) fn with_routes(&self, own: Vec<(Route, Node<'_>)>) -> Result<Vec<Route>, Problem> {
-        let rows = match self.protocol() {
+    pub(super) fn supplied_routes(&self) -> &'static [RouteRow] {
+        match self.protocol() {
             Some(Protocol::Ucp) => UCP_ROUTES,
             Some(Protocol::Acp) => ACP_ROUTES,
             None => &[],
-        };
+        }
+    }
+
+    /// The protocol's routes, ahead of the policy's `own`, which must not give them other names.
+    pub(super) fn with_routes(&self, own: Vec<(Route, Node<'_>)>) -> Result<Vec<Route>, Problem> {
+        let rows = self.supplied_routes();
         let route = |(method, path, tool): &RouteRow| {
             Route::new(method, &[&self.base_path, *path].concat(), tool)
         };

@@ -99,8 +99,13 @@ impl Money {
         if money.minor > MAX_LIMIT { Err(MoneyError::TooLarge) } else { Ok(money) }
     }
 
-    pub(super) fn read(node: Node<'_>) -> Result<Self, Problem> {
-        let money = node.text().map_err(|_| MoneyError::NoCurrency).and_then(Self::parse);
+    /// As [`Self::parse`], for a value in a file.
+    pub fn read(node: Node<'_>) -> Result<Self, Problem> {
+        let money = match node.text() {
+            Ok(text) => Self::parse(text),
+            Err(_) if node.number().is_ok() => Err(MoneyError::NoCurrency),
+            Err(_) => return Err(node.must_be("an amount in one string, such as \"500 USD\"")),
+        };
         money.map_err(|why| node.must_be(&format!("an amount such as \"500 USD\", but {why}")))
     }
 

@@ -1,5 +1,6 @@
 //! Reading policy files.
 
+use serde_json::{Value, json};
 use webmcp_gate::Policy;
 
 fn problem(text: &str) -> String {
@@ -155,4 +156,103 @@ fn what_pasting_brings_in_is_named() {
         assert!(problem(policy).contains(expected), "{policy}: {}", problem(policy));
     }
     assert!(Policy::parse("// “fine” in a comment\n/*\n```\n*/ {}").is_ok());
+}
+
+#[test]
+fn a_miswritten_checkout_is_told_its_fault() {
+    let own = |name: &str, value: Value| {
+        let mut checkout = json!({ "complete": "pay", "read": "get_cart", "total": "/total", "unit": "major", "currency": "USD" });
+        checkout[name] = value;
+        checkout.as_object_mut().unwrap().retain(|_, value| !value.is_null());
+        checkout
+    };
+    let base = |path: &str| json!({ "protocol": "ucp", "basePath": path });
+    for (checkout, expected) in [
+        (json!("ucp"), r#"an object such as { "protocol": "ucp" }"#),
+        (json!({}), "needs a protocol, or else complete"),
+        (json!({ "protocol": "UCP" }), r#"one of "ucp", "acp""#),
+        (json!({ "protocol": "ucp", "total": "/total" }), "the protocol settles total"),
+        (json!({ "protocol": "ucp", "maxOrder": "5 USD" }), "it belongs in defaultPolicy"),
+        (base("ucp"), "starts with /"),
+        (base("https://shop.example/ucp"), "starts with /"),
+        (base("/:tenant"), "a plain path"),
+        (base("/ucp/*"), "a plain path"),
+        (own("basePath", json!("/ucp")), "only with protocol"),
+        (own("complete", json!([])), "the tool that charges"),
+        (own("read", Value::Null), r#""read" is missing"#),
+        (own("read", json!("get_*")), "the whole name"),
+        (own("read", json!("Pay")), "does not complete it"),
+        (own("changes", json!([""])), "names or patterns"),
+        (own("id", json!("cart_id")), "JSON Pointer"),
+        (own("total", Value::Null), r#""total" is missing"#),
+        (own("total", json!("$.total")), "JSON Pointer"),
+        (own("total", json!("/totals/*/amount")), "one value"),
+        (own("unit", Value::Null), "5 dollars"),
+        (own("unit", json!("cents")), r#"one of "major", "minor""#),
+        (own("currency", json!("$")), "a code such as"),
+        (own("currency", json!("currency")), "or a pointer"),
+    ] {
+        let message = problem(&json!({ "checkout": checkout }).to_string());
+        assert!(message.contains(expected), "{checkout}: {message}");
+    }
+    let renamed = json!([{ "method": "GET", "path": "/orders/{order}", "tool": "order" }]);
+    let policy = json!({ "checkout": { "protocol": "ucp" }, "routes": renamed });
+    assert!(problem(&policy.to_string()).contains(r#"as the tool "get_order""#));
+}
+
+#[test]
+fn a_limit_has_its_plain_meaning_or_is_told_its_fault() {
+    let policy = |rules: &Value| json!({ "checkout": { "protocol": "acp" }, "anonymous": rules });
+    let cap = |amount: Value| json!({ "maxOrder": amount });
+    let budget = |fields: Value| json!({ "budgets": [fields] });
+    let daily = |limit: Value| json!({ "limit": limit, "per": "1d" });
+    let amounts = [
+        (json!("$500"), "names no currency"),
+        (json!(500), "names no currency"),
+        (json!("500,00 EUR"), "has a comma"),
+        (json!("1,000 USD"), "has a comma"),
+        (json!("1.000 EUR"), "2 decimal places"),
+        (json!("500.5 JPY"), "0 decimal places"),
+        (json!("-5 USD"), "not plain digits"),
+        (json!("2k USD"), "not plain digits"),
+        (json!("500 dollars"), r#""dollars" is not a currency"#),
+        (json!({ "amount": 500, "currency": "USD" }), "in one string"),
+        (Value::Null, "in one string"),
+    ];
+    let in_both = amounts.into_iter().flat_map(|(amount, expected)| {
+        [(cap(amount.clone()), expected), (budget(daily(amount)), expected)]
+    });
+    for (rules, expected) in in_both.chain([
+        (cap(json!(["5 USD", "6 usd"])), "has a limit already"),
+        (json!({ "budgets": daily(json!("5 USD")) }), "must be a list"),
+        (json!({ "budget": [] }), r#"did you mean "budgets"?"#),
+        (
+            json!({ "budgets": [daily(json!("5 USD")), { "limit": "6 USD", "per": "24h" }] }),
+            "keep one",
+        ),
+        (budget(json!({ "limit": "5 USD" })), r#""per" is missing"#),
+        (budget(json!({ "per": "1d" })), r#""limit" is missing"#),
+        (budget(json!({ "limit": "5 USD", "per": "month" })), "a period"),
+        (budget(json!({ "limit": "5 USD", "per": "1M" })), "a period"),
+        (budget(json!({ "limit": "5 USD", "per": "1d", "by": "buyer" })), r#""agent", "user""#),
+        (budget(json!({ "limit": "5 USD", "per": "1d", "tools": "pay" })), "unknown field"),
+        (
+            json!({ "argumentRules": [{ "tool": "a", "pointer": "/a", "equals": "bob" }] }),
+            r#"one of "user""#,
+        ),
+    ]) {
+        let message = problem(&policy(&rules).to_string());
+        assert!(message.contains(expected), "{rules}: {message}");
+    }
+    assert!(problem(r#"{"anonymous": {"maxOrder": "5 USD"}}"#).contains("the top-level checkout"));
+
+    let rules = json!({
+        "maxOrder": ["usd 499.9", " 70000JPY"],
+        "budgets": [{ "limit": "2000 USD", "per": "7d", "by": "user" }],
+    });
+    let read = Policy::parse(policy(&rules).to_string()).unwrap();
+    assert_eq!(
+        read.anonymous_rules().unwrap().spending().describe(),
+        ["499.90 USD an order", "70000 JPY an order", "2000.00 USD per 7d for each user"]
+    );
 }

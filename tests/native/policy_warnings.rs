@@ -385,3 +385,205 @@ fn names_and_pointers_against_the_origins_tools() {
         "",
     );
 }
+
+/// A shop with tools of its own, which draws no warning. Each of `changes` sets or removes a field.
+fn shop(changes: &[(&str, Value)]) -> Value {
+    let mut fields = json!({
+        "checkout": {
+            "complete": "pay", "read": "get_cart", "changes": ["update_cart"],
+            "id": "/cart", "total": "/total", "unit": "major", "currency": "/currency",
+        },
+        "defaultPolicy": {
+            "allowTools": ["pay", "get_cart", "update_cart"],
+            "maxOrder": "500 USD",
+        },
+    });
+    for (path, value) in changes {
+        let (parent, name) = path.rsplit_once('/').unwrap();
+        let object = fields.pointer_mut(parent).unwrap().as_object_mut().unwrap();
+        object.insert(name.into(), value.clone());
+        object.retain(|_, value| !value.is_null());
+    }
+    fields
+}
+
+fn budget(limit: &str) -> Value {
+    json!([{ "limit": limit, "per": "1d" }])
+}
+
+#[test]
+fn a_checkout_that_guards_less_than_it_seems_to() {
+    let rule = |rule: Value| ("/defaultPolicy/argumentRules", json!([rule]));
+    for (change, expected) in [
+        (("/checkout/changes", json!([])), ""),
+        (("/checkout/changes", Value::Null), "has no changes"),
+        (("/checkout/changes", json!(["update_cart", "apply_coupon"])), ""),
+        (("/checkout/changes", json!("updte_cart")), "Did you mean \"update_cart\"?"),
+        (("/checkout/changes", json!("update_.*")), "In checkout.changes"),
+        (("/checkout/complete", json!("pays")), "nobody can call. Did you mean \"pay\"?"),
+        (("/defaultPolicy/maxOrder", Value::Null), "limits nothing by itself"),
+        (("/defaultPolicy/allowTools", json!("*")), "a spending limit restricts \"pay\" by name"),
+        (("/defaultPolicy/idempotentTools", json!("pay")), ""),
+        (("/defaultPolicy/idempotentTools", json!("pays")), "idempotentTools names \"pays\""),
+        (rule(cap("pay", "/total")), "use maxOrder"),
+        (rule(cap("*", "/order/grandTotal")), "use maxOrder"),
+        (rule(cap("pay", "/amount")), "use maxOrder"),
+        (rule(cap("pay", "/tip/amount")), ""),
+        (rule(cap("update_cart", "/total")), ""),
+    ] {
+        warns(shop(&[change]), expected);
+    }
+    let rules = [cap("complete_checkout", "/total")];
+    let default = json!({ "allowTools": "complete_checkout", "argumentRules": rules });
+    warns(json!({ "defaultPolicy": default }), "use maxOrder");
+}
+
+#[test]
+fn a_transport_or_a_route_on_which_no_total_can_be_read() {
+    for paths in [json!(["/sse", "/messages/"]), json!(["/mcp", "/v1/messages*"])] {
+        warns(shop(&[("/mcpPaths", paths.clone())]), "refuse every completion there");
+        let retried = json!({ "allowTools": "pay", "idempotentTools": "pay" });
+        warns(json!({ "mcpPaths": paths, "defaultPolicy": retried }), "no reply to repeat");
+        warns(json!({ "mcpPaths": paths }), "");
+    }
+    for (pay, read, expected) in [
+        ("/carts/:id/pay", "/carts/{cart}", ""),
+        ("/pay", "/cart", ""),
+        ("/:shop/carts/:id/pay", "/carts/:id", ""),
+        ("", "/carts/:id", ""),
+        ("/carts/:id/pay", "", "has no route to read it by"),
+        ("/carts/*/pay", "/carts/:id", "cannot find the checkout's id"),
+        ("/:shop/carts/:cart/pay", "/carts/:id", "cannot find the checkout's id"),
+        ("/carts/:id/pay", "/carts/*", "it knows only the id"),
+        ("/carts/:id/pay", "/:shop/carts/:id", "it knows only the id"),
+    ] {
+        let routes = [("POST", pay, "pay"), ("GET", read, "get_cart")].into_iter();
+        let routes = (routes.filter(|(_, path, _)| !path.is_empty()))
+            .map(|(method, path, tool)| json!({ "method": method, "path": path, "tool": tool }));
+        warns(shop(&[("/routes", routes.collect())]), expected);
+    }
+}
+
+#[test]
+fn a_caller_or_a_currency_that_the_limits_leave_out() {
+    let agent = |mut rules: Value| {
+        rules["agentId"] = "a".into();
+        ("/agents", json!([rules]))
+    };
+    let budgets = |limit| ("/defaultPolicy/budgets", budget(limit));
+    let no_cap = || ("/defaultPolicy/maxOrder", Value::Null);
+    let capped = || agent(json!({ "maxOrder": "5 USD" }));
+    let remote = || ("/directory", json!([{ "url": "https://list.example" }]));
+    let anonymous = |cap: Value| ("/anonymous", json!({ "allowTools": "pay", "maxOrder": cap }));
+    let retried = || ("/defaultPolicy/idempotentTools", json!("pay"));
+    for (changes, expected) in [
+        (vec![anonymous(json!([]))], "For anonymous, an order has no limit"),
+        (vec![("/anonymous", json!({ "allowTools": "get_cart" }))], ""),
+        (vec![anonymous(json!("5 USD"))], ""),
+        (vec![anonymous(json!("5 USD")), budgets("900 USD")], "spend past its own"),
+        (vec![no_cap(), capped()], ""),
+        (vec![no_cap(), capped(), remote()], "For defaultPolicy, an order has no limit"),
+        (vec![agent(json!({ "maxOrder": [] }))], "its own empty maxOrder"),
+        (vec![agent(json!({ "maxOrder": [], "allowTools": "get_cart" }))], ""),
+        (vec![agent(json!({ "budgets": [] })), budgets("900 USD")], "its own empty budgets"),
+        (vec![agent(json!({ "idempotentTools": [] })), retried()], "a retry then runs again"),
+        (vec![agent(json!({ "idempotentTools": "p*" })), retried()], ""),
+        (
+            vec![
+                ("/defaultPolicy/maxOrder", json!(["5 USD", "5 EUR"])),
+                budgets("9 USD"),
+                agent(json!({})),
+                remote(),
+            ],
+            "For defaultPolicy, every order in EUR is refused, since budgets has no limit",
+        ),
+        (vec![("/checkout/currency", json!("EUR"))], "in EUR is refused, since maxOrder"),
+        (vec![("/checkout/currency", json!("USD")), budgets("900 USD")], ""),
+    ] {
+        warns(shop(&changes), expected);
+    }
+}
+
+#[test]
+fn a_rule_about_users_where_nobody_signs_in() {
+    for (field, rule, expected) in [
+        ("argumentRules", json!({ "tool": "pay", "pointer": "/a", "equals": "user" }), "no value"),
+        ("budgets", json!({ "limit": "9 USD", "per": "1d", "by": "user" }), "needs oauth"),
+        ("quotas", json!({ "tools": "pay", "limit": 1, "per": "1d", "by": "user" }), "needs oauth"),
+    ] {
+        let mut fields = shop(&[(&format!("/defaultPolicy/{field}"), json!([rule]))]);
+        warns(fields.clone(), expected);
+        let issuer = json!({ "issuer": "https://login.example" });
+        fields["oauth"] = json!({ "resource": "https://shop.example/mcp", "issuers": [issuer] });
+        fields["directory"] = json!([{ "agentId": "a", "oauth": issuer }]);
+        warns(fields, "");
+    }
+}
+
+#[test]
+fn a_protocols_own_routes_draw_no_warning() {
+    for (protocol, noun) in [("ucp", "checkout"), ("acp", "checkout_session")] {
+        let (read, complete) = (format!("get_{noun}"), format!("complete_{noun}"));
+        let mut fields = json!({
+            "directory": [{ "agentId": "a", "signatureAgent": "https://a.example" }],
+            "checkout": { "protocol": protocol, "basePath": "/shop" },
+            "defaultPolicy": {
+                "allowTools": [read, complete],
+                "maxOrder": "5 USD",
+                "argumentRules": [{ "tool": read, "pointer": "/id", "maxLength": 9 }],
+            },
+        });
+        only(&Policy::parse(fields.to_string()).unwrap().warnings(), "", &fields);
+        let path =
+            format!("/shop/checkout{}sessions/all", if protocol == "ucp" { '-' } else { '_' });
+        fields["routes"] = json!([{ "method": "GET", "path": path, "tool": "list" }]);
+        warns(fields, "checkout.protocol supplies that route");
+    }
+}
+
+#[test]
+fn a_checkout_against_the_origins_tools() {
+    let takes = |id: &str| json!({ "properties": { id: { "type": "string" } }, "required": [id] });
+    let shown = json!({ "properties": {
+        "total": { "type": "number" }, "currency": { "type": "string" }, "lines": { "type": "array" },
+    } });
+    let tools = [
+        json!({ "name": "pay", "inputSchema": takes("cart") }),
+        json!({ "name": "update_cart" }),
+        json!({ "name": "add_line", "inputSchema": takes("cart_id") }),
+        json!({ "name": "get_cart", "inputSchema": takes("cart"), "outputSchema": shown }),
+        json!({ "name": "show", "inputSchema": { "required": ["cart", "store"] } }),
+    ];
+    for (change, expected) in [
+        (("/checkout/currency", json!("USD")), ""),
+        (("/checkout/complete", json!("pays")), "checkout.complete, \"pays\" matches none"),
+        (("/checkout/read", json!("Get_Cart")), "Did you mean \"get_cart\"?"),
+        (("/checkout/read", json!("show")), "requires \"store\", and the gate sends only the id"),
+        (("/checkout/changes", json!("edit_*")), "checkout.changes, \"edit_*\" matches none"),
+        (("/checkout/changes", json!("add_*")), "inputSchema of \"add_line\" has no \"/cart\""),
+        (("/checkout/total", json!("/totl")), "has no \"/totl\". Did you mean \"total\"?"),
+        (("/checkout/total", json!("/lines")), "gives \"/lines\" the type \"array\""),
+        (("/checkout/currency", json!("/total")), "cannot find the currency"),
+        (("/defaultPolicy/argumentRules", json!([cap("pay", "/total")])), "use maxOrder"),
+        (("/defaultPolicy/idempotentTools", json!("refund")), "In idempotentTools"),
+    ] {
+        let fields = shop(&[change]);
+        only(&policy(&fields).warnings_for_tools(&tools), expected, &fields);
+    }
+
+    let ucp = policy(&json!({ "checkout": { "protocol": "ucp" }, "defaultPolicy": {} }));
+    let complete = json!({ "name": "complete_checkout", "inputSchema": takes("id") });
+    let read = |member: &str| {
+        let (input, output) = (json!({ "required": ["meta", "id"] }), json!({ member: {} }));
+        json!({ "name": "get_checkout", "inputSchema": input, "outputSchema": { "properties": output } })
+    };
+    for (tools, expected) in [
+        (json!([complete, read("totals")]), ""),
+        (json!([complete, read("checkout")]), ""),
+        (json!([complete, read("price")]), "has no \"/totals\""),
+        (json!([complete]), "no tool \"get_checkout\""),
+        (json!([{ "name": "complete_checkout_session" }]), "no tool \"complete_checkout\""),
+    ] {
+        only(&ucp.warnings_for_tools(tools.as_array().unwrap()), expected, &tools);
+    }
+}

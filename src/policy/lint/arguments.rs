@@ -2,13 +2,16 @@
 
 use std::cmp::Ordering;
 
-use super::callers::Caller;
+use super::callers::{Caller, completions};
 use super::names::{has_lookalike, is_invisible};
 use super::paths::bodiless_routes;
 use crate::mcp::Kind;
 use crate::policy::Policy;
 use crate::policy::arguments::{ArgumentRule, Check, Choice};
-use crate::text::quote;
+use crate::text::{fold, quote};
+
+pub(super) const USE_MAX_ORDER: &str =
+    "To cap an order, use maxOrder, which reads the shop's own total.";
 
 pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
     let bodiless = bodiless_routes(policy);
@@ -24,10 +27,31 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
                     ));
                 }
             }
+            if is_on_a_total(rule) && is_on_a_completion(policy, rule) {
+                warnings.push(format!(
+                    "{subject} sees only what the caller says, and a shop works out a checkout's total itself. {USE_MAX_ORDER}"
+                ));
+            }
             warnings.extend(faults(rule).into_iter().map(|fault| format!("{subject} {fault}.")));
         }
     }
     warnings
+}
+
+/// Whether the rule seems meant to limit what an order costs.
+pub(super) fn is_on_a_total(rule: &ArgumentRule) -> bool {
+    let is_price = match rule.pointer.segments.as_slice() {
+        [name] if ["amount", "price", "cost", "sum"].contains(&&*fold(name)) => true,
+        names => names.iter().any(|name| fold(name).contains("total")),
+    };
+    is_price && rule.checks.iter().any(|(check, _)| matches!(check, Check::Max(_)))
+}
+
+/// UCP's and ACP's completions take no total, whether or not the policy has `checkout`.
+fn is_on_a_completion(policy: &Policy, rule: &ArgumentRule) -> bool {
+    let is_protocols = |tool: &str| fold(tool).starts_with("complete_checkout");
+    rule.tool.written().iter().any(|tool| is_protocols(tool) || policy.completes_checkout(tool))
+        || completions(policy).iter().any(|tool| rule.tool.matches_loosely(tool.pattern))
 }
 
 fn faults(rule: &ArgumentRule) -> Vec<String> {

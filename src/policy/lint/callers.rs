@@ -92,8 +92,35 @@ pub(super) fn conditioned(rules: &Rules) -> Vec<Mention<'_>> {
     mentions("argumentRules", rules.arguments.iter().flat_map(|rule| rule.tool.written()))
         .chain(mentions("quotas", rules.quotas.iter().flat_map(|quota| quota.tools.written())))
         .chain(mentions("exactlyOnceTools", once.flat_map(|tools| tools.written())))
+        .chain(mentions("idempotentTools", rules.idempotent.written()))
         .chain(mentions("kya.tools", rules.kya_tools.iter().map(|(tool, _)| tool)))
         .collect()
+}
+
+/// The tools that complete a checkout.
+pub(super) fn completions(policy: &Policy) -> Vec<Mention<'_>> {
+    let tools = policy.checkout.iter().flat_map(|checkout| checkout.complete.written());
+    mentions("checkout.complete", tools).collect()
+}
+
+/// The tools that `checkout` itself names, which is none under a protocol.
+pub(super) fn checkout_mentions(policy: &Policy) -> Vec<Mention<'_>> {
+    let own = policy.checkout.as_ref().filter(|checkout| checkout.protocol().is_none());
+    let Some(checkout) = own else { return Vec::new() };
+    (completions(policy).into_iter())
+        .chain(mentions("checkout.read", [&checkout.read]))
+        .chain(mentions("checkout.changes", checkout.changes.written()))
+        .collect()
+}
+
+/// Whether the caller can get as far as its spending limits.
+pub(super) fn may_complete(policy: &Policy, rules: &Rules) -> bool {
+    let is_anonymous = policy.anonymous_rules().is_some_and(|it| std::ptr::eq(rules, &**it));
+    !rules.is_denied()
+        && completions(policy).iter().any(|tool| {
+            may_use(rules, Kind::Tool, tool.pattern)
+                && !(is_anonymous && policy.needs_sign_in(tool.pattern))
+        })
 }
 
 /// Every mention of a tool, once each.

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::callers::{
-    Caller, Mention, conditioned, is_closed, is_everything, listed, listed_by, may_use, quoted,
-    suggestion,
+    Caller, Mention, completions, conditioned, is_closed, is_everything, listed, listed_by,
+    may_use, quoted, suggestion,
 };
 use super::names::is_miswritten;
 use super::overrides::lost_allow_list;
@@ -81,6 +81,9 @@ fn open_to_aliases(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
             continue;
         }
         let mut restricted = [listed(rules, Kind::Tool), conditioned(rules)].concat();
+        if !rules.spending().is_unlimited() {
+            restricted.extend(completions(policy));
+        }
         restricted.retain(|tool| {
             !tool.pattern.starts_with('*') && !tool.grants() && seen.insert(tool.id())
         });
@@ -88,7 +91,7 @@ fn open_to_aliases(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
             let same_field = restricted.iter().filter(|tool| tool.field == first.field);
             warnings.push(format!(
                 "For {name}, {} restricts {} by name, and every other name is allowed. An origin may answer to an alias (FastMCP does), or gain a tool. List what may be called in allowTools.",
-                first.field,
+                if first.field == "checkout.complete" { "a spending limit" } else { first.field },
                 quoted(same_field.map(|tool| tool.pattern.as_str()))
             ));
         }

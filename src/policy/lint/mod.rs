@@ -3,6 +3,8 @@
 
 mod arguments;
 mod callers;
+mod checkout;
+mod checkout_tools;
 mod lists;
 mod names;
 mod oauth;
@@ -11,12 +13,15 @@ mod overrides;
 mod paths;
 mod schema;
 mod settings;
+mod spending;
 
 use std::collections::HashSet;
 
 use serde_json::Value;
 
 use super::Policy;
+use crate::Request;
+use crate::routing::{Deployment, Destination};
 
 impl Policy {
     /// A sentence or two for each thing that is legal but probably not meant.
@@ -30,13 +35,27 @@ impl Policy {
             overrides::warnings(self, &callers),
             lists::warnings(self, &callers),
             arguments::warnings(self, &callers),
+            checkout::warnings(self, &callers),
+            spending::warnings(self, &callers),
         ])
     }
 
     /// Further warnings, from holding each name and pointer against the origin's real tools.
     /// `tools` is the list in a `tools/list` result.
     pub fn warnings_for_tools(&self, tools: &[Value]) -> Vec<String> {
-        distinct([origin_tools::warnings(self, &callers::all(self), tools)])
+        distinct([
+            origin_tools::warnings(self, &callers::all(self), tools),
+            checkout_tools::warnings(self, tools),
+        ])
+    }
+
+    /// Whether `request` completes a checkout, by a tool call or by a route, so that its caller's
+    /// [`Spending`](super::Spending) applies.
+    pub fn is_completion(&self, request: &Request<'_>) -> bool {
+        let routed = self.routing.read(request, Deployment::default());
+        !matches!(routed.destination, Destination::Public)
+            && (self.intent(self.default_rules(), request, &routed, None, true))
+                .is_ok_and(|intent| intent.tools().any(|tool| self.completes_checkout(tool)))
     }
 
     /// The tool of each route, in order.

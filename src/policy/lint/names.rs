@@ -1,6 +1,6 @@
 //! Names and patterns that are written in some other language, and so match nothing.
 
-use super::callers::{Caller, Mention, listed_by, mentions, tool_mentions};
+use super::callers::{Caller, Mention, checkout_mentions, listed_by, mentions, tool_mentions};
 use crate::mcp::Kind;
 use crate::policy::Policy;
 use crate::text::quote;
@@ -15,7 +15,9 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
     let mut warn = |field: &str, pattern: &str, fault: Option<&str>| {
         warnings.extend(fault.map(|fault| format!("In {field}, {} {fault}.", quote(pattern))));
     };
-    let tools = [tool_mentions(policy, callers), super::oauth::scoped(policy)].concat();
+    let tools =
+        [tool_mentions(policy, callers), super::oauth::scoped(policy), checkout_mentions(policy)]
+            .concat();
     let has_dotted_names = tools.iter().any(|tool| tool.pattern.replace(".*", "").contains('.'));
     for tool in &tools {
         warn(tool.field, tool.pattern, tool_fault(tool, has_dotted_names));

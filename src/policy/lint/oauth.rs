@@ -5,6 +5,7 @@ use crate::Request;
 use crate::directory::Auth;
 use crate::http::{Headers, Target};
 use crate::mcp::Kind;
+use crate::policy::arguments::Check;
 use crate::policy::{OAuthSettings, Policy};
 use crate::routing::{Deployment, Destination};
 use crate::text::quote;
@@ -16,7 +17,7 @@ pub(super) fn scoped(policy: &Policy) -> Vec<Mention<'_>> {
 
 pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
     let mut warnings = locked_out(policy);
-    let Some(oauth) = &policy.oauth else { return warnings };
+    let Some(oauth) = &policy.oauth else { return [warnings, without_users(callers)].concat() };
     if policy.directory.is_none() {
         warnings.push(
             "There is no directory: any client of a listed issuer gets defaultPolicy.".into(),
@@ -31,6 +32,31 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
             warnings.push(format!(
                 "In oauth.scopes, {} matches no tool that anyone may call. If it is misspelled, the tool that it means needs no scope.",
                 quote(tool.pattern)
+            ));
+        }
+    }
+    warnings
+}
+
+/// Only a token names a user.
+fn without_users(callers: &[Caller<'_>]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for Caller { rules, .. } in callers {
+        for rule in rules.arguments.iter() {
+            if rule.checks.iter().any(|(check, _)| matches!(check, Check::EqualsUser)) {
+                warnings.push(format!(
+                    "The argument rule on {} admits no value: it must equal the signed-in user, and with no oauth nobody signs in.",
+                    quote(&rule.pointer.written)
+                ));
+            }
+        }
+        let by_user = [
+            ("quotas", rules.quotas.iter().any(|quota| quota.is_by_user)),
+            ("budgets", rules.spending().budgets.iter().any(|budget| budget.is_by_user)),
+        ];
+        for (field, _) in by_user.into_iter().filter(|(_, is_by_user)| *is_by_user) {
+            warnings.push(format!(
+                "In {field}, \"by\": \"user\" needs oauth. With none, nobody signs in, and all of an agent's users share one limit."
             ));
         }
     }

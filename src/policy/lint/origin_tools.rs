@@ -2,9 +2,10 @@
 
 use serde_json::Value;
 
-use super::callers::{Caller, quoted, suggestion, tool_mentions};
+use super::arguments::{USE_MAX_ORDER, is_on_a_total};
+use super::callers::{Caller, checkout_mentions, quoted, suggestion, tool_mentions};
 use super::paths::route_tools;
-use super::schema::{Found, follow};
+use super::schema::{Found, follow, hint};
 use crate::mcp::Kind;
 use crate::policy::Policy;
 use crate::policy::arguments::{ArgumentRule, Check, Choice};
@@ -17,9 +18,10 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>], tools: &[Value])
         .collect();
     let names: Vec<_> = tools.iter().map(|(name, _)| *name).chain(route_tools(policy)).collect();
     let mut warnings = Vec::new();
-    for tool in [tool_mentions(policy, callers), super::oauth::scoped(policy)].concat() {
+    let scoped = super::oauth::scoped(policy);
+    for tool in [tool_mentions(policy, callers), scoped, checkout_mentions(policy)].concat() {
         let matches = |name: &&str| {
-            if tool.grants() {
+            if tool.grants() || tool.field == "checkout.read" {
                 glob_matches(tool.pattern, name)
             } else {
                 glob_matches(&fold(tool.pattern), &fold(name))
@@ -73,9 +75,9 @@ fn faults(rule: &ArgumentRule, found: &Found<'_>) -> Vec<String> {
             } else {
                 "refuses every honest call"
             };
-            let mut hint = suggestion(segment, known.iter().copied());
-            if hint.is_empty() && !known.is_empty() {
-                hint = format!(" It has {}.", quoted(known.iter().copied()));
+            let mut hint = hint(segment, known);
+            if is_on_a_total(rule) {
+                hint = format!("{hint} {USE_MAX_ORDER}");
             }
             return vec![format!(
                 "{effect}: the tool's schema has no {} there.{hint}",

@@ -1,6 +1,6 @@
 //! An agent's own field replaces the default's, and so can lift a restriction unnoticed.
 
-use super::callers::{Caller, is_closed, listed, may_use, quoted};
+use super::callers::{Caller, is_closed, listed, may_complete, may_use, quoted};
 use crate::kya::KyaMode;
 use crate::mcp::Kind;
 use crate::policy::access::list_fields;
@@ -19,6 +19,9 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
             warnings.extend(lost_denials(default, agent, kind));
         }
         warnings.extend(lost_conditions(default, agent));
+        if may_complete(policy, agent.rules) {
+            warnings.extend(lost_limits(default, agent));
+        }
     }
     warnings
 }
@@ -69,6 +72,21 @@ fn lost_denials(default: &Rules, agent: &Caller<'_>, kind: Kind) -> Option<Strin
     ))
 }
 
+fn lost_limits(default: &Rules, agent: &Caller<'_>) -> Vec<String> {
+    let (default, own) = (default.spending(), agent.rules.spending());
+    let fields = [
+        ("maxOrder", !default.max_order.is_empty() && own.max_order.is_empty()),
+        ("budgets", !default.budgets.is_empty() && own.budgets.is_empty()),
+    ];
+    let warning = |(field, _)| {
+        format!(
+            "For {}, its own empty {field} replaces defaultPolicy's, and so lifts that limit. Remove it, or give the agent a limit, however high.",
+            agent.name
+        )
+    };
+    fields.into_iter().filter(|(_, is_lost)| *is_lost).map(warning).collect()
+}
+
 fn lost_conditions(default: &Rules, agent: &Caller<'_>) -> Vec<String> {
     let Caller { name, rules, .. } = agent;
     let callable = |tool: &&String| may_use(rules, Kind::Tool, tool);
@@ -113,6 +131,11 @@ fn lost_conditions(default: &Rules, agent: &Caller<'_>) -> Vec<String> {
         let is_kept = |tool: &str| rules.quotas.iter().any(|own| own.tools.matches_loosely(tool));
         if quota.tools.written().iter().filter(callable).any(|tool| unguarded(tool, &is_kept)) {
             warn("quotas", format!("the quota of {}", quota.description));
+        }
+    }
+    for tool in default.idempotent.written().iter().filter(callable) {
+        if unguarded(tool, &|tool| rules.idempotent.matches_loosely(tool)) {
+            warn("idempotentTools", format!("{}, which a retry then runs again", quote(tool)));
         }
     }
     for (tool, _) in default.kya_tools.iter().filter(|(_, mode)| *mode == KyaMode::Required) {

@@ -16,9 +16,15 @@ pub(super) fn route_tools(policy: &Policy) -> Vec<&str> {
     policy.routing.routes.iter().map(|route| route.tool.as_str()).collect()
 }
 
-/// The path and the tool of each route whose requests have no body.
+/// How many of the routes, from the first on, `checkout.protocol` has supplied.
+fn supplied(policy: &Policy) -> usize {
+    policy.checkout.as_ref().map_or(0, |checkout| checkout.supplied_routes().len())
+}
+
+/// The path and the tool of each of the policy's own routes whose requests have no body.
 pub(super) fn bodiless_routes(policy: &Policy) -> Vec<(&str, &str)> {
-    let routes = policy.routing.routes.iter().filter(|it| matches!(&*it.method, "GET" | "HEAD"));
+    let own = policy.routing.routes.iter().skip(supplied(policy));
+    let routes = own.filter(|it| matches!(&*it.method, "GET" | "HEAD"));
     routes.map(|route| (route.path.as_str(), route.tool.as_str())).collect()
 }
 
@@ -30,7 +36,7 @@ pub(super) fn warnings(policy: &Policy) -> Vec<String> {
         if call.is_ok_and(|call| policy.routing.is_public(&call)) {
             warnings.push("publicPaths covers /mcp, which would pass unchecked.".to_owned());
         }
-        if !routes.is_empty() || !policy.routing.public_paths.is_empty() {
+        if policy.routing.has_own_paths {
             warnings.push("The origin serves more than MCP, and mcpPaths is not set: a JSON-RPC ping can be posted to any of its paths.".to_owned());
         }
     }
@@ -50,11 +56,16 @@ pub(super) fn warnings(policy: &Policy) -> Vec<String> {
         }
     }
 
-    for (at, route) in routes.iter().enumerate() {
-        let earlier = routes.iter().take(at).find(|earlier| covers(earlier, route));
-        if let Some(earlier) = earlier.filter(|earlier| earlier.tool != route.tool) {
+    for (at, route) in routes.iter().enumerate().skip(supplied(policy)) {
+        let earlier = routes.iter().take(at).enumerate().find(|(_, it)| covers(it, route));
+        if let Some((place, earlier)) = earlier.filter(|(_, it)| it.tool != route.tool) {
+            let advice = if place < supplied(policy) {
+                "checkout.protocol supplies that route, so this one needs another path"
+            } else {
+                "Put the narrower route first"
+            };
             warnings.push(format!(
-                "The route {} is never reached: {} comes first, so its requests count as {}, not {}. Put the narrower route first.",
+                "The route {} is never reached: {} comes first, so its requests count as {}, not {}. {advice}.",
                 quote(&route.path),
                 quote(&earlier.path),
                 quote(&earlier.tool),

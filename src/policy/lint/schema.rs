@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 
+use super::callers::{quoted, suggestion};
+
 /// The most schemas looked at for one value, which ends a cycle of `$ref`s.
 const MAX_ALTERNATIVES: usize = 256;
 
@@ -45,6 +47,16 @@ pub(super) fn follow<'a>(root: &'a Value, segments: &'a [String]) -> Found<'a> {
         here = alternatives(root, children);
     }
     Found::Described { types: types(&here), is_required }
+}
+
+/// What was probably meant by a segment that is absent, or else what is there.
+pub(super) fn hint(segment: &str, known: &[&str]) -> String {
+    match suggestion(segment, known.iter().copied()) {
+        none if none.is_empty() && !known.is_empty() => {
+            format!(" It has {}.", quoted(known.iter().copied()))
+        }
+        hint => hint,
+    }
 }
 
 fn children<'a>(schema: &'a Value, segment: &str) -> Vec<&'a Value> {
