@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use webmcp_gate::jsonc::{self, Fields, Node, Problem};
-use webmcp_gate::policy::{Auth, Caller};
+use webmcp_gate::policy::{Auth, Caller, Money};
 use webmcp_gate::text::quote;
 use webmcp_gate::{Policy, Reason, Refusal, Request};
 
@@ -14,11 +14,13 @@ const FIELDS: &[&str] = &[
     "agent",
     "auth",
     "scopes",
+    "user",
     "tool",
     "arguments",
     "method",
     "params",
     "request",
+    "total",
     "expect",
 ];
 const OBSERVING: &str = "mode is \"observe\": these cases show what the gate would log. It forwards the refused ones too.";
@@ -29,33 +31,37 @@ pub struct Case {
     auth: Option<Auth>,
     /// Those of the caller's token. Without them, a token has every scope.
     scopes: Option<String>,
+    user: Option<String>,
     http_method: String,
     url: String,
     body: String,
+    /// What the shop would say that the checkout costs.
+    total: Option<Money>,
     expect: &'static str,
 }
 
-pub fn read(bytes: &[u8], mcp_path: &str) -> Result<Vec<Case>, Problem> {
+pub fn read(bytes: &[u8], policy: &Policy) -> Result<Vec<Case>, Problem> {
     jsonc::parse(bytes, |top| match top.list()? {
         cases if cases.is_empty() => Err(top.problem("there are no cases")),
-        cases => cases.into_iter().map(|case| Case::read(case, mcp_path)).collect(),
+        cases => cases.into_iter().map(|case| Case::read(case, policy)).collect(),
     })
 }
 
 impl Case {
-    fn read(node: Node<'_>, mcp_path: &str) -> Result<Self, Problem> {
+    fn read(node: Node<'_>, policy: &Policy) -> Result<Self, Problem> {
         let fields = node.fields(FIELDS)?;
         let text = |name| fields.read(name, Node::text);
         let (what, body) = subject_and_body(node, fields)?;
         let (http_method, path) = match text("request")? {
-            None => ("POST", mcp_path),
+            None => ("POST", policy.mcp_path()),
             Some(request) => (request.split_once(' ').filter(|(_, path)| path.starts_with('/')))
                 .ok_or_else(|| node.problem("request must read like \"GET /api/search\""))?,
         };
         let is_unsigned = fields.read("agent", Node::to_json)?.is_none_or(|agent| agent.is_null());
         let agent = if is_unsigned { None } else { text("agent")? };
-        if let (None, Some(credential)) = (agent, fields.get("auth").or(fields.get("scopes"))) {
-            return Err(credential.problem("auth and scopes go with agent"));
+        let credential = ["user", "auth", "scopes"].into_iter().find_map(|name| fields.get(name));
+        if let (None, Some(credential)) = (agent, credential) {
+            return Err(credential.problem("user, auth and scopes go with agent"));
         }
         let auths: Vec<_> = Auth::ALL.iter().map(|auth| (auth.name(), *auth)).collect();
         let outcomes: Vec<_> = [ALLOWED]
@@ -63,19 +69,35 @@ impl Case {
             .chain(Reason::ALL.iter().map(|reason| reason.code()))
             .map(|code| (code, code))
             .collect();
-        Ok(Self {
+        let total = fields.read("total", Money::read)?;
+        let of_total = total.map(|total| format!(" of {total}")).unwrap_or_default();
+        let case = Self {
             name: text("name")?.map_or_else(
-                || format!("{}: {what}", agent.unwrap_or("(unsigned)")),
+                || format!("{}: {what}{of_total}", agent.unwrap_or("(unsigned)")),
                 str::to_owned,
             ),
             agent: agent.map(str::to_owned),
             auth: fields.read("auth", |node| node.choice(&auths))?,
             scopes: fields.read("scopes", scopes)?,
+            user: text("user")?.map(str::to_owned),
             http_method: http_method.to_owned(),
             url: format!("https://gate.example{path}"),
             body,
+            total,
             expect: fields.need("expect")?.choice(&outcomes)?,
-        })
+        };
+        let is_about_total = [Reason::OrderTooLarge, Reason::BudgetExceeded]
+            .map(Reason::code)
+            .contains(&case.expect);
+        match fields.get("total") {
+            Some(total) if !case.request().is_ok_and(|it| policy.is_completion(&it)) => Err(total
+                .problem("total goes with a call that completes a checkout, and the policy's checkout does not name this one")),
+            None if is_about_total => Err(node.problem(format!(
+                "a case that expects {} needs the shop's total beside expect, as in \"total\": \"499.99 USD\"",
+                case.expect
+            ))),
+            _ => Ok(case),
+        }
     }
 
     /// A GET or a HEAD reaches a gate with no body, whatever its sender meant.
@@ -83,19 +105,24 @@ impl Case {
         !self.body.is_empty() && matches!(&*self.http_method.to_ascii_uppercase(), "GET" | "HEAD")
     }
 
-    fn decide(&self, policy: &Policy) -> Result<(), Refusal> {
+    fn request(&self) -> Result<Request<'_>, Refusal> {
         let body = if self.loses_its_body() { "" } else { &self.body };
         let headers = (!body.is_empty()).then_some(("content-type", "application/json"));
-        let request = Request::new(
-            &self.http_method,
-            &self.url,
-            headers.into_iter().collect(),
-            body.as_bytes(),
-        )?;
-        let Some(agent) = &self.agent else { return policy.decide(None, &request) };
+        Request::new(&self.http_method, &self.url, headers.into_iter().collect(), body.as_bytes())
+    }
+
+    fn caller(&self, policy: &Policy) -> Caller<'_> {
+        let Some(agent) = &self.agent else { return Caller::anonymous() };
         let caller = Caller::agent(agent, self.auth.unwrap_or_else(|| policy.usual_auth(agent)));
-        policy
-            .decide_for(self.scopes.as_ref().map_or(caller, |it| caller.with_scopes(it)), &request)
+        let caller = self.scopes.as_ref().map_or(caller, |scopes| caller.with_scopes(scopes));
+        self.user.as_ref().map_or(caller, |user| caller.with_user(user))
+    }
+
+    fn decide(&self, policy: &Policy) -> Result<(), Refusal> {
+        let caller = self.caller(policy);
+        policy.decide_for(caller, &self.request()?)?;
+        let order = self.total.zip(policy.rules_for(caller));
+        order.map_or(Ok(()), |(total, rules)| rules.spending().check(total))
     }
 }
 

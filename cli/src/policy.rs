@@ -9,7 +9,6 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use clap::{Args, Subcommand};
-use serde_json::json;
 use webmcp_gate::Policy;
 
 use self::findings::Findings;
@@ -26,7 +25,7 @@ pub enum Command {
     Check(Box<Check>),
     /// Run the cases kept beside a policy through the gate's own decision
     #[command(
-        after_help = "The cases for NAME.jsonc are in NAME.cases.jsonc:\n  [{ \"agent\": \"partner\", \"tool\": \"checkout\", \"arguments\": { \"total\": 900 }, \"expect\": \"tool_denied\" }]\n\nExample:\n  webmcp-gate policy test policies/allow-list.jsonc"
+        after_help = "The cases for NAME.jsonc are in NAME.cases.jsonc:\n  [{ \"agent\": \"partner\", \"tool\": \"checkout\", \"total\": \"900 USD\", \"expect\": \"order_too_large\" }]\n\nExample:\n  webmcp-gate policy test policies/allow-list.jsonc"
     )]
     Test(Test),
 }
@@ -70,10 +69,10 @@ impl Check {
         let tools = self.source.read().await?;
         let mut warnings = policy.warnings();
         warnings.extend(tools.iter().flat_map(|tools| policy.warnings_for_tools(tools)));
-        let (lines, access) = access::matrix(&policy, tools.as_deref());
+        let (lines, json) = access::tables(&policy, tools.as_deref());
         let findings =
             Findings { file: &self.file, errors: Vec::new(), warnings, strict: self.strict };
-        Ok(findings.report("the policy is valid", lines, json!({ "access": access }), out))
+        Ok(findings.report("the policy is valid", lines, json, out))
     }
 }
 
@@ -96,7 +95,7 @@ impl Test {
             Err(problem) => return Ok(findings::report_error(&self.file, problem, out)),
         };
         let file = self.cases.unwrap_or_else(|| self.file.with_extension("cases.jsonc"));
-        Ok(match cases::read(&input::bytes(&file)?, policy.mcp_path()) {
+        Ok(match cases::read(&input::bytes(&file)?, &policy) {
             Ok(cases) => cases::run(&policy, &cases, self.strict, out),
             Err(problem) => findings::report_error(&file, problem, out),
         })

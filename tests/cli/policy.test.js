@@ -21,17 +21,23 @@ test("the JSON Schema takes every field, and no misspelt one", () => {
   const validate = new AjvJsonSchemaValidator().getValidator(read("policies/policy.schema.json"));
   assert.equal(validate(read("tests/fixtures/every-field.json")).errorMessage, undefined);
   for (const wrong of [{ directry: [] }, { defaultPolicy: { allowedTools: [] } }, { anonymous: { quotas: [] } }]) assert.equal(validate(wrong).valid, false);
+  assert.equal(validate({ checkout: { protocol: "ucp", basePath: "/ucp" }, anonymous: { maxOrder: "USD 4.5", budgets: [] } }).errorMessage, undefined);
+  for (const checkout of [{}, { protocol: "ucp", total: "/total" }]) assert.equal(validate({ checkout }).valid, false);
+  for (const maxOrder of ["$500", "1,000 USD", 500]) assert.equal(validate({ anonymous: { maxOrder } }).valid, false);
 });
 
 test("policy check prints who may call what, however the file was saved", async (t) => {
   const [file, clean] = [scratch(t), readFileSync("policies/allow-list.jsonc", "utf8")];
   for (const saved of [clean, ...asSavedOnWindows(clean)]) {
     assert.equal((await cli(["policy", "check", file("p.jsonc", saved)])).stdout, [
-      "caller           checkout                      get_*  search  (other tools)",
-      "partner          yes (arguments, quota, once)  yes    yes     no",
-      "price-watcher    no                            yes    yes     no",
-      "(other signers)  no                            no     no      no",
-      "(unsigned)       no                            no     no      no",
+      "caller           checkout                        create_cart  get_*  get_cart  search  update_cart  (other tools)",
+      "partner          yes (quota, idempotent, total)  yes          yes    yes       yes     yes          no",
+      "price-watcher    no                              no           yes    yes       yes     no           no",
+      "(other signers)  no                              no           no     no        no      no           no",
+      "(unsigned)       no                              no           no     no        no      no           no",
+      "",
+      "caller   may spend",
+      "partner  200.00 USD an order",
       "",
       "ok: the policy is valid\n",
     ].join("\n"));
@@ -56,7 +62,7 @@ test("--strict fails on a warning, and only then", async (t) => {
   const [lenient, strict] = await Promise.all([[], ["--strict"]].map((flags) => cli(["policy", "check", loose, "--json", ...flags])));
   assert.deepEqual([lenient.code, lenient.json().ok, strict.code, strict.json().ok], [0, true, 1, false]);
   assert.match(strict.json().warnings.join(), /"!checkout" negates nothing/);
-  for (const name of ["allow-list", "public-site", "hosted-agents"]) {
+  for (const name of ["allow-list", "public-site", "hosted-agents", "ucp-shop"]) {
     for (const command of ["check", "test"]) {
       const run = await cli(["policy", command, `policies/${name}.jsonc`, "--strict"]);
       assert.equal(run.code, 0, run.stdout);
@@ -68,11 +74,20 @@ test("--tools holds a policy against a saved list, in each of its forms", async 
   const file = scratch(t);
   const tools = [{ name: "search" }, { name: "refund" }, { name: "checkout", inputSchema: { type: "object", properties: { totals: {} } } }];
   const reply = JSON.stringify({ jsonrpc: "2.0", id: 1, result: { tools } });
-  const check = (saved) => cli(["policy", "check", "policies/allow-list.jsonc", "--json", "--tools", file("tools", saved)]);
+  const policy = file("p.jsonc", JSON.stringify({
+    directory: [{ agentId: "partner", signatureAgent: "https://a.example" }],
+    defaultPolicy: {
+      allowTools: ["search", "get_*", "checkout"],
+      argumentRules: [{ tool: "checkout", pointer: "/total", max: 200 }],
+      exactlyOnceTools: ["checkout"],
+      quotas: [{ tools: ["checkout"], limit: 10, per: "1h" }],
+    },
+  }));
+  const check = (saved) => cli(["policy", "check", policy, "--json", "--tools", file("tools", saved)]);
   for (const saved of [reply, JSON.stringify({ tools }), JSON.stringify(tools), `event: message\ndata: ${reply}\n\n`, ...asSavedOnWindows(reply)]) {
     const { access, warnings } = (await check(saved)).json();
     assert.deepEqual(access.partner, { checkout: "yes (arguments, quota, once)", refund: "no", search: "yes" });
-    assert.match(warnings.join("\n"), /^.*"get_\*" matches none.*\n.*no "total" there. Did you mean "totals"\?$/);
+    assert.match(warnings.join("\n"), /^.*"get_\*" matches none.*\n.*no "total" there. Did you mean "totals"\? To cap an order, use maxOrder.*$/);
   }
   for (const [saved, why] of [["{}", /no "tools" list/], ['{"tools":[{}]}', /tool 1 has no "name"/], ["<html>", /line 1/]]) {
     const run = await check(saved);
@@ -126,6 +141,44 @@ test("policy test sends what a gate would get, and ignores no field", async (t) 
     [`"request": "POST /find", "params": ${id}`, /body is its arguments/],
   ]) {
     const { code, stdout } = await run(fields);
+    assert.equal(code, 1);
+    assert.match(stdout, why);
+  }
+});
+
+test("policy check shows the limits of each caller who may buy", async (t) => {
+  assert.deepEqual((await cli(["policy", "check", "policies/ucp-shop.jsonc", "--json"])).json().spending, {
+    platform: ["500.00 USD an order"],
+    partner: ["500.00 USD an order", "2000.00 USD per 1d"],
+  });
+  const open = await cli(["policy", "check", scratch(t)("p.jsonc", '{"checkout":{"protocol":"ucp"},"anonymous":{"maxOrder":"5 EUR"}}')]);
+  assert.match(open.stdout, /\(other signers\) +any amount\n\(unsigned\) +5\.00 EUR an order/);
+  assert.ok(open.stdout.split("\n\n")[0].split("\n").every((line) => line.length <= 80), open.stdout);
+});
+
+test("policy test holds a case's total against the limits, and says where one is miswritten", async (t) => {
+  const file = scratch(t);
+  const policy = file("p.jsonc", JSON.stringify({
+    checkout: { protocol: "acp", basePath: "/acp" },
+    anonymous: { maxOrder: "500 USD", budgets: [{ limit: "300 USD", per: "1d" }] },
+  }));
+  const run = (...cases) => cli(["policy", "test", policy, "--cases", file("cases", JSON.stringify(cases))]);
+  const [tool, request] = ["complete_checkout_session", "POST /acp/checkout_sessions/c1/complete"];
+  const verdicts = [["300 USD", "allowed"], ["usd 300.01", "budget_exceeded"], ["500.01 USD", "order_too_large"], ["1 JPY", "order_too_large"]];
+  const ran = await run(...verdicts.flatMap(([total, expect]) => [{ tool, total, expect }, { request, total, expect }, { agent: "a", tool, total, expect: "allowed" }]));
+  assert.match(ran.stdout, /complete_checkout_session of 300\.01 USD is budget_exceeded[^]*12 passed, 0 failed/);
+  for (const [fields, why] of [
+    [{ tool, total: "501 USD" }, /expected allowed, got order_too_large/],
+    [{ tool, total: "$500" }, /cases:1:\d+: total must be .* names no currency/],
+    [{ tool, total: 500 }, /names no currency/],
+    [{ tool, total: "500,00 EUR" }, /has a comma/],
+    [{ tool, total: "1,000 USD" }, /has a comma/],
+    [{ tool: "get_checkout_session", total: "1 USD" }, /total goes with a call that completes/],
+    [{ request: "POST /acp/checkout_sessions/c1", total: "1 USD" }, /total goes with a call that completes/],
+    [{ tool, arguments: { total: 900 }, expect: "order_too_large" }, /needs the shop's total beside expect/],
+    [{ tool, user: "ada" }, /go with agent/],
+  ]) {
+    const { code, stdout } = await run({ expect: "allowed", ...fields });
     assert.equal(code, 1);
     assert.match(stdout, why);
   }

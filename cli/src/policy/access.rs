@@ -1,8 +1,8 @@
-//! The table of who may call what.
+//! The tables of who may call what, and of who may spend how much.
 
 use std::collections::BTreeSet;
 
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 use webmcp_gate::Policy;
 use webmcp_gate::mcp::Kind;
 use webmcp_gate::policy::{Auth, Caller};
@@ -13,9 +13,9 @@ use crate::output::{inert, table};
 const OTHER_TOOLS: &str = "(other tools)";
 const NEEDS_A_SIGNATURE: &str = "no (exactly once)";
 
-/// The table as lines and as JSON: for the origin's tools if they are known, and otherwise for
+/// The tables as lines and as JSON: for the origin's tools if they are known, and otherwise for
 /// the names in the policy.
-pub fn matrix(policy: &Policy, origin_tools: Option<&[Value]>) -> (Vec<String>, Value) {
+pub fn tables(policy: &Policy, origin_tools: Option<&[Value]>) -> (Vec<String>, Value) {
     let tools: Vec<_> = match origin_tools {
         Some(tools) => {
             let names = tools.iter().filter_map(|tool| tool["name"].as_str());
@@ -32,22 +32,34 @@ pub fn matrix(policy: &Policy, origin_tools: Option<&[Value]>) -> (Vec<String>, 
         vec![["caller"].iter().chain(&tools).map(|&cell| cell.to_owned()).collect::<Vec<_>>()];
     let mut access = Map::new();
     let mut has_unsigned_once = false;
-    for row in callers(policy) {
+    let callers = callers(policy);
+    for row in &callers {
         let cells: Vec<_> = tools.iter().map(|tool| row.cell(policy, tool)).collect();
         has_unsigned_once |= cells.iter().any(|cell| cell == NEEDS_A_SIGNATURE);
         access.insert(
             row.name.clone(),
             tools.iter().copied().zip(cells.iter().map(String::as_str)).collect::<Value>(),
         );
-        rows.push([vec![row.name], cells].concat());
+        rows.push([vec![row.name.clone()], cells].concat());
     }
-    // An origin can have more tools than fit across a screen.
-    if origin_tools.is_some() && tools.len() > rows.len().max(6) {
+    // An origin or a protocol can have more tools than fit across a screen.
+    if tools.len() > rows.len().max(if origin_tools.is_some() { 6 } else { 12 }) {
         rows =
             (0..=tools.len()).map(|at| rows.iter().map(|row| row[at].clone()).collect()).collect();
         rows[0][0] = "tool".into();
     }
     let mut lines = [table(&rows), vec![String::new()]].concat();
+    let mut json = json!({ "access": access });
+    let spending = spending(policy, &callers);
+    if !spending.is_empty() {
+        let mut rows = vec![vec!["caller".to_owned(), "may spend".to_owned()]];
+        for (name, limits) in spending {
+            let words = if limits.is_empty() { "any amount".into() } else { limits.join(", ") };
+            rows.push(vec![name.to_owned(), words]);
+            json["spending"][name] = limits.into();
+        }
+        lines.extend([table(&rows), vec![String::new()]].concat());
+    }
     let bearers =
         [policy.agents_named_by(Auth::OAuth), policy.agents_named_by(Auth::ApiKey)].concat();
     if !bearers.is_empty() || !policy.issuers().is_empty() {
@@ -59,7 +71,17 @@ pub fn matrix(policy: &Policy, origin_tools: Option<&[Value]>) -> (Vec<String>, 
         }
         lines.push(String::new());
     }
-    (lines, access.into())
+    (lines, json)
+}
+
+/// The limits of each caller who may complete a checkout.
+fn spending<'r>(policy: &Policy, callers: &'r [Row<'_>]) -> Vec<(&'r str, Vec<String>)> {
+    let mut completions = policy.mentioned_tools();
+    completions.retain(|tool| policy.completes_checkout(tool));
+    let may_buy =
+        |row: &&Row<'_>| completions.iter().any(|tool| row.cell(policy, tool).starts_with("yes"));
+    let limits = |row: &Row<'_>| Some(policy.rules_for(row.caller())?.spending().describe());
+    callers.iter().filter(may_buy).filter_map(|row| Some((&*row.name, limits(row)?))).collect()
 }
 
 /// One caller, with one kind of credential.
@@ -105,10 +127,12 @@ fn callers(policy: &Policy) -> Vec<Row<'_>> {
 }
 
 impl Row<'_> {
+    fn caller(&self) -> Caller<'_> {
+        self.agent.map_or_else(Caller::anonymous, |(id, auth)| Caller::agent(id, auth))
+    }
+
     fn cell(&self, policy: &Policy, tool: &str) -> String {
-        let caller =
-            self.agent.map_or_else(Caller::anonymous, |(id, auth)| Caller::agent(id, auth));
-        let (Some(rules), true) = (policy.rules_for(caller), self.is_admitted) else {
+        let (Some(rules), true) = (policy.rules_for(self.caller()), self.is_admitted) else {
             return "no".to_owned();
         };
         if !rules.allows(Kind::Tool, tool) {
@@ -117,6 +141,9 @@ impl Row<'_> {
             return if signer_may { NEEDS_A_SIGNATURE } else { "no" }.to_owned();
         }
         let mut conditions = rules.conditions(tool);
+        if policy.completes_checkout(tool) && !rules.spending().is_unlimited() {
+            conditions.push("total");
+        }
         match self.agent {
             None if policy.needs_sign_in(tool) => return "no (sign-in)".to_owned(),
             Some((_, Auth::OAuth)) => conditions.extend(policy.scopes_for(tool)),
