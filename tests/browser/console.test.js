@@ -7,6 +7,7 @@ import { chromium } from "playwright-core";
 import { controlledGate, HOSTILE_TOOLS, partner, shopper, startConsole } from "../support/control.js";
 import { listen } from "../support/gate.js";
 import { call, newKey, request, signed } from "../support/sign.js";
+import { gateWithBudgets } from "../support/spending.js";
 
 async function assertAccessible(page) {
   await page.evaluate(axe.source);
@@ -44,6 +45,7 @@ test("the console", async (t) => {
     await (await held.promise).continue();
     await headline("The gate is open");
     await page.getByText("No calls in this period").waitFor();
+    assert.equal(await section("Spending").count(), 0);
     await assertAccessible(page);
   });
 
@@ -155,4 +157,31 @@ test("the console", async (t) => {
   });
 
   assert.deepEqual([problems, [...origins]], [[], [new URL(server.url).origin]]);
+});
+
+test("the console shows what each agent spent, what is left, and what to do about a refused order", async (t) => {
+  const gate = await gateWithBudgets(t);
+  const server = await startConsole(t, gate.url);
+  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM });
+  t.after(() => browser.close());
+  const page = await browser.newPage();
+  page.setDefaultTimeout(60_000);
+  const spending = page.getByRole("region", { name: "Spending" });
+  const row = (name) => spending.getByRole("listitem").filter({ hasText: name });
+  await page.goto(server.url);
+  await row("shopper").getByText("900.00 USD left").waitFor();
+
+  for (const id of ["c45000", "c45000", "c50001", "c45001"]) await gate.buy(shopper, id);
+  await gate.buy(partner, "c1250");
+  assert.deepEqual(gate.charged, ["c45000", "c1250"]);
+  await row("partner").getByText("12.50 USD spent in the last 7 days, by all its users").waitFor();
+  assert.match(await row("partner").innerText(), /Each user may spend 2000\.00 USD/);
+  assert.match(await row("shopper").innerText(), /450\.00 USD spent in the last day\s+450\.00 USD left of 900\.00 USD/);
+  assert.equal(await row("shopper").locator("progress").getAttribute("value"), "0.5");
+  for (const advice of ["raise the agent's maxOrder", "raise the limit in the agent's budgets"]) await page.getByText(advice).waitFor();
+  await assertAccessible(page);
+
+  await gate.breakPurchases();
+  await spending.getByText("Spending cannot be read").waitFor();
+  await page.getByRole("heading", { name: "The gate is open" }).waitFor();
 });

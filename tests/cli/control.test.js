@@ -4,10 +4,11 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { bundleConsole } from "../../scripts/lib/console.ts";
-import { controlledGate, HOSTILE_TOOLS, keyFile, operator, shopper, startConsole } from "../support/control.js";
+import { controlledGate, HOSTILE_TOOLS, keyFile, operator, partner, shopper, startConsole } from "../support/control.js";
 import { json, listen, send } from "../support/gate.js";
 import { asSavedOnWindows, cli, scratch } from "../support/programs.js";
 import { call, newKey, signed } from "../support/sign.js";
+import { gateWithBudgets } from "../support/spending.js";
 
 test("the commands", async (t) => {
   const gate = await controlledGate(t, { policy: { defaultPolicy: { denyTools: "refund" } } });
@@ -62,6 +63,8 @@ test("the commands", async (t) => {
     assert.ok(text.stdout.includes(String.raw`\u{1b}[2J`), text.stdout);
     assert.match(text.stdout, /shopper +refund +refused +tool_denied +2 [^]*tool_denied +If the tool is blocked[^]*unverified +1 +\{"agentId":"new.example"/);
 
+    assert.doesNotMatch(text.stdout + asJson.stdout, /spen[dt]/i);
+
     const { totals, signers } = asJson.json().traffic;
     assert.deepEqual(HOSTILE_TOOLS.map((name) => totals.find(({ tool }) => tool === name).calls), [1, 1, 1, 1]);
     const policy = scratch(t)("gate.jsonc", JSON.stringify({ directory: [signers[0].entry] }));
@@ -84,6 +87,30 @@ test("the commands", async (t) => {
     assert.match((await ask("")).headers["content-security-policy"], /default-src 'none'.*frame-ancestors 'none'/);
     assert.equal((await ask("api/block", { ...asJson, origin: new URL(url).origin }, '{"tool":"a"}')).json().changed, true);
   });
+});
+
+test("status shows what each agent spent and what is left, and counts a retry once", async (t) => {
+  const gate = await gateWithBudgets(t);
+  const status = (...flags) => cli(["status", gate.url, "--key", keyFile(t), ...flags]);
+  assert.match((await status()).stdout, /shopper +0\.00 USD +900\.00 USD +900\.00 USD per 1d/);
+
+  for (const id of ["c49999", "c49999", "c50001", "c40002"]) await gate.buy(shopper, id);
+  await gate.buy(partner, "c1250");
+  assert.deepEqual(gate.charged, ["c49999", "c1250"]);
+  await gate.counted(4);
+  const { spending, traffic } = (await status("--json")).json();
+  assert.deepEqual(spending, [
+    { agentId: "partner", spent: "12.50 USD", limit: "2000.00 USD", left: null, per: "7d" },
+    { agentId: "shopper", spent: "499.99 USD", limit: "900.00 USD", left: "400.01 USD", per: "1d" },
+    { agentId: null, spent: "0 JPY", limit: "50000 JPY", left: "50000 JPY", per: "1h" },
+  ]);
+  assert.deepEqual(traffic.totals.map(({ calls }) => calls), [1, 1, 1, 1]);
+  const { stdout } = await status();
+  assert.match(stdout, /partner +12\.50 USD +- +2000\.00 USD per 7d for each user\nshopper +499\.99 USD +400\.01 USD +900\.00 USD per 1d\n\(unsigned\) +0 JPY/);
+  assert.match(stdout, /budget_exceeded +Room comes back.*\norder_too_large +The buyer can complete/);
+
+  await gate.breakPurchases();
+  assert.match((await status()).stdout, /^open: .*\nspending unknown: .*ledger[^]*complete_checkout/);
 });
 
 test("a server that is no gate, or that redirects, is not taken to have blocked anything", async (t) => {

@@ -52,6 +52,16 @@ export interface Traffic {
   remedies: Record<string, string>;
 }
 
+/** One budget of one agent. Each amount is written as `499.99 USD`. */
+export interface Spent {
+  agentId: string | null;
+  spent: string;
+  limit: string;
+  /** Null if the limit holds for each user alone. */
+  left: string | null;
+  per: string;
+}
+
 export interface Status {
   gate: string;
   now: number;
@@ -63,6 +73,9 @@ export interface Status {
   history: (Block & { action: "block" | "unblock" })[];
   traffic: Traffic | null;
   trafficError: string | null;
+  /** Both are absent unless the policy has budgets. */
+  spending?: Spent[];
+  spendingError?: string;
 }
 
 export interface Changed {

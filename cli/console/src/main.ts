@@ -7,6 +7,7 @@ import { byId, type Child, empty, h, show } from "./dom.ts";
 import { figures } from "./figures.ts";
 import { matrix } from "./matrix.ts";
 import { observedList, refusedList, signerList } from "./refusals.ts";
+import { spendingList } from "./spending.ts";
 import { clock, name, scopeWords, visible } from "./words.ts";
 
 const POLL_MS = 5000;
@@ -44,6 +45,8 @@ function render(): void {
   show("figures", figures(status));
   if (traffic?.totals.length) chart.draw(traffic, chosen("split") as Split);
   show("matrix", traffic ? matrix(traffic.totals, status.blocks, showsMore) : unread());
+  byId("spending-card").hidden = (status.spending ?? status.spendingError) === undefined;
+  show("spending", spendingList(status));
   show("refused", traffic ? refusedList(traffic, status) : unread());
   show("observed", traffic ? observedList(traffic, status) : unread());
   show("signers", traffic ? signerList(traffic, status) : unread());

@@ -14,7 +14,7 @@ export function name(text: string): HTMLElement {
 
 /** One of the command's own sentences, with the names of fields, variables and commands set as code. */
 export function withCode(sentence = ""): Child {
-  const code = /(\b[a-z]+\.[a-z]\w+|\b[a-z]+[A-Z]\w+|\b[A-Z]+_[A-Z_]+|\banonymous\b|\broutes\b|webmcp-gate (?:directory check|keygen --api-key|\w+))/;
+  const code = /(\b[a-z]+\.[a-z]\w+|\b[a-z]+[A-Z]\w+|\b[A-Z]+_[A-Z_]+|\banonymous\b|\broutes\b|\bbudgets\b|webmcp-gate (?:directory check|keygen --api-key|\w+))/;
   return sentence.split(code).map((part, at) => (at % 2 === 1 ? h("code", {}, part) : part));
 }
 

@@ -113,6 +113,34 @@ const REMEDIES: &[(&[&str], &str)] = &[
     ),
     (&["rate_limited"], "The caller must slow down, or you can raise its rate limit or its quota."),
     (
+        &["order_too_large"],
+        "The buyer can complete the order, or the agent can make it smaller. To allow it, raise the agent's maxOrder, or give it a limit in that currency.",
+    ),
+    (
+        &["budget_exceeded"],
+        "Room comes back as earlier orders age out of the period. To allow more now, raise the limit in the agent's budgets.",
+    ),
+    (
+        &["total_unknown"],
+        "The origin showed no total, so the order was not sent to it. Check that it is up and knows the checkout, and check checkout.read and checkout.total against its replies.",
+    ),
+    (
+        &["checkout_busy"],
+        "Another call was changing or completing the same checkout. The caller can retry when that is done.",
+    ),
+    (
+        &["idempotency_key_required"],
+        "The tool is in idempotentTools. The caller must send an Idempotency-Key header, and the same one when it retries.",
+    ),
+    (
+        &["idempotency_conflict"],
+        "A key came again with other arguments, or its first reply could not be kept. The caller must use a new key for each new call.",
+    ),
+    (
+        &["idempotency_in_flight"],
+        "The first call is still running, or its reply was lost. If this lasts, look at the origin to see whether it ran: the gate will not send it again.",
+    ),
+    (
         &["misconfigured"],
         "Correct the policy, variable or binding that the refusal names, and deploy.",
     ),

@@ -3,7 +3,7 @@
 use anyhow::{Result, bail};
 use clap::Args;
 use webmcp_gate::control::KEPT_MINUTES;
-use webmcp_gate::control::protocol::{Count, Mode, Traffic};
+use webmcp_gate::control::protocol::{Count, Mode, Spent, Traffic};
 
 use super::advice::{directory_entry, remedies};
 use super::block::{block_table, describe, parse_seconds, section, span};
@@ -12,6 +12,7 @@ use super::overview::Overview;
 use crate::output::{GREEN, Output, RED, Verdict, YELLOW, inert, labelled};
 
 const COUNTS_SHOWN: usize = 30;
+const BUDGETS_SHOWN: usize = 30;
 const SIGNERS_SHOWN: usize = 10;
 const CHANGES_SHOWN: usize = 5;
 
@@ -43,6 +44,10 @@ impl Status {
             lines.push(inert(&format!("DENY_AGENTS denies {}.", state.denied_agents.join(", "))));
         }
         lines.extend(block_table(&state.blocks, state.now));
+        lines.extend(
+            state.spending_error.iter().map(|why| labelled(YELLOW, "spending unknown", why)),
+        );
+        lines.extend(state.spending.iter().flat_map(|it| spending_lines(it)));
         lines.extend(state.traffic_error.iter().map(|why| labelled(YELLOW, "no counts", why)));
         lines.extend(state.traffic.iter().flat_map(|it| traffic_lines(it, &overview.totals)));
         let changes = state.history.iter().rev().take(CHANGES_SHOWN).map(|change| {
@@ -71,6 +76,26 @@ fn headline(Overview { gate, status: state, .. }: &Overview) -> String {
     labelled(colour, label, &format!("{gate} {text}."))
 }
 
+fn spending_lines(spending: &[Spent]) -> Vec<String> {
+    let row = |Spent { agent_id, spent, limit, left, per }: &Spent| {
+        let whose = if left.is_none() { " for each user" } else { "" };
+        [
+            agent_id.as_deref().unwrap_or("(unsigned)").to_owned(),
+            spent.clone(),
+            left.as_deref().unwrap_or("-").to_owned(),
+            format!("{limit} per {per}{whose}"),
+        ]
+    };
+    let rows = spending.iter().take(BUDGETS_SHOWN).map(row);
+    let mut lines = section(["Agent", "Spent", "Left", "Budget"], rows);
+    lines.extend(rest_note(spending.len(), BUDGETS_SHOWN));
+    lines
+}
+
+fn rest_note(rows: usize, shown: usize) -> Option<String> {
+    (rows > shown).then(|| format!("and {} more rows, which --json has", rows - shown))
+}
+
 fn traffic_lines(traffic: &Traffic, totals: &[Count]) -> Vec<String> {
     let period = span(traffic.from, traffic.to);
     if totals.is_empty() {
@@ -91,9 +116,7 @@ fn traffic_lines(traffic: &Traffic, totals: &[Count]) -> Vec<String> {
     let heading =
         ["Agent", "Tool", "Outcome", "Reason", &format!("Calls in {period}"), "Mean", "Slowest"];
     let mut lines = section(heading, totals.iter().take(COUNTS_SHOWN).map(row));
-    if totals.len() > COUNTS_SHOWN {
-        lines.push(format!("and {} more rows, which --json has", totals.len() - COUNTS_SHOWN));
-    }
+    lines.extend(rest_note(totals.len(), COUNTS_SHOWN));
     let remedies =
         remedies(totals).into_iter().map(|(reason, remedy)| [reason, remedy].map(str::to_owned));
     lines.extend(section(["Reason", "Remedy"], remedies));
