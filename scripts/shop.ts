@@ -3,6 +3,7 @@
 
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
+import { till } from "../examples/shop/carts.ts";
 import { startShop } from "../examples/shop/server.ts";
 import { readFlags } from "./lib/flags.ts";
 import { ensureLibrary } from "./lib/library.ts";
@@ -28,4 +29,5 @@ async function readGateKeys(file: string): Promise<string> {
 
 const gateKeys = values["gate-key"] === undefined ? undefined : await readGateKeys(values["gate-key"]);
 const shop = await startShop(gateKeys, Number(values.port)).catch((error: Error) => fail(`${error.message}. Choose another port with --port`));
+till.on("charge", console.log);
 console.log(`The shop is serving ${shop.url}/mcp to ${gateKeys ? "the gate alone" : "anyone"}. Ctrl-C stops it.`);

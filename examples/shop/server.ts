@@ -9,7 +9,8 @@ import { toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler, isLegacyRequest, WebStandardStreamableHTTPServerTransport } from "@modelcontextprotocol/server";
 import { transform } from "esbuild";
 import type { PublicKeys } from "webmcp-gate";
-import { checkout, createShop, Order, search } from "./catalog.ts";
+import { type Cart, checkout, createCart, getCart, Items, search, updateCart } from "./carts.ts";
+import { createShop } from "./catalog.ts";
 
 export interface Shop {
   url: string;
@@ -34,10 +35,19 @@ async function mcp(request: Request): Promise<Response> {
 
 const pageFile = (name: string): Promise<string> => readFile(new URL(`page/${name}`, import.meta.url), "utf8");
 
+const answer = (outcome: object): Response => Response.json(outcome, { status: "error" in outcome ? 400 : 200 });
+
+async function withItems(request: Request, act: (items: Cart["items"]) => object): Promise<Response> {
+  const sent = Items.safeParse(await request.json().catch(() => null));
+  return answer(sent.success ? act(sent.data.items) : { error: 'Send { "items": { "green-tea": 1 } }.' });
+}
+
 async function route(request: Request): Promise<Response> {
   const url = new URL(request.url);
   if (url.pathname === "/mcp") return mcp(request);
-  switch (`${request.method} ${url.pathname}`) {
+  const cartId = /(?<=^\/api\/carts\/)[^/]+/;
+  const [id = ""] = cartId.exec(url.pathname) ?? [];
+  switch (`${request.method} ${url.pathname.replace(cartId, ":id")}`) {
     case "GET /": {
       const headers = { "Content-Type": "text/html; charset=utf-8", "Set-Cookie": "visitor=1; HttpOnly; SameSite=Strict" };
       return new Response(await pageFile("index.html"), { headers });
@@ -50,11 +60,14 @@ async function route(request: Request): Promise<Response> {
       const returning = request.headers.get("cookie")?.includes("visitor=1") === true;
       return Response.json({ products: search(url.searchParams.get("query") ?? ""), returning });
     }
-    case "POST /api/checkout": {
-      const order = Order.safeParse(await request.json().catch(() => null));
-      const outcome = order.success ? checkout(order.data) : { error: "Send { id, total }." };
-      return Response.json(outcome, { status: "error" in outcome ? 400 : 200 });
-    }
+    case "POST /api/carts":
+      return withItems(request, createCart);
+    case "PUT /api/carts/:id":
+      return withItems(request, (items) => updateCart(id, items));
+    case "GET /api/carts/:id":
+      return answer(getCart(id));
+    case "POST /api/carts/:id/checkout":
+      return answer(checkout(id));
     default:
       return new Response("Not found", { status: 404 });
   }

@@ -15,7 +15,7 @@ const run = (...args) => cli(args, { env: { BOT_AUTH_SIGNING_KEY_SEED: seedOf(ke
 
 test("call and tools", async (t) => {
   const gate = await gatedShop(t, key);
-  assert.deepEqual((await run("tools", gate.mcp, "--json")).json().tools.map(({ name }) => name), ["search", "get_product"]);
+  assert.deepEqual((await run("tools", gate.mcp, "--json")).json().tools.map(({ name }) => name), ["search", "get_product", "get_cart"]);
   assert.partialDeepStrictEqual(await run("call", gate.mcp, "get_product", '{"id":"kettle"}'), { code: 0, stdout: '{"id":"kettle","name":"Iron kettle","price":240}\n' });
   assert.equal((await run("call", gate.mcp, "get_product", '{"id":"none"}')).code, 1);
   const refused = await run("call", gate.mcp, "checkout", "--json");

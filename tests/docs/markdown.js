@@ -1,5 +1,6 @@
 // As much of Markdown as the manual uses.
 
+import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 
 const FENCE = /^```(\w*)\n([^]*?)^```$/gm;
@@ -15,6 +16,13 @@ export function blocks(page) {
     end = index + whole.length;
     return { language, code, prose };
   });
+}
+
+/** That a command showed what a page's block does, where "..." stands for any text. */
+export function assertShows(shown, expected, command) {
+  const tidy = (text) => text.replaceAll("\r", "").replace(/ +/g, " ").trim();
+  const pieces = tidy(expected).split("...").map((piece) => piece.trim().replace(/[^\w\s]/g, "\\$&"));
+  assert.match(tidy(shown), new RegExp(pieces.join("[^]*")), `${command}\nshowed:\n${shown}`);
 }
 
 export function links(page) {

@@ -17,7 +17,7 @@ async def main(url, mode):
         tools = [tool.name for tool in (await client.list_tools()).tools]
         found = await client.call_tool("search", {"query": "green"}, progress_callback=on_progress)
         try:
-            await client.call_tool("checkout", {"id": "green-tea", "total": 12})
+            await client.call_tool("checkout", {"id": "cart_1"})
             refusal = None
         except MCPError as error:
             refusal = error.data["reason"]

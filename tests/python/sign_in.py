@@ -10,7 +10,7 @@ from mcp.client.oauth import BrowserAuth
 from mcp.client.streamable_http import streamable_http_client
 
 
-async def main(url, mode):
+async def main(url, mode, cart):
     visits = []
 
     async def browse(page):
@@ -26,7 +26,7 @@ async def main(url, mode):
         async with Client(streamable_http_client(url, http_client=http), mode=mode) as client:
             tools = [tool.name for tool in (await client.list_tools()).tools]
             found = await client.call_tool("search", {"query": "green"})
-            bought = await client.call_tool("checkout", {"id": "green-tea", "total": 12})
+            bought = await client.call_tool("checkout", {"id": cart})
     asked = [sorted(set(scopes.split()) - {"offline_access"}) for scopes in await asyncio.gather(*visits)]
     seen = {"tools": tools, "found": json.loads(found.content[0].text)[0]["id"], "asked": asked}
     print(json.dumps({**seen, "bought": "order" in json.loads(bought.content[0].text)}))

@@ -9,6 +9,7 @@ import { setTimeout } from "node:timers/promises";
 import { wasmBuild } from "../../scripts/lib/wasm.ts";
 import { builtWorker } from "../../scripts/lib/workerd.ts";
 import { offlineWrangler } from "../../scripts/lib/wrangler.ts";
+import { assertShows, blocks, read } from "../docs/markdown.js";
 import { eventually, startGate } from "../support/gate.js";
 import { asSavedOnWindows, exec, scratch } from "../support/programs.js";
 import { call, newKey, signed } from "../support/sign.js";
@@ -60,28 +61,54 @@ test("the deploy takes the full build, prints the warnings, and under --strict s
   assert.deepEqual([lenient.code, strict.code, strict.stdout.includes("Total Upload")], [0, 1, false]);
 });
 
-test("npm start shows its four calls, then keeps serving, with a console on labelled traffic", async (t) => {
-  const demo = spawn("npm", ["start", "--", "--port=0"], { detached: true, stdio: ["ignore", "pipe", "pipe"] });
-  t.after(() => Promise.all([once(demo, "close"), process.kill(-demo.pid, "SIGINT")]));
-  let shown = "";
+/** Runs `npm start` until the test ends. `shown` grows with its output. */
+async function startDemo(t) {
+  const child = spawn("npm", ["start", "--", "--port=0"], { detached: true, stdio: ["ignore", "pipe", "pipe"] });
+  t.after(() => Promise.all([once(child, "close"), process.kill(-child.pid, "SIGINT")]));
+  const demo = { shown: "" };
   await new Promise((resolve, reject) => {
-    demo.on("exit", () => reject(new Error(shown)));
-    for (const stream of [demo.stdout, demo.stderr]) stream.on("data", (chunk) => (shown += chunk).includes("Ctrl-C") && resolve());
+    child.on("exit", () => reject(new Error(demo.shown)));
+    for (const stream of [child.stdout, child.stderr]) stream.on("data", (chunk) => (demo.shown += chunk).includes("Ctrl-C") && resolve());
   });
+  demo.status = async () => {
+    await setTimeout(500);
+    return (await fetch(`${/console is at (\S+)/.exec(demo.shown)[1]}api/status?minutes=10080`)).json();
+  };
+  return demo;
+}
+
+test("npm start shows its calls, then keeps serving, with a console on labelled traffic", async (t) => {
+  const demo = await startDemo(t);
+  const { shown } = demo;
   assert.doesNotMatch(shown, /The directory is empty/);
   assert.match(shown, /Green tea[^]*403 tool_denied[^]*200 from the shop[^]*401 nonce_replay[^]*401 missing_signature_headers/);
   assert.equal((await fetch(`${/serving (\S+mcp)/.exec(shown)[1]}/again`)).status, 401);
-  await eventually(() => shown.includes('"path":"/mcp/again"'));
+  await eventually(() => demo.shown.includes('"path":"/mcp/again"'));
   assert.equal((await exec("git", ["check-ignore", ".demo/agent.key"])).code, 0);
   assert.ok(readFileSync("build/index_bg.wasm").equals(readFileSync(wasmBuild(true).wasm)), "the demo waits for no full build");
 
   // The counts of an earlier run are still there, so only a rise shows that the traffic goes on.
   const demoCalls = async () => {
-    await setTimeout(500);
-    const { traffic } = await (await fetch(`${/console is at (\S+)/.exec(shown)[1]}api/status?minutes=10080`)).json();
+    const { traffic } = await demo.status();
     return traffic.totals.filter(({ agentId }) => agentId?.startsWith("demo-")).reduce((sum, { calls }) => sum + calls, 0);
   };
   const before = await demoCalls();
   await eventually(async () => (await demoCalls()) > before + 1);
-  assert.doesNotMatch(shown, /"agentId":"demo-/);
+  assert.doesNotMatch(demo.shown, /"agentId":"demo-/);
+});
+
+// The run above has left its budget half spent.
+test("in a second npm start too, the shop charges one order of four, as docs/checkout.md tells", async (t) => {
+  const { shown, status } = await startDemo(t);
+  assert.deepEqual(shown.match(/(?<=The shop charged )\d+ USD/g), ["96 USD"]);
+  const orders = shown.match(/order_[\da-f]{12}/g);
+  assert.deepEqual(orders, [orders[0], orders[0]]);
+  const story = blocks(read("docs/checkout.md")).filter(({ language }) => language === "text");
+  assert.equal(story.length, 3);
+  assertShows(shown, story.map(({ code }) => code).join("..."), "npm start");
+
+  const endings = async () => (await status()).traffic.totals.filter(({ agentId, tool }) => agentId === "demo-buyer" && tool === "checkout").map(({ outcome, reason }) => reason ?? outcome);
+  await eventually(async () => (await endings()).length >= 3);
+  assert.deepEqual((await endings()).toSorted(), ["allowed", "budget_exceeded", "order_too_large"]);
+  assert.partialDeepStrictEqual((await status()).spending, [{ agentId: "demo-buyer", spent: "96.00 USD", left: "54.00 USD" }]);
 });

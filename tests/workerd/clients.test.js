@@ -32,11 +32,11 @@ test("MCP clients", async (t) => {
         const transport = new StreamableHTTPClientTransport(new URL(url), options);
         await client.connect(transport);
         assert.equal(client.getNegotiatedProtocolVersion(), version);
-        assert.deepEqual((await client.listTools()).tools.map(({ name }) => name), ["search", "get_product"]);
+        assert.deepEqual((await client.listTools()).tools.map(({ name }) => name), ["search", "get_product", "get_cart"]);
         const progress = [];
         const found = await client.callTool({ name: "search", arguments: { query: "green" } }, { onprogress: (step) => progress.push(step.progress) });
         assert.deepEqual([JSON.parse(found.content[0].text)[0].id, progress], ["green-tea", [1, 2, 3]]);
-        await assert.rejects(client.callTool({ name: "checkout", arguments: { id: "green-tea", total: 12 } }), /tool_denied/);
+        await assert.rejects(client.callTool({ name: "checkout", arguments: { id: "cart_1" } }), /tool_denied/);
         await transport.terminateSession();
         await client.close();
       });
@@ -47,7 +47,7 @@ test("MCP clients", async (t) => {
     await t.test(`Python, ${version}, through the proxy`, async () => {
       const run = await exec(PYTHON, ["tests/python/client.py", proxy, mode]);
       assert.equal(run.code, 0, run.stderr);
-      assert.deepEqual(run.json(), { version, tools: ["search", "get_product"], progress: [1, 2, 3], refusal: "tool_denied", found: "green-tea" });
+      assert.deepEqual(run.json(), { version, tools: ["search", "get_product", "get_cart"], progress: [1, 2, 3], refusal: "tool_denied", found: "green-tea" });
     });
   }
 });

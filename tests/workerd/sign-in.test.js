@@ -7,6 +7,7 @@ import { DemoInMemoryAuthProvider } from "@modelcontextprotocol/sdk/examples/ser
 import { requireBearerAuth } from "@modelcontextprotocol/sdk/server/auth/middleware/bearerAuth.js";
 import { mcpAuthRouter } from "@modelcontextprotocol/sdk/server/auth/router.js";
 import express from "express";
+import { createCart } from "../../examples/shop/carts.ts";
 import { startShop } from "../../examples/shop/server.ts";
 import { listen, startGate } from "../support/gate.js";
 import { browse, GATE_LOGIN, memoryAuth, passTo, startIssuer, USER } from "../support/issuer.js";
@@ -14,7 +15,8 @@ import { exec, PYTHON, startProxy } from "../support/programs.js";
 import { newKey } from "../support/sign.js";
 
 const key = newKey();
-const ORDER = { name: "checkout", arguments: { id: "green-tea", total: 12 } };
+const cart = createCart({ "green-tea": 1 });
+const ORDER = { name: "checkout", arguments: { id: cart.id } };
 const names = async (client) => (await client.listTools()).tools.map(({ name }) => name);
 
 /** The shop, and a port for its gate: a policy must name the gate's URL before the gate starts. */
@@ -78,7 +80,7 @@ async function searchAndBuy(app) {
 }
 
 async function searchAndBuyInPython(url, mode) {
-  const run = await exec(PYTHON, ["tests/python/sign_in.py", url, mode]);
+  const run = await exec(PYTHON, ["tests/python/sign_in.py", url, mode, cart.id]);
   assert.equal(run.code, 0, run.stderr);
   assert.deepEqual(run.json(), { tools: ["search", "checkout"], found: "green-tea", asked: [["shop:read"], ["orders:write", "shop:read"]], bought: true });
 }
@@ -161,7 +163,7 @@ test("through the proxy, to an issuer that names itself in its answer", async (t
   await app.afterSignIn(app.connect);
   assert.deepEqual(await names(app.client), ["search", "checkout"]);
   await t.test("Python", async () => {
-    const run = await exec(PYTHON, ["tests/python/sign_in.py", proxy, "auto"]);
+    const run = await exec(PYTHON, ["tests/python/sign_in.py", proxy, "auto", cart.id]);
     assert.partialDeepStrictEqual(run.code === 0 ? run.json() : run.stderr, { bought: true });
   });
 });

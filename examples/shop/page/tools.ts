@@ -25,9 +25,13 @@ const search: Tool = {
 
 const checkout: Tool = {
   name: "checkout",
-  description: "Buy one product",
-  inputSchema: { type: "object", properties: { id: { type: "string" }, total: { type: "number" } }, required: ["id", "total"] },
-  execute: (order) => call("/api/checkout", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(order) }),
+  description: "Buy products: how many of each, by its id",
+  inputSchema: { type: "object", properties: { items: { type: "object", additionalProperties: { type: "integer" } } }, required: ["items"] },
+  async execute({ items }) {
+    const cart = await call("/api/carts", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ items }) });
+    const { id } = JSON.parse(cart) as { id?: string };
+    return id ? call(`/api/carts/${id}/checkout`, { method: "POST" }) : cart;
+  },
 };
 
 const form = document.querySelector("form")!;
@@ -35,7 +39,7 @@ form.addEventListener("submit", (event) => {
   event.preventDefault();
   void search.execute(Object.fromEntries(new FormData(form)));
 });
-document.querySelector("#checkout")!.addEventListener("click", () => void checkout.execute({ id: "green-tea", total: 12 }));
+document.querySelector("#checkout")!.addEventListener("click", () => void checkout.execute({ items: { "green-tea": 1 } }));
 
 // Early builds of WebMCP put it on navigator.
 const context = (document as WithTools).modelContext ?? (navigator as WithTools).modelContext;
