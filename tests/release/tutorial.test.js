@@ -2,7 +2,7 @@
 // compares what is shown with what the page shows, where "..." stands for any text.
 //
 // It builds and downloads nothing: what is built already stands in for the three commands that would, which
-// tests/package runs for real. The page's two ports become free ones.
+// tests/package runs for real. The page's two ports become free ones, and CART the last cart's id.
 
 import assert from "node:assert/strict";
 import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
@@ -11,7 +11,7 @@ import { test } from "node:test";
 import { finish, outsiderEnv, serveUntil } from "../../bench/outsider.ts";
 import { listen } from "../support/gate.js";
 import { CLI, scratch } from "../support/programs.js";
-import { blocks, read } from "../docs/markdown.js";
+import { assertShows, blocks, read } from "../docs/markdown.js";
 
 const { version } = JSON.parse(read("package.json"));
 const [shop, gate] = await Promise.all([listen(), listen()]);
@@ -25,13 +25,7 @@ const STAND_INS = [
   [/^npm run dev$/, `npm run dev -- --port=${gate.port} --inspector-port=0`],
 ];
 const IS_SERVER = /^npm run (shop|dev)/;
-const IS_FAILURE = /\b403 tool_denied\b| failed: /;
-
-function assertShows(shown, expected, command) {
-  const tidy = (text) => text.replaceAll("\r", "").replace(/ +/g, " ").trim();
-  const pieces = tidy(expected).split("...").map((piece) => piece.trim().replace(/[^\w\s]/g, "\\$&"));
-  assert.match(tidy(shown), new RegExp(pieces.join("[^]*")), `${command}\nshowed:\n${shown}`);
-}
+const IS_FAILURE = /^refused: | failed: /;
 
 /** A shell that keeps its folder and its PATH from one command to the next. */
 function newTerminal(cwd, stateFile) {
@@ -70,7 +64,8 @@ test("the tutorial does what it says", async (t) => {
   for (const name of ["package.json", "scripts"]) symlinkSync(resolve(name), file(`webmcp-gate/${name}`));
 
   const steps = blocks(read("docs/tutorial.md").replaceAll("127.0.0.1:3000", `127.0.0.1:${shop.port}`).replaceAll("127.0.0.1:8787", `127.0.0.1:${gate.port}`));
-  let [terminal, compared] = [undefined, 0];
+  let [terminal, compared, cart] = [undefined, 0, undefined];
+  const orders = [];
   for (const [index, step] of steps.entries()) {
     const named = [...step.prose.matchAll(/[Ii]n the (first|second|third) terminal/g)].at(-1)?.[1];
     if (named) terminal = terminals[named] ??= newTerminal(file("webmcp-gate"), file("state"));
@@ -80,14 +75,17 @@ test("the tutorial does what it says", async (t) => {
 
     const commands = step.code.trim().split("\n");
     const expected = steps[index + 1]?.language === "text" ? steps[index + 1].code : undefined;
-    for (const command of commands) {
-      const { code, shown } = await terminal.run(command);
-      const isShown = expected !== undefined && command === commands.at(-1);
+    for (const [place, command] of commands.entries()) {
+      const { code, shown } = await terminal.run(command.replace("CART", cart));
+      cart = /cart_\w+/.exec(shown)?.[0] ?? cart;
+      orders.push(...(shown.match(/order_[\da-f]{12}/g) ?? []));
+      const isShown = expected !== undefined && place === commands.length - 1;
       assert.equal(code, isShown && IS_FAILURE.test(expected) ? 1 : 0, `${command}\n${shown}`);
       if (isShown) assertShows(shown, expected, command);
       compared += isShown;
     }
   }
   assert.equal(compared, steps.filter(({ language }) => language === "text").length);
+  assert.deepEqual(orders, [orders[0], orders[0]], "the shop makes a new order for each charge");
   assert.ok(compared >= 10, "the page's blocks were not found");
 });
