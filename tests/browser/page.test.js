@@ -28,7 +28,8 @@ async function openPage(t, env) {
 test("search works unsigned and with cookies, and checkout is refused", async (t) => {
   const run = await openPage(t);
   assert.deepEqual(await run("search", { query: "green" }), { products: [{ id: "green-tea", name: "Green tea", price: 12 }], returning: true });
-  assert.equal((await run("checkout", { items: { "green-tea": 1 } })).reason, "tool_denied");
+  const { reason, detail } = await run("checkout", { items: { "green-tea": 1 } });
+  assert.deepEqual([reason, detail.includes('"checkout"')], ["tool_denied", true]);
 });
 
 test("with BLOCK_ALL the page still loads, and its tools stop", async (t) => {

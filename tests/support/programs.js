@@ -9,7 +9,7 @@ import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
 import { startShop } from "../../examples/shop/server.ts";
 import { TARGET_DIR } from "../../scripts/lib/toolchain.ts";
-import { shopperPolicy, startGate } from "./gate.js";
+import { LEDGER, shopperPolicy, startGate } from "./gate.js";
 import { newKey } from "./sign.js";
 
 const SKIPS_SLOW = Boolean(process.env.WEBMCP_GATE_SKIPS_SLOW);
@@ -52,7 +52,7 @@ export async function gatedShop(t, key, { policy = shopperPolicy(key), env } = {
   const shop = await startShop(gateKey.jwk);
   t.after(shop.close);
   const secrets = { BOT_AUTH_SIGNING_KEY_SEED: seedOf(gateKey), SESSION_SECRET: "sixteen or more characters" };
-  const gate = await startGate(t, { policy, upstream: shop.url, env: { ...secrets, ...env } });
+  const gate = await startGate(t, { policy, upstream: shop.url, worker: { durableObjects: LEDGER }, env: { ...secrets, ...env } });
   return Object.assign(gate, { shop, mcp: `${gate.url}/mcp` });
 }
 
