@@ -64,6 +64,9 @@ pub enum MoneyError {
     /// ISO 4217 has no such code.
     #[error("{} is not a currency of ISO 4217", quote(.0))]
     UnknownCurrency(String),
+    /// It has words, or a second amount, as in `500 USD a day`.
+    #[error("it has more than one number and one three-letter code")]
+    Surplus,
     /// A comma or a blank marks thousands in one country, and decimals in another.
     #[error("its number has a comma or another separator; write 1000 or 1000.50")]
     Separator,
@@ -83,6 +86,10 @@ impl Money {
     pub fn parse(text: &str) -> Result<Self, MoneyError> {
         let text = text.trim();
         let number = text.trim_matches(|c: char| c.is_ascii_alphabetic());
+        let is_word = |pair: &[u8]| pair.iter().all(u8::is_ascii_alphabetic);
+        if number.as_bytes().windows(2).any(is_word) {
+            return Err(MoneyError::Surplus);
+        }
         let code = text.strip_prefix(number).or(text.strip_suffix(number));
         let code = code.filter(|code| !code.is_empty()).ok_or(MoneyError::NoCurrency)?;
         let currency =
@@ -169,6 +176,7 @@ mod tests {
             (&["$500", "500", "500 €", ""][..], MoneyError::NoCurrency),
             (&["500,00 EUR", "1,000 USD", "1 000 EUR", "1'000 CHF"], MoneyError::Separator),
             (&["-5 USD", "$5 USD", "5e2 USD", ".5 USD", "USD"], MoneyError::NotANumber),
+            (&["500 USD/day", "500 USD, 400 EUR", "500 US dollars"], MoneyError::Surplus),
             (&["1.000 EUR"], MoneyError::TooManyPlaces(2)),
             (&["5 UDS"], MoneyError::UnknownCurrency("UDS".into())),
             (&["99999999999999999999999 USD"], MoneyError::TooLarge),

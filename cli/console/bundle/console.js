@@ -30,12 +30,12 @@ return w("div.empty",{},w("strong",{},e),w("p",{},t))}function Ge(e,...t){Ri(at(
 dataset.key??""}`:e.nodeName}function Ri(e,t){let o=Map.groupBy(e.childNodes,Pi),n=Array.from(t.childNodes,s=>{let u=o.get(Pi(s))?.shift();return u&&pa(u,s),u??
 s});for(let s of[...o.values()].flat())s.remove();n.forEach((s,u)=>{e.childNodes[u]!==s&&e.insertBefore(s,e.childNodes[u]??null)})}function pa(e,t){if(!(e instanceof
 Element&&t instanceof Element)){e.nodeValue!==t.nodeValue&&(e.nodeValue=t.nodeValue);return}for(let o of e.getAttributeNames())o!=="open"&&!t.hasAttribute(o)&&e.
-removeAttribute(o);for(let{name:o,value:n}of t.attributes)e.getAttribute(o)!==n&&e.setAttribute(o,n);Ri(e,t)}function Ce(e){return e.replaceAll(/[\p{C}\p{Zl}\p{Zp}]/gu,t=>`\\u{${t.codePointAt(0).toString(16)}}`)}function tt(e){return w("bdi.name",{},Ce(e))}function Hi(e=""){
-let t=/(\b[a-z]+\.[a-z]\w+|\b[a-z]+[A-Z]\w+|\b[A-Z]+_[A-Z_]+|\banonymous\b|\broutes\b|\bbudgets\b|webmcp-gate (?:directory check|keygen --api-key|\w+))/;return e.
-split(t).map((o,n)=>n%2===1?w("code",{},o):o)}function ho(e){return e===null?"Unidentified":e==="*"?"Other agents":Ce(e)}function mo(e){return e===null?"No tool":
-e==="*"?"Other tools":Ce(e)}function xt(e){return e!==null&&e!=="*"}function Sn(e){return xt(e)?tt(e):w("span.unnamed",{},ho(e))}function Ql(e){return xt(e)?tt(
-e):w("span.unnamed",{},mo(e))}function Kt({agentId:e,tool:t}){return t===null?e===null?"every agent":["the agent ",tt(e)]:["the tool ",tt(t),e!==null&&[" for ",
-tt(e)]]}function yn(e){return w("span",{},Kt(e)).textContent}function lt(e){return e.toLocaleString(void 0,e<1e5?{}:{notation:"compact",maximumFractionDigits:1})}
+removeAttribute(o);for(let{name:o,value:n}of t.attributes)e.getAttribute(o)!==n&&e.setAttribute(o,n);Ri(e,t)}function Ce(e){return e.replaceAll(/[\p{C}\p{Zl}\p{Zp}]/gu,t=>`\\u{${t.codePointAt(0).toString(16)}}`)}function tt(e){return w("bdi.name",{},Ce(e).split(/(?<=_)/).
+map((t,o)=>[o>0&&w("wbr",{}),t]))}function Hi(e=""){let t=/(\b[a-z]+\.[a-z]\w+|\b[a-z]+[A-Z]\w+|\b[A-Z]+_[A-Z_]+|\banonymous\b|\broutes\b|\bbudgets\b|webmcp-gate (?:directory check|keygen --api-key|\w+))/;
+return e.split(t).map((o,n)=>n%2===1?w("code",{},o):o)}function ho(e){return e===null?"Unidentified":e==="*"?"Other agents":Ce(e)}function mo(e){return e===null?
+"No tool":e==="*"?"Other tools":Ce(e)}function xt(e){return e!==null&&e!=="*"}function Sn(e){return xt(e)?tt(e):w("span.unnamed",{},ho(e))}function Ql(e){return xt(
+e)?tt(e):w("span.unnamed",{},mo(e))}function Kt({agentId:e,tool:t}){return t===null?e===null?"every agent":["the agent ",tt(e)]:["the tool ",tt(t),e!==null&&[" \
+for ",tt(e)]]}function yn(e){return w("span",{},Kt(e)).textContent}function lt(e){return e.toLocaleString(void 0,e<1e5?{}:{notation:"compact",maximumFractionDigits:1})}
 function Je(e,t){return`${lt(e)} ${t}${e===1?"":"s"}`}function ke(e){return e.reduce((t,o)=>t+o.calls,0)}function go(e){return e<1e3?`${Math.round(e)} ms`:`${(e/
 1e3).toFixed(1)} s`}function vn(e){return go(e.reduce((t,o)=>t+o.totalMs,0)/ke(e))}function kn(e){let t=Math.round(e/6e4);return e<6e4?`${Math.max(0,Math.round(
 e/1e3))} s`:t<60?`${t} min`:t<2880?`${Math.round(t/60)} h`:`${Math.round(t/1440)} days`}function Nl(e,t){let o=new Date(e);return w("time",{datetime:o.toISOString(),

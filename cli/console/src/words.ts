@@ -8,8 +8,9 @@ export function visible(text: string): string {
   return text.replaceAll(/[\p{C}\p{Zl}\p{Zp}]/gu, (character) => `\\u{${character.codePointAt(0)!.toString(16)}}`);
 }
 
+/** In a narrow place, it breaks after an underscore rather than inside a word. */
 export function name(text: string): HTMLElement {
-  return h("bdi.name", {}, visible(text));
+  return h("bdi.name", {}, visible(text).split(/(?<=_)/).map((part, at) => [at > 0 && h("wbr", {}), part]));
 }
 
 /** One of the command's own sentences, with the names of fields, variables and commands set as code. */
