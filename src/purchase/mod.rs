@@ -15,6 +15,10 @@ mod fingerprint;
 mod guard;
 #[cfg(any(target_arch = "wasm32", test))]
 pub(crate) mod ledger;
+#[cfg(test)]
+mod model_tests;
+#[cfg(test)]
+mod model_world;
 mod order;
 mod question;
 mod read;
