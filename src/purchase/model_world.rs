@@ -61,6 +61,8 @@ pub fn checkout_json(checkout: u64, done: &Done) -> Value {
 struct Letter {
     /// The gate relies on the shop to act within `originTimeoutMs` or never. The ledger may be later.
     due_ms: u64,
+    /// Whether it arrives only at the last moment.
+    is_slow: bool,
     deliver: Box<dyn FnOnce(&World)>,
 }
 
@@ -119,7 +121,7 @@ impl Shared {
             1 => drop(work(world)),
             _ => to_sender.set(Some(work(world))),
         });
-        self.post.borrow_mut().push(Letter { due_ms, deliver });
+        self.post.borrow_mut().push(Letter { due_ms, is_slow: self.pick(20) == 0, deliver });
         Box::pin(poll_fn(move |_| answer.take().map_or(Poll::Pending, Poll::Ready)))
     }
 }
@@ -132,9 +134,11 @@ impl World {
     }
 
     pub fn deliver_any(&self) {
-        let waiting = self.post.borrow().len() as u64;
-        if waiting > 0 {
-            let letter = self.post.borrow_mut().remove(self.pick(waiting) as usize);
+        let is_quick = |at: &usize| !self.post.borrow()[*at].is_slow;
+        let quick: Vec<_> = (0..self.post.borrow().len()).filter(is_quick).collect();
+        if !quick.is_empty() {
+            let letter =
+                self.post.borrow_mut().remove(quick[self.pick(quick.len() as u64) as usize]);
             (letter.deliver)(self);
         }
     }
