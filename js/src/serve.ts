@@ -33,7 +33,7 @@ export interface Conclusion {
   body: Uint8Array | undefined;
 }
 
-type Result = Conclusion | { relayed: Response };
+type Result = Conclusion | { relayed: Response; durationMs: number };
 
 /** Rust calls these methods, so whatever could run a user's code waits for a promise first. */
 export class Host implements Wasm.Host, Progress {
@@ -107,8 +107,8 @@ export class Host implements Wasm.Host, Progress {
     queueMicrotask(() => this.#caller.abort?.());
   }
 
-  relay(relayed: Response): void {
-    this.#resolve!({ relayed });
+  relay(relayed: Response, durationMs: number): void {
+    this.#resolve!({ relayed, durationMs });
     this.#resolve = undefined;
   }
 
@@ -132,8 +132,7 @@ export async function serve(request: Request, caller: Caller & Required<Pick<Cal
     const result = await host.run();
     if ("relayed" in result) {
       const line = host.admitted!.audit;
-      const durationMs = Math.max(0, Date.now() - host.startedAt);
-      log(`${line.slice(0, line.lastIndexOf(',"status":'))},"durationMs":${durationMs},"status":${result.relayed.status}}`);
+      log(`${line.slice(0, line.lastIndexOf(',"status":'))},"durationMs":${result.durationMs},"status":${result.relayed.status}}`);
       return result.relayed;
     }
     const response = toResponse(result.verdict as Wasm.Answer);

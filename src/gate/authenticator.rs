@@ -91,7 +91,7 @@ impl Authenticator {
 
     pub(super) fn judge(&self) -> Judge<'_> {
         let (denied_agents, session_key) = (&self.denied_agents, self.upstream.sessions.as_ref());
-        Judge { policy: self.policy(), denied_agents, session_key }
+        Judge { policy: self.policy(), denied_agents, session_key, deployment: self.deployment() }
     }
 
     /// The record of who asked for what. No decision reads it.

@@ -13,6 +13,7 @@ use crate::metering::NonceClaim;
 use crate::policy::Rules;
 use crate::purchase::GuardedCall;
 use crate::reply::sessions;
+use crate::routing::Deployment;
 use crate::switches::DeniedAgents;
 use crate::{Policy, Reason, Refusal, Request};
 
@@ -22,6 +23,7 @@ pub(super) struct Judge<'j> {
     pub policy: &'j Policy,
     pub denied_agents: &'j DeniedAgents,
     pub session_key: Option<&'j SessionKey>,
+    pub deployment: Deployment,
 }
 
 pub(super) struct Judgement<'f> {
@@ -151,7 +153,13 @@ impl Judge<'_> {
         rules: &Rules,
         intent: &Intent<'f>,
     ) -> Result<Option<Box<GuardedCall<'f>>>, Refusal> {
-        sessions::check(self.session_key, self.policy, request, principal, intent)?;
+        sessions::check(
+            self.session_key,
+            (self.policy, self.deployment),
+            request,
+            principal,
+            intent,
+        )?;
         rules.refuse_blocked(intent)?;
         self.policy.permit(principal.caller(), rules, intent)?;
         if !can_carry_its_body(request) {

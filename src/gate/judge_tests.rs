@@ -64,7 +64,8 @@ impl Case {
             Facts { request, routed, caller, damage: None, extracted: None, blocks, now_ms: 0 };
         let denied_agents = &DeniedAgents::read("rogue", policy);
         let Judgement { intent, soft, hard } =
-            Judge { policy, denied_agents, session_key: None }.judge(&facts);
+            Judge { policy, denied_agents, session_key: None, deployment: Deployment::default() }
+                .judge(&facts);
         let code = |refusal: Option<&Refusal>| refusal.map_or("-", |it| it.reason().code());
         let calls = soft.as_ref().ok().and_then(|it| it.permission.as_ref().err());
         let cost = intent.map_or(0, |intent| intent.cost());

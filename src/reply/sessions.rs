@@ -78,7 +78,7 @@ fn url_as_id(path: &str, query: &str) -> String {
 /// Checks every session id in the request.
 pub(crate) fn check(
     key: Option<&SessionKey>,
-    policy: &Policy,
+    (policy, deployment): (&Policy, Deployment),
     request: &Request<'_>,
     principal: &Principal,
     intent: &Intent<'_>,
@@ -118,13 +118,15 @@ pub(crate) fn check(
         listed.any(|it| it.trim_end_matches('/') == path.trim_end_matches('/'))
     };
     let holds_no_id = || query.is_empty() && (endpoint::is_bare_inbox(path) || is_listed());
-    let needs_tag = || needs_url_tag(path, query, has_usual_id) && !holds_no_id();
+    // A pinned origin's endpoints are passed on only if they have a usual id.
+    let may_be_bound = has_usual_id || !deployment.origin_is_pinned;
+    let needs_tag = || may_be_bound && needs_url_tag(path, query, has_usual_id) && !holds_no_id();
     match url_tag {
         Some(tag) if origin_id(&tag) == Some("") => check_id(&(url_as_id(path, query) + &tag)),
         Some(_) => Err(expired()),
         None if key.is_some() && intent.may_be_rpc && needs_tag() => {
             Err(Reason::SessionExpired.because(
-                "This URL looks like an HTTP+SSE session's, and lacks the tag that SESSION_SECRET gives one. Start a new session. If it is a Streamable HTTP endpoint, the operator should spell it out in mcpPaths, or end its path with /mcp.",
+                "This URL looks like an HTTP+SSE session's, and lacks the tag that SESSION_SECRET gives one. Start a new session. If it is a Streamable HTTP endpoint, the operator should give its path in MCP_ORIGIN_URL or in mcpPaths.",
             ))
         }
         None => Ok(()),

@@ -33,12 +33,15 @@ fn event(data: &str) -> String {
 }
 
 impl Gate {
-    fn new(mut policy: Value, secret: Option<&str>) -> Self {
+    fn new(policy: Value, secret: Option<&str>) -> Self {
+        Self::before("https://origin.example", policy, secret)
+    }
+
+    fn before(origin: &str, mut policy: Value, secret: Option<&str>) -> Self {
         let entry = |agent| json!({ "agentId": agent, "apiKeys": [api_key_hash(&api_key(agent))] });
         policy["directory"] = json!([entry("ann"), entry("bob")]);
         let policy = Policy::parse(policy.to_string()).unwrap();
-        let builder = Authenticator::builder(policy, Platform::offline(NOW))
-            .origin_url("https://origin.example");
+        let builder = Authenticator::builder(policy, Platform::offline(NOW)).origin_url(origin);
         Self(secret.into_iter().fold(builder, |it, key| it.session_secret(key)).build().unwrap())
     }
 
@@ -237,6 +240,16 @@ fn an_endpoint_that_could_not_be_told_from_a_streamable_one_is_withheld() {
         assert!(gate.ping("ann", url).is_ok(), "{url}");
         assert!(gate.endpoint("ann", "/sse", url).contains("misconfigured"), "{url}");
     }
+}
+
+#[test]
+fn any_url_may_be_streamable_if_the_origin_is_pinned() {
+    let gate =
+        Gate::before("https://origin.example/rpc", json!({}), Some("sixteen or more characters"));
+    for url in ["/rpc?id=5".to_owned(), format!("/t/{ID}/rpc?key={ID}"), "/messages?key=a".into()] {
+        assert_eq!(code(gate.ping("ann", &url)), "allowed", "{url}");
+    }
+    assert_eq!(code(gate.ping("ann", &format!("/rpc?sessionId={ID}"))), "session_expired");
 }
 
 #[test]

@@ -29,8 +29,8 @@ export interface Host {
   readonly replyPasses: boolean;
   /** Stops what was sent. */
   abort(): void;
-  /** The origin's reply goes to the client. The audit line is that of `expect`. */
-  relay(reply: Response): void;
+  /** The origin's reply goes to the client. The audit line is that of `expect`, with this duration. */
+  relay(reply: Response, durationMs: number): void;
   /** The request ends with no reply from an origin. `body` is for a user who asked for a decision. */
   conclude(verdict: PackedVerdict, auditLine: string, body: Uint8Array | undefined): void;
 }
@@ -59,7 +59,7 @@ extern "C" {
     #[wasm_bindgen(method, js_name = abort)]
     fn abort_sent(this: &Host);
     #[wasm_bindgen(method)]
-    fn relay(this: &Host, reply: &web_sys::Response);
+    fn relay(this: &Host, reply: &web_sys::Response, duration_ms: f64);
     #[wasm_bindgen(method)]
     fn conclude(this: &Host, verdict: &JsValue, audit_line: &str, body: &JsValue);
 }
@@ -133,8 +133,8 @@ impl Arrival {
             Purpose::Serve => match exchange.serve(&host).await {
                 Reply::FromGate(response) => Err(response),
                 Reply::FromOrigin(reply) => {
-                    let (_, background) = exchange.finish();
-                    host.relay(&reply);
+                    let (audit, background) = exchange.finish();
+                    host.relay(&reply, audit.duration_ms.unwrap_or(0) as f64);
                     background.await;
                     return Ok(JsValue::UNDEFINED);
                 }
