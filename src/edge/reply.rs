@@ -16,7 +16,7 @@ use super::platform::platform;
 use crate::platform::BoxFuture;
 use crate::policy::Limits;
 use crate::reply::{ReplyBody, ReplyKind, ReplyPlan, Stage, Unreadable};
-use crate::{Admission, Refusal};
+use crate::{Admission, Reason, Refusal};
 
 /// A chunk can be of any size, and is copied into WASM before the stage can ask for room.
 const PIECE_BYTES: u32 = 64 << 10;
@@ -50,17 +50,18 @@ pub(super) async fn relay_raw(
             let is_stream = plan.body == ReplyBody::Events;
             let kind = if is_stream { ReplyKind::Events } else { ReplyKind::Json };
             let mut stage = admission.stage(status, kind, timeout_ms);
-            match decoded(&reply) {
+            let body = match decoded(&reply) {
                 Ok(Some(body)) if is_stream && !stage.holds_back() => {
-                    streamed(&body, stage, Vec::new())?
+                    streamed(&body, stage, Vec::new())
                 }
-                Ok(Some(body)) => buffered(&body, stage, timeout_ms).await?,
-                Ok(None) => stage.finish().await.map(|_| JsValue::NULL)?,
+                Ok(Some(body)) => buffered(&body, stage, timeout_ms).await,
+                Ok(None) => stage.finish().await.map(|_| JsValue::NULL),
                 Err(refusal) => {
                     stage.end().await;
-                    return Err(refusal);
+                    Err(refusal)
                 }
-            }
+            };
+            body.map_err(|refusal| if admission.settlement.is_some() { lost() } else { refusal })?
         }
     };
     let changed: web_sys::Response =
@@ -69,6 +70,13 @@ pub(super) async fn relay_raw(
     plan.remove.iter().try_for_each(|name| headers.delete(name)).map_err(broken)?;
     plan.set.iter().try_for_each(|(name, value)| headers.set(name, value)).map_err(broken)?;
     Ok(changed)
+}
+
+/// Nothing in a guarded call's reply is filtered. What its caller must know is that it may have run.
+fn lost() -> Refusal {
+    Reason::OriginUnreachable.because(
+        "The origin's reply broke off, came too late or could not be decoded. The call may have run.",
+    )
 }
 
 fn broken(_: JsValue) -> Refusal {

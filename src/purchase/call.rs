@@ -3,16 +3,19 @@
 use super::checkout_id::CheckoutId;
 use super::fingerprint::{hash_of, hash_of_json};
 use super::wording::Voice;
+use crate::decoding::{charsets, content_type};
 use crate::identity::Principal;
 use crate::json::scan;
 use crate::mcp::{Call, Intent, reply_ids};
 use crate::policy::{Checkout, Protocol, Rules, Spending};
 use crate::routing::{Destination, Routed, query};
-use crate::text::quote;
+use crate::text::{fold, quote};
 use crate::{Policy, Reason, Refusal, Request};
 
 /// From this revision on, a tool can answer that it needs the user's input.
 const FIRST_ASKING_REVISION: &str = "2026-07-28";
+/// One in the body and one in the query, beside the path's.
+const MAX_OTHER_IDS: usize = 2;
 
 /// An idempotency key, and the call that it is sent with. Both are hashes.
 pub(super) struct SentKey {
@@ -56,7 +59,7 @@ impl<'f> GuardedCall<'f> {
         };
         let guarded =
             intent.tools().find(|it| is_locked(it) || rules.idempotent.matches_loosely(it));
-        let is_batch = request.body.trim_ascii_start().starts_with(b"[");
+        let is_batch = intent.body.trim_ascii_start().starts_with(b"[");
         let (tool, is_rpc) = match (intent.calls.as_slice(), guarded) {
             ([Call::Tool { name, message: None }], _) if !intent.may_be_rpc => (name, false),
             ([Call::Tool { name, message: Some(_) }], _) if !is_batch => (name, true),
@@ -85,7 +88,7 @@ impl<'f> GuardedCall<'f> {
             });
         }
         let protocol = checkout.and_then(Checkout::protocol);
-        let rpc_id = || reply_ids(request.body)?.0.first().copied();
+        let rpc_id = || reply_ids(intent.body)?.0.first().copied();
         let voice = Voice { protocol, rpc_id: is_rpc.then(|| rpc_id().unwrap_or("null")) };
         let arguments = match params {
             Some(params) => Some(scan::member(params, "arguments").unwrap_or("{}")),
@@ -98,7 +101,7 @@ impl<'f> GuardedCall<'f> {
         let owner = principal.session_owner();
         let key = rules.idempotent.matches_loosely(tool).then(|| {
             let key = match sent.key(protocol) {
-                Some(key) => ["key ", &key].concat(),
+                Some(key) => ["key ", &sent.key_scope(protocol), "\n", &key].concat(),
                 None if sent.is_completion
                     && let Some(id) = id()? =>
                 {
@@ -174,6 +177,28 @@ impl Sent<'_> {
         keys.map(|key| key.trim().trim_matches('"').to_owned()).find(|key| !key.is_empty())
     }
 
+    /// What besides its owner a key belongs to.
+    fn key_scope(&self, protocol: Option<Protocol>) -> String {
+        match protocol {
+            Some(Protocol::Acp) => fold(self.tool).to_string(),
+            // The origin must get to turn down a version that it does not speak. For a completion,
+            // not charging twice counts for more.
+            Some(Protocol::Ucp) if !self.is_completion => {
+                self.request.headers.get("ucp-agent").unwrap_or_default().into_owned()
+            }
+            _ => String::new(),
+        }
+    }
+
+    /// The body, if it is a form that no origin could read as anything else.
+    fn form(&self) -> Option<&str> {
+        let kind = content_type(self.request);
+        let is_form = kind.split(';').next()?.trim() == "application/x-www-form-urlencoded"
+            && charsets(&kind).all(|charset| charset == "utf-8")
+            && !self.request.headers.has("content-encoding");
+        std::str::from_utf8(self.request.body).ok().filter(|text| is_form && !text.contains('"'))
+    }
+
     fn fingerprint(&self, principal: &Principal, protocol: Option<Protocol>) -> String {
         let Request { target, headers, body, method, .. } = self.request;
         // A protocol's `meta` has a new request id and signature at each try.
@@ -207,31 +232,35 @@ impl Sent<'_> {
             Destination::Route(route) if !self.is_rpc => route.id_in(self.request.target.path),
             _ => None,
         };
-        let in_arguments = match self.arguments.map(|json| checkout.id.only_value(json)) {
-            Some(Err(_)) if in_path.is_none() || self.is_completion => {
-                return Err(unclear("its arguments could be read in two ways"));
+        let form = match self.arguments {
+            None if !self.request.body.is_empty() => {
+                self.form().ok_or_else(|| unclear("its body is neither plain JSON nor a form"))?
             }
-            found => found.and_then(Result::ok).flatten().filter(|json| *json != "null"),
+            _ => "",
+        };
+        let in_arguments = match self.arguments.map(|json| checkout.id.only_value(json)) {
+            Some(Err(_)) => return Err(unclear("its arguments could be read in two ways")),
+            found => {
+                found.and_then(Result::ok).flatten().filter(|it| !["null", "\"\""].contains(it))
+            }
         };
         let name = checkout.id.segments.first().filter(|_| !self.is_rpc);
-        let in_query = query::parameters(self.request.target.query)
-            .filter(|(sent, _)| name.is_some_and(|name| query::names(sent, name)))
-            .map(|(_, id)| CheckoutId::of_encoded(id));
+        let in_fields = (query::parameters(self.request.target.query)
+            .chain(query::parameters(form)))
+        .filter(|(sent, _)| name.is_some_and(|name| query::names(sent, name)))
+        .map(|(_, id)| CheckoutId::of_encoded(&id.replace('+', " ")));
         let mut ids = (in_path.map(CheckoutId::of_encoded).into_iter())
             .chain(in_arguments.map(CheckoutId::of_json))
-            .chain(in_query);
-        // A body that the gate cannot read could name another checkout than the query does.
-        let is_readable =
-            in_path.is_some() || self.arguments.is_some() || self.request.body.is_empty();
-        let first = ids.next().flatten().filter(|_| is_readable);
-        let mut id = first.ok_or_else(|| unclear("it has no id that can be read"))?;
+            .chain(in_fields);
+        let mut id =
+            ids.next().flatten().ok_or_else(|| unclear("it has no id that can be read"))?;
         for (count, other) in ids.enumerate() {
             match other {
-                Some(other) if other.name == id.name => {}
-                _ if self.is_completion || count > 1 => return Err(unclear("it names several")),
-                other => id.aliases.extend(
-                    other.into_iter().flat_map(|it| it.aliases.into_iter().chain([it.name])),
-                ),
+                Some(other) if other.text() == id.text() => {}
+                Some(other) if !self.is_completion && count < MAX_OTHER_IDS => {
+                    id.aliases.extend(other.aliases.into_iter().chain([other.name]));
+                }
+                _ => return Err(unclear("it names several")),
             }
         }
         Ok(id)

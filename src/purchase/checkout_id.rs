@@ -26,9 +26,10 @@ impl CheckoutId {
         // `gid://shop/Checkout/7` for `7`, a suffix such as `.json`, and what `parseInt` leaves.
         let last = name.rsplit('/').next().unwrap_or_default();
         let stem = last.split(['.', ';', ',']).next().unwrap_or_default();
-        let digits = name.split(|c: char| !c.is_ascii_digit()).next().filter(|_| !is_uuid(&name));
-        let mut aliases = vec![name_of(last), name_of(stem), name_of(digits.unwrap_or_default())];
+        let mut aliases = vec![name_of(last), name_of(stem)];
+        aliases.extend(leading_numbers(&text));
         aliases.retain(|alias| !alias.is_empty() && *alias != name);
+        aliases.sort_unstable();
         aliases.dedup();
         Some(Self { json: json.to_owned(), name, aliases })
     }
@@ -42,6 +43,17 @@ impl CheckoutId {
     pub fn text(&self) -> String {
         scan::string(&self.json).map_or_else(|| self.json.clone(), String::from)
     }
+}
+
+/// What `parseInt`, Ruby's `to_i` and a database's cast make of an id that only starts as a number.
+fn leading_numbers(id: &str) -> Vec<String> {
+    let id = decode_fully(id).to_ascii_lowercase();
+    let id = id.trim_start_matches(|c: char| !c.is_ascii_graphic()).trim_start_matches('+');
+    let others = ["", "_", ".e", if id.starts_with("0x") { "xabcdef" } else { "" }];
+    let start =
+        |others: &str| id.split(|c: char| !c.is_ascii_digit() && !others.contains(c)).next();
+    let numbers = others.into_iter().filter_map(start).map(name_of);
+    numbers.filter(|name| name.bytes().all(|byte| byte.is_ascii_digit())).collect()
 }
 
 fn is_uuid(name: &str) -> bool {
@@ -111,6 +123,10 @@ mod tests {
     fn a_lenient_reading_is_an_alias() {
         for json in [r#""7abc""#, r#""7.json""#, "7.5", r#""gid://shop/Checkout/7?key=k""#] {
             assert_eq!(id(json).aliases, ["7"], "{json}");
+        }
+        let uuid = "77aaaaaa-0000-4000-8000-000000000000";
+        for text in ["+77x", "77e1", "7_7x", "7.7e1x", "0x4Dz", "\u{feff}77-tea", uuid] {
+            assert!(CheckoutId::of_encoded(text).unwrap().aliases.contains(&"77".into()), "{text}");
         }
         assert!(
             ["null", "true", "[7]", "{}", r#"" ""#]

@@ -17,6 +17,9 @@ const UNPAID: [&str; 8] = [
     "ready_for_payment",
     "requires_escalation",
 ];
+/// With one of these, a message of an error does not mean that nothing is charged.
+const MAY_BE_PAID: [&str; 4] =
+    ["complete_in_progress", "completed", "in_progress", "pending_approval"];
 
 #[derive(Debug, PartialEq)]
 pub(super) enum Outcome<'a> {
@@ -93,7 +96,9 @@ pub(super) fn without_answer<'a>(status: u16) -> Outcome<'a> {
 
 /// Under both protocols, a completion that fails may still be answered with 200.
 fn of_order<'a>(order: &Order<'_>, format: &CheckoutFormat) -> Outcome<'a> {
-    let is_unpaid = order.text("status").is_some_and(|status| UNPAID.contains(&&*status));
+    let status = order.text("status").unwrap_or_default();
+    let has_failed = order.has_error_message() && !MAY_BE_PAID.contains(&&*status);
+    let is_unpaid = (UNPAID.contains(&&*status) || has_failed) && !order.is_placed();
     match format {
         CheckoutFormat::Protocol(_) if is_unpaid || order.is_error() => Outcome::Refused,
         _ => Outcome::Done(order.total.as_ref().ok().copied()),

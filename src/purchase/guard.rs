@@ -10,7 +10,7 @@ use super::question::{
     Account, Attempt, Begin, Begun, PurchaseLedger, Question, Reserve, Reserved,
 };
 use super::read::{OriginClient, ReadReply, read};
-use super::settlement::Settlement;
+use super::settlement::{Progress, Settlement, hold_ms};
 use crate::http::Response;
 use crate::identity::ANONYMOUS_OWNER;
 use crate::json::scan;
@@ -94,7 +94,7 @@ impl Purchases {
             counted_as: call.counted_as.clone(),
             used_ticket: None,
             approved: None,
-            progress: Default::default(),
+            progress: Progress::since(ledger.now_ms()),
         })
     }
 
@@ -142,11 +142,6 @@ impl Purchases {
         };
         Err(call.voice.say(refusal))
     }
-}
-
-/// A hold covers the origin's time twice over: for the read, and for the call itself.
-fn hold_ms(policy: &Policy) -> u64 {
-    2 * policy.limits().origin_timeout_ms + policy.limits().store_timeout_ms
 }
 
 fn failed(ledger: &PurchaseLedger, error: &StoreError) -> Refusal {

@@ -13,13 +13,13 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::question::{
-    Account, Attempt, Begin, Begun, Ending, Finish, KEY_LIFETIME_MS, KeptReply, Question, Reserve,
+    ANSWER_TIME_MS, Account, Attempt, Begin, Begun, Ending, Finish, KeptReply, Question, Reserve,
     Reserved, Spends,
 };
 use crate::metering::StoreError;
 
-/// How long a user has to answer a tool's question.
-const TICKET_LIFETIME_MS: u64 = 3_600_000;
+/// How long a key and its reply are kept.
+const KEY_LIFETIME_MS: u64 = 24 * 3_600_000;
 const MAX_HOLDS: usize = 256;
 /// An amount counts until the end of one of this many slots in a period, which bounds an account's size.
 const SLOTS_PER_PERIOD: u64 = 256;
@@ -64,6 +64,7 @@ pub(crate) fn answer(rows: &dyn Rows, question: &str, now_ms: u64) -> Result<Str
     match decode(question)? {
         Question::Begin(begin) => encode(&ledger.begin(begin)?),
         Question::Reserve(reserve) => encode(&ledger.reserve(reserve)?),
+        Question::Prolong { attempt, hold_ms } => encode(&ledger.prolong(&attempt, hold_ms)?),
         Question::Finish(finish) => encode(&ledger.finish(finish)?),
         Question::Spending => {
             let read = |row: &String| decode(row).map(|spends| ledger.unlapsed(spends));
@@ -161,6 +162,17 @@ impl Ledger<'_> {
             self.rows.put(&row, encode(&used)?, until_ms)?;
         }
         Ok(Reserved::Done)
+    }
+
+    fn prolong(&self, attempt: &Attempt, hold_ms: u64) -> Result<bool, StoreError> {
+        for (row, mut holds) in self.holds(attempt)? {
+            let Some(own) = holds.iter_mut().find(|hold| hold.attempt == attempt.id) else {
+                return Ok(false);
+            };
+            own.until_ms = own.until_ms.max(self.now_ms + hold_ms);
+            self.put_holds(&row, &holds)?;
+        }
+        Ok(true)
     }
 
     fn finish(&self, finish: Finish) -> Result<(), StoreError> {
@@ -263,6 +275,6 @@ impl Ledger<'_> {
 
     /// Equal calls can be asked equal questions, so tickets are counted.
     fn put_tickets(&self, row: &str, count: u32) -> Result<(), StoreError> {
-        self.put(row, &count, (count > 0).then_some(self.now_ms + TICKET_LIFETIME_MS))
+        self.put(row, &count, (count > 0).then_some(self.now_ms + ANSWER_TIME_MS))
     }
 }

@@ -84,6 +84,20 @@ impl<'a> Order<'a> {
         scan::member(&self.json, name).and_then(scan::string)
     }
 
+    /// Whether it names the order that has come of it.
+    pub fn is_placed(&self) -> bool {
+        let id = scan::member(&self.json, "order").and_then(|order| scan::member(order, "id"));
+        id.is_some_and(|id| !["null", "\"\""].contains(&id))
+    }
+
+    pub fn has_error_message(&self) -> bool {
+        let mut has_one = false;
+        scan::each_item(scan::member(&self.json, "messages").unwrap_or_default(), |message| {
+            has_one |= scan::member(message, "type") == Some("\"error\"");
+        });
+        has_one
+    }
+
     /// Whether this is UCP's envelope for a call that failed, in place of a checkout.
     pub fn is_error(&self) -> bool {
         let ucp = scan::member(&self.json, "ucp");

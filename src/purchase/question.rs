@@ -10,8 +10,8 @@ use crate::metering::{StoreDeadline, StoreError};
 
 /// One object for the whole gate, so that each step of a purchase is one atomic request.
 const OBJECT: &str = "purchases:v1";
-/// How long a key and its reply are kept.
-pub(super) const KEY_LIFETIME_MS: u64 = 24 * 3_600_000;
+/// How long a user has to answer a tool's question.
+pub(super) const ANSWER_TIME_MS: u64 = 3_600_000;
 
 #[derive(Deserialize, Serialize)]
 #[serde(tag = "purchase", rename_all = "lowercase")]
@@ -20,6 +20,8 @@ pub(super) enum Question {
     Begin(Begin),
     /// Answered with [`Reserved`].
     Reserve(Reserve),
+    /// Answered with whether the attempt still had its checkouts. It then has them for `hold_ms` more.
+    Prolong { attempt: Attempt, hold_ms: u64 },
     /// Answered with `null`.
     Finish(Finish),
     /// Answered with each agent's [`Spends`].

@@ -18,7 +18,7 @@ use crate::{Policy, Request};
 const IN_URL: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 /// These are about the completion's own body or outcome, and would be wrong on a read.
-const NOT_FOR_A_READ: [&str; 14] = [
+const NOT_FOR_A_READ: [&str; 13] = [
     "accept",
     "accept-encoding",
     "content-digest",
@@ -27,13 +27,14 @@ const NOT_FOR_A_READ: [&str; 14] = [
     "content-type",
     "digest",
     "expect",
-    "idempotency-key",
     "last-event-id",
     "prefer",
     "range",
     "repr-digest",
     "transfer-encoding",
 ];
+/// Some servers demand these on a read too, and the completion's own values would be used up.
+const NEW_FOR_A_READ: [&str; 2] = ["idempotency-key", "request-id"];
 const SIGNATURE_HEADERS: [&str; 3] = ["signature", "signature-agent", "signature-input"];
 
 /// A host's way to put a question of the gate's own to the origin.
@@ -174,7 +175,7 @@ impl<'q> Question<'q> {
                 _ if is_signed && is_one_of(name, &SIGNATURE_HEADERS) => None,
                 lower if lower.starts_with("if-") => None,
                 lower if lower == "mcp-name" => Some((name, checkout.read.as_str())),
-                lower if lower == "request-id" => Some((name, request_id.as_str())),
+                lower if NEW_FOR_A_READ.contains(&&*lower) => Some((name, request_id.as_str())),
                 _ => Some((name, value)),
             });
         let request = Request {

@@ -8,12 +8,14 @@ use std::rc::Rc;
 use super::call::ticket;
 use super::ending::{self, Outcome};
 use super::order::json_in;
-use super::question::{Attempt, Ending, Finish, KeptReply, PurchaseLedger, Question};
+use super::question::{
+    ANSWER_TIME_MS, Attempt, Ending, Finish, KeptReply, PurchaseLedger, Question,
+};
 use crate::json::scan;
 use crate::platform::BoxFuture;
 use crate::policy::{CheckoutFormat, Money};
 use crate::reply::{Edit, Message, ReplyKind, Step, TooLarge, is_event_stream};
-use crate::{Policy, Refusal};
+use crate::{Policy, Reason, Refusal};
 
 /// A larger reply is not kept, and a repeat of its call is refused.
 const MAX_KEPT_BYTES: usize = 256 << 10;
@@ -30,6 +32,11 @@ const KEPT_HEADERS: [&str; 9] = [
     "signature",
     "signature-input",
 ];
+
+/// A hold covers the origin's time twice over: for the read, and for the call itself.
+pub(super) fn hold_ms(policy: &Policy) -> u64 {
+    2 * policy.limits().origin_timeout_ms + policy.limits().store_timeout_ms
+}
 
 pub(crate) struct Settlement {
     pub(super) ledger: PurchaseLedger,
@@ -49,8 +56,16 @@ pub(crate) struct Settlement {
 pub(super) struct Progress {
     status: Cell<u16>,
     headers: RefCell<Vec<(String, String)>>,
-    has_asked_client: Cell<bool>,
+    /// When the hold was taken, or last prolonged.
+    held_since_ms: Cell<u64>,
+    is_prolonged: Cell<bool>,
     is_settled: Cell<bool>,
+}
+
+impl Progress {
+    pub fn since(now_ms: u64) -> Self {
+        Self { held_since_ms: now_ms.into(), ..Self::default() }
+    }
 }
 
 impl Settlement {
@@ -119,6 +134,30 @@ impl Settlement {
         }
     }
 
+    /// The origin has sent something other than the answer, so it is still at work, and the hold
+    /// must last. If it asks a question, the caller chooses how long that is.
+    async fn prolong(&self, is_question: bool) -> Result<(), Refusal> {
+        let Progress { held_since_ms, is_prolonged, is_settled, .. } = &self.progress;
+        let now_ms = self.ledger.now_ms();
+        let is_due = now_ms >= held_since_ms.get() + self.policy.limits().origin_timeout_ms / 2;
+        if is_settled.get() || !(is_question || is_due) {
+            return Ok(());
+        }
+        held_since_ms.set(now_ms);
+        is_prolonged.set(true);
+        if self.attempt.checkouts.is_empty() {
+            return Ok(());
+        }
+        let hold_ms = hold_ms(&self.policy) + if is_question { ANSWER_TIME_MS } else { 0 };
+        let question = Question::Prolong { attempt: self.attempt.clone(), hold_ms };
+        if matches!(self.ledger.ask(&question).await, Ok(true)) || !is_question {
+            return Ok(());
+        }
+        Err(Reason::CheckoutBusy.because(
+            "The gate could not keep this checkout locked, so the origin's question is withheld.",
+        ))
+    }
+
     async fn settle_route(&self, body: Option<&[u8]>) {
         let status = self.progress.status.get();
         let outcome = ending::of_route(status, body.and_then(json_in), self.format());
@@ -148,11 +187,12 @@ impl Step for Settlement {
     }
 
     /// A caller who hangs up must not cut the gate off from the answer, or its retry would find the
-    /// outcome unknown. But the origin's own question has to reach the caller first.
+    /// outcome unknown. But the origin's own question has to reach the caller first, and so has the
+    /// progress of a slow call.
     #[cfg(target_arch = "wasm32")]
     fn holds_back(&self) -> bool {
-        let Progress { has_asked_client, is_settled, .. } = &self.progress;
-        self.holds_anything() && !has_asked_client.get() && !is_settled.get()
+        let Progress { is_prolonged, is_settled, .. } = &self.progress;
+        self.holds_anything() && !is_prolonged.get() && !is_settled.get()
     }
 
     fn read_body<'a>(&'a self, body: &'a [u8]) -> BoxFuture<'a, ()> {
@@ -167,8 +207,8 @@ impl Step for Settlement {
                     || scan::member(json, "result").filter(|it| it.len() <= MAX_KEPT_BYTES);
                 let kept = || result().map(|result| KeptReply::Result(result.to_owned()));
                 self.settle(ending::of_answer(message.status, json, self.format()), kept).await;
-            } else if scan::member(json, "method").and(scan::member(json, "id")).is_some() {
-                self.progress.has_asked_client.set(true);
+            } else if message.is_event && scan::member(json, "method").is_some() {
+                self.prolong(scan::member(json, "id").is_some()).await?;
             }
             Ok(Vec::new())
         })
