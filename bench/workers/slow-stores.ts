@@ -8,6 +8,7 @@ interface Env {
   NONCE_STORE: KVNamespace;
   LEDGER: DurableObjectNamespace;
   MCP_RATE?: RateLimit;
+  ORIGIN: Fetcher;
 }
 
 // @ts-expect-error The benchmark puts the built Worker beside this module.
@@ -19,6 +20,12 @@ export { Ledger };
 let chain = 0;
 let lastCall = 0;
 let slowed: object | undefined;
+
+/** Answers the gate's own read of a checkout, whose id the benchmark's origin would not repeat. */
+function showCheckout({ body }: RequestInit): Promise<Response> | undefined {
+  const { id, params } = JSON.parse(new TextDecoder().decode(body as Uint8Array)) as { id?: unknown; params?: { name: string } };
+  return params?.name === "get_checkout" ? Promise.resolve(Response.json({ jsonrpc: "2.0", id, result: { total: 1200 } })) : undefined;
+}
 
 function withDelays(env: Env): object {
   const slowly = async <T>(ask: () => Promise<T>): Promise<T> => {
@@ -33,6 +40,7 @@ function withDelays(env: Env): object {
     ...env,
     NONCE_STORE: { get: (key: string) => slowly(() => kv.get(key)), put: (key: string, value: string, options: object) => slowly(() => kv.put(key, value, options)) },
     LEDGER: { idFromName: (name: string) => ledger.idFromName(name), get: (id: DurableObjectId) => ({ fetch: (request: Request) => slowly(() => ledger.get(id).fetch(request)) }) },
+    ORIGIN: { fetch: (url: string, init: RequestInit) => showCheckout(init) ?? env.ORIGIN.fetch(url, init) },
     MCP_RATE: limiter && { limit: (options: RateLimitOptions) => slowly(() => limiter.limit(options)) },
   };
 }

@@ -16,19 +16,22 @@ async function sendMany(gate, count, make) {
 }
 
 test("an agent's rate limit bounds its writes", async (t) => {
-  const gate = await startGate(t, { policy: shopperPolicy(key), worker: { ratelimits: { MCP_RATE: limiter(5) } }, copies: { elsewhere: {} } });
-  const elsewhere = await gate.portOf("elsewhere");
+  const start = (sub) => startGate(sub, { policy: shopperPolicy(key), worker: { ratelimits: { MCP_RATE: limiter(5) } }, copies: { elsewhere: {} } });
 
-  await t.test("a call that the rules refuse writes nothing, and its isolate remembers it", async () => {
+  await t.test("a call that the rules refuse counts but writes nothing, and its isolate remembers it", async (sub) => {
+    const gate = await start(sub);
+    await clearOfTheMinute();
     const denied = signed(key, { body: call("checkout") });
     await gate.refuses(denied, 403, "tool_denied");
     await gate.refuses(denied, 401, "nonce_replay");
-    assert.deepEqual(await sendMany(gate, 20, () => signed(key, { body: call("checkout") })), { tool_denied: 20 });
-    assert.deepEqual(await sendMany(gate, 20, () => signed(key, { body: "{" })), { request_malformed: 20 });
+    assert.deepEqual(await sendMany(gate, 2, () => signed(key, { body: "{" })), { request_malformed: 2 });
+    assert.deepEqual(await sendMany(gate, 20, () => signed(key, { body: call("checkout") })), { tool_denied: 2, rate_limited: 18 });
     assert.equal(await writes(gate), 0);
   });
 
-  await t.test("replays drain no allowance, and 80 calls at a limit of 5 write 5 times", async () => {
+  await t.test("replays drain no allowance, and 80 calls at a limit of 5 write 5 times", async (sub) => {
+    const gate = await start(sub);
+    const elsewhere = await gate.portOf("elsewhere");
     await clearOfTheMinute();
     const first = signed(key);
     await gate.admits(first);
