@@ -55,6 +55,7 @@ struct Reservation {
     slots: Vec<(String, u64)>,
 }
 
+#[cfg(target_arch = "wasm32")]
 pub(crate) fn is_question(text: &str) -> bool {
     text.starts_with("{\"purchase\":")
 }
