@@ -1,4 +1,4 @@
-// How long the first `npm start` of a fresh clone takes to show its four calls.
+// How long the first `npm start` of a fresh clone takes to show its calls.
 //
 // Nothing is compiled or installed beforehand. Cargo's and npm's downloads come from their caches.
 

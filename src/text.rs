@@ -71,6 +71,13 @@ pub(crate) fn fold(name: &str) -> Cow<'_, str> {
     Cow::Owned(folded.filter(|c| *c != '\u{307}').collect())
 }
 
+/// A tool's own name. FastMCP also runs the tool `pay` as `__09bcb23af607_pay`.
+pub(crate) fn without_alias(tool: &str) -> &str {
+    let parts = tool.strip_prefix("__").and_then(|rest| rest.split_once('_'));
+    let is_hash = |text: &str| text.len() == 12 && text.bytes().all(|it| it.is_ascii_hexdigit());
+    parts.filter(|(hash, _)| is_hash(hash)).map_or(tool, |(_, name)| name)
+}
+
 /// Matches the whole of `text`. `*` stands for any run of characters; the time is linear.
 pub(crate) fn glob_matches(pattern: &str, text: &str) -> bool {
     let Some((prefix, rest)) = pattern.split_once('*') else { return pattern == text };

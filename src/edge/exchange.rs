@@ -2,6 +2,7 @@
 //! to the origin and hands the response on. docs/internals/host-protocol.md shows the steps.
 
 use wasm_bindgen::prelude::*;
+use worker::js_sys::Uint8Array;
 use worker::web_sys;
 
 use super::body::{Body, BodyReader, Unseen};
@@ -90,7 +91,7 @@ impl Exchange {
     pub async fn serve(&mut self, origin: &impl Origin) -> Reply {
         let questions =
             OwnQuestions { origin, platform: self.platform.clone(), limits: self.limits };
-        let admission = match self.decide(Some(&questions)).await {
+        let mut admission = match self.decide(Some(&questions)).await {
             Ok(admission) => admission,
             Err(response) => {
                 if let Some(Unseen::NoRoom(_)) = self.body.unseen {
@@ -101,7 +102,8 @@ impl Exchange {
             }
         };
         origin.expect(&admission, &self.audit);
-        match self.ask(origin, &admission).await {
+        let own_body = admission.body.take().map(|body| Uint8Array::from(body.as_slice()));
+        match self.ask(origin, &admission, own_body).await {
             Ok(reply) => Reply::FromOrigin(reply),
             Err(refusal) => {
                 origin.abort();
@@ -187,10 +189,14 @@ impl Exchange {
         &mut self,
         origin: &impl Origin,
         admission: &Admission,
+        own_body: Option<Uint8Array>,
     ) -> Result<web_sys::Response, Refusal> {
         let sent = async {
-            let body =
-                if admission.drops_body { JsValue::NULL } else { self.body.for_origin().await? };
+            let body = match own_body {
+                Some(body) => body.into(),
+                None if admission.drops_body => JsValue::NULL,
+                None => self.body.for_origin().await?,
+            };
             outcome(origin.send(admission, &body)?).await
         };
         let timeout_ms = self.limits.origin_timeout_ms;

@@ -10,7 +10,11 @@ use crate::purchase::Settlement;
 use crate::reply::{
     EventRelay, ListFilter, ReplyKind, ReplyPlan, ReplyRules, SessionBinder, Stage, Steps,
 };
+use crate::signature::content_digest;
 use crate::{Refusal, Request};
+
+const OF_THE_SENT_BYTES: [&str; 4] =
+    ["content-encoding", "digest", "repr-digest", "transfer-encoding"];
 
 /// How to forward one request, with its method and body unchanged, and how to treat the reply.
 #[non_exhaustive]
@@ -30,6 +34,8 @@ pub struct Admission {
     /// If set, the reply's `Mcp-Session-Id` must pass through it.
     pub session: Option<SessionBinder>,
     pub(crate) reply: Box<ReplyRules>,
+    /// Goes in place of the request's body. Only a host that relays the reply is ever given one.
+    pub(crate) body: Option<Vec<u8>>,
     /// For a guarded call, with the request that its answer is to.
     pub(crate) settlement: Option<(Rc<Settlement>, Rc<[RpcRequest]>)>,
 }
@@ -46,6 +52,15 @@ impl Admission {
         request.headers.iter().filter(|(name, _)| !goes(name)).chain(set()).collect()
     }
 
+    pub(crate) fn replace_body(&mut self, request: &Request<'_>, body: Vec<u8>) {
+        self.remove.extend(OF_THE_SENT_BYTES.map(str::to_owned));
+        self.set.push(("Content-Length".into(), body.len().to_string()));
+        if request.headers.has("content-digest") {
+            self.set.push(("Content-Digest".into(), content_digest(&body)));
+        }
+        self.body = Some(body);
+    }
+
     /// Whether the request must skip every cache: the reply is for this caller alone.
     pub fn skips_cache(&self) -> bool {
         self.reply.is_gated()
@@ -53,7 +68,10 @@ impl Admission {
 
     /// Whether the reply's body or session id may be unfit for the caller as it is.
     pub fn reply_needs_editing(&self) -> bool {
-        self.filter.is_some() || self.session.is_some() || self.reply.may_withhold_body()
+        self.filter.is_some()
+            || self.session.is_some()
+            || self.reply.may_withhold_body()
+            || self.body.is_some()
     }
 
     /// If this is `Some`, a 200 that has none of these headers passes as it is.

@@ -55,7 +55,10 @@ pub(crate) fn countersign(
     let covers_digest = match request.headers.get("content-digest") {
         Some(sent) => digest_is_right || (holds_body && digest_matches(&sent, request.body)),
         None if holds_body => {
-            added.push(("Content-Digest".to_owned(), content_digest(request.body)));
+            added.push((
+                "Content-Digest".to_owned(),
+                content_digest(admission.body.as_deref().unwrap_or(request.body)),
+            ));
             true
         }
         None => false,

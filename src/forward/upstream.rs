@@ -32,6 +32,8 @@ pub(crate) struct Vouched {
     pub signature_is_foreign: bool,
     /// For a guarded call, with the request that its answer is to.
     pub settlement: Option<(Rc<Settlement>, Rc<[RpcRequest]>)>,
+    /// For a guarded call that does not go to the origin as it came.
+    pub body: Option<Vec<u8>>,
     agent_id: Option<String>,
     session_owner: Option<String>,
     /// For the reply to the request's own messages.
@@ -160,7 +162,18 @@ impl Upstream {
         }
         let url = self.url(&request.target, kind, sessions.is_some());
         let session = sessions.zip(session_owner).map(|(key, owner)| SessionBinder { key, owner });
-        Admission { agent_id, url, remove, set, drops_body, filter, session, reply, settlement }
+        Admission {
+            agent_id,
+            url,
+            remove,
+            set,
+            drops_body,
+            filter,
+            session,
+            reply,
+            body: None,
+            settlement,
+        }
     }
 
     /// Whether the reply must be watched for an `endpoint` event. Some origins open the older

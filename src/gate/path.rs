@@ -183,6 +183,7 @@ impl Authenticator {
         }
         if let Some(intent) = &intent {
             view.inspect(|rules| vouched.filter_lists(rules, intent));
+            vouched.body = settlement.as_ref().and_then(|it| it.body_for_origin(intent.body));
             vouched.settlement = settlement.map(|it| (it, intent.requests.as_slice().into()));
         }
         self.forward(request, routed, vouched, overlooked, audit).await

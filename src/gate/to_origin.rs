@@ -22,8 +22,11 @@ impl Authenticator {
             vouched.key_headers = keys.headers_with_keys(request).await;
         }
         let Vouched { digest_is_right, signature_is_foreign, .. } = vouched;
-        let platform = self.memory.platform();
+        let (platform, body) = (self.memory.platform(), vouched.body.take());
         let mut admission = self.upstream.admission(request, routed, vouched, platform);
+        if let Some(body) = body {
+            admission.replace_body(request, body);
+        }
         // Any stranger can send a preflight to any path, so the gate does not vouch for one.
         let signer = match &self.signer {
             Some(_) if matches!(routed.destination, Destination::Preflight) => {

@@ -9,7 +9,7 @@ use super::{DirectorySource, OAuthSettings, Policy, Rules};
 use crate::directory::{Auth, StaticDirectory};
 use crate::mcp::Intent;
 use crate::routing::{Deployment, Destination};
-use crate::text::quote;
+use crate::text::{quote, without_alias};
 use crate::{Reason, Refusal, Request};
 
 /// Who is calling, as far as the policy's decision depends on it.
@@ -116,7 +116,9 @@ impl Policy {
 
     /// Whether `checkout` has this tool complete a purchase, so that `maxOrder` and `budgets` apply.
     pub fn completes_checkout(&self, tool: &str) -> bool {
-        self.checkout.as_ref().is_some_and(|checkout| checkout.complete.matches_loosely(tool))
+        self.checkout
+            .as_ref()
+            .is_some_and(|checkout| checkout.complete.matches_loosely(without_alias(tool)))
     }
 
     /// The issuers whose tokens count.

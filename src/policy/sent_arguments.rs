@@ -23,11 +23,13 @@ pub(super) struct SentArguments<'p, 'a> {
     of_messages: OnceCell<Vec<Found<'p, 'a>>>,
     of_route: OnceCell<Result<Found<'p, 'a>, String>>,
     query: OnceCell<SentNames<'a>>,
-    /// By message and condition. Many callers' rules say the same.
-    kept: RefCell<HashMap<(Option<usize>, Rc<str>), bool>>,
+    /// Many callers' rules say the same.
+    kept: RefCell<HashMap<MessageAndCondition, bool>>,
     /// About how many bytes the checks have looked at.
     pub work: Cell<usize>,
 }
+
+type MessageAndCondition = (Option<usize>, Rc<str>);
 
 impl<'p, 'a> SentArguments<'p, 'a> {
     pub fn new(

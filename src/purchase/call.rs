@@ -9,7 +9,7 @@ use crate::json::scan;
 use crate::mcp::{Call, Intent, reply_ids};
 use crate::policy::{Checkout, Protocol, Rules, Spending};
 use crate::routing::{Destination, Routed, query};
-use crate::text::{fold, quote};
+use crate::text::{fold, quote, without_alias};
 use crate::{Policy, Reason, Refusal, Request};
 
 /// From this revision on, a tool can answer that it needs the user's input.
@@ -57,12 +57,18 @@ impl<'f> GuardedCall<'f> {
             let changes = |it: &Checkout| it.changes.matches_loosely(tool) && it.read != tool;
             rules.locks_checkouts && (completes(tool) || checkout.is_some_and(changes))
         };
-        let guarded =
-            intent.tools().find(|it| is_locked(it) || rules.idempotent.matches_loosely(it));
+        let guarded = intent
+            .tools()
+            .map(without_alias)
+            .find(|it| is_locked(it) || rules.idempotent.matches_loosely(it));
         let is_batch = intent.body.trim_ascii_start().starts_with(b"[");
         let (tool, is_rpc) = match (intent.calls.as_slice(), guarded) {
-            ([Call::Tool { name, message: None }], _) if !intent.may_be_rpc => (name, false),
-            ([Call::Tool { name, message: Some(_) }], _) if !is_batch => (name, true),
+            ([Call::Tool { name, message: None }], _) if !intent.may_be_rpc => {
+                (without_alias(name), false)
+            }
+            ([Call::Tool { name, message: Some(_) }], _) if !is_batch => {
+                (without_alias(name), true)
+            }
             (_, None) => return Ok(None),
             (_, Some(tool)) => {
                 return Err(Reason::RequestMalformed.because(format!(

@@ -11,6 +11,7 @@ use super::question::{
 };
 use super::read::{OriginClient, ReadReply, read};
 use super::settlement::{Progress, Settlement, hold_ms};
+use super::stand_in::StandIn;
 use crate::http::Response;
 use crate::identity::ANONYMOUS_OWNER;
 use crate::json::scan;
@@ -88,6 +89,7 @@ impl Purchases {
         Ok(Settlement {
             ledger: ledger.clone(),
             policy: self.policy.clone(),
+            stand_in: StandIn::of(call, &id),
             attempt: Attempt { id, checkouts, is_exclusive, key },
             is_rpc: call.params.is_some(),
             is_completion: call.is_completion,

@@ -24,6 +24,7 @@ mod question;
 mod read;
 mod settlement;
 mod spent;
+mod stand_in;
 mod wording;
 
 pub(crate) use call::GuardedCall;

@@ -11,6 +11,7 @@ use super::order::json_in;
 use super::question::{
     ANSWER_TIME_MS, Attempt, Ending, Finish, KeptReply, PurchaseLedger, Question,
 };
+use super::stand_in::StandIn;
 use crate::json::scan;
 use crate::platform::BoxFuture;
 use crate::policy::{CheckoutFormat, Money};
@@ -44,6 +45,7 @@ pub(crate) struct Settlement {
     pub(super) attempt: Attempt,
     pub(super) is_rpc: bool,
     pub(super) is_completion: bool,
+    pub(super) stand_in: Option<StandIn>,
     /// As [`GuardedCall::counted_as`](super::GuardedCall).
     pub(super) counted_as: Option<String>,
     /// The ticket that the call has used up, in place of its quota.
@@ -72,6 +74,11 @@ impl Settlement {
     /// The total that the gate has read and let pass.
     pub fn approved(&self) -> Option<Money> {
         self.approved
+    }
+
+    /// What the origin must get in place of the call's decoded body, if not that.
+    pub fn body_for_origin(&self, body: &[u8]) -> Option<Vec<u8>> {
+        self.stand_in.as_ref()?.call(body)
     }
 
     /// Whether the call goes on from one that a quota has counted already.
@@ -183,7 +190,7 @@ impl Step for Settlement {
     }
 
     fn edits(&self) -> bool {
-        false
+        self.stand_in.is_some()
     }
 
     /// A caller who hangs up must not cut the gate off from the answer, or its retry would find the
@@ -202,7 +209,8 @@ impl Step for Settlement {
     fn read<'a>(&'a self, message: &'a Message<'a>) -> BoxFuture<'a, Result<Vec<Edit>, Refusal>> {
         Box::pin(async move {
             let json = message.json.filter(|_| self.is_rpc).map_or("", |json| json.get());
-            if !message.answers.is_empty() {
+            let edit = self.stand_in.as_ref().and_then(|it| it.answered_by(message));
+            if edit.is_some() || (self.stand_in.is_none() && !message.answers.is_empty()) {
                 let result =
                     || scan::member(json, "result").filter(|it| it.len() <= MAX_KEPT_BYTES);
                 let kept = || result().map(|result| KeptReply::Result(result.to_owned()));
@@ -210,12 +218,12 @@ impl Step for Settlement {
             } else if message.is_event && scan::member(json, "method").is_some() {
                 self.prolong(scan::member(json, "id").is_some()).await?;
             }
-            Ok(Vec::new())
+            Ok(Vec::from_iter(edit))
         })
     }
 
     fn if_too_large(&self) -> TooLarge {
-        TooLarge::Pass
+        if self.edits() { TooLarge::Withhold } else { TooLarge::Pass }
     }
 
     fn end(&self) -> BoxFuture<'_, ()> {

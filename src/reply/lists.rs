@@ -87,10 +87,9 @@ impl ListFilter {
             let end = span(result).end - 1;
             edits.extend(match member(&members, "cacheScope")? {
                 Some(scope) if scope.get() == r#""private""# => None,
-                Some(scope) => Some(Edit { span: span(scope), text: r#""private""# }),
-                None => {
-                    has_list.then_some(Edit { span: end..end, text: r#","cacheScope":"private""# })
-                }
+                Some(scope) => Some(Edit { span: span(scope), text: r#""private""#.into() }),
+                None => has_list
+                    .then_some(Edit { span: end..end, text: r#","cacheScope":"private""#.into() }),
             });
         }
         // A list under a name that the gate does not know would pass unfiltered.
@@ -156,7 +155,7 @@ fn hide_in_list(
     edits: &mut Vec<Edit>,
 ) -> Result<(), Unreadable> {
     if items.get() == "null" {
-        edits.push(Edit { span: span(items), text: "[]" });
+        edits.push(Edit { span: span(items), text: "[]".into() });
         return Ok(());
     }
     let items = json::elements(items).ok_or(Unreadable::NotAList(list.0))?;
@@ -171,7 +170,7 @@ fn hide_in_list(
             let cut = if has_kept { previous_end..place.end } else { place.start..next_start };
             match edits.last_mut() {
                 Some(last) if last.span.end == cut.start => last.span.end = cut.end,
-                _ => edits.push(Edit { span: cut, text: "" }),
+                _ => edits.push(Edit { span: cut, text: "".into() }),
             }
         }
         previous_end = place.end;

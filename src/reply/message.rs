@@ -1,5 +1,6 @@
 //! What a step of the reply stage is given, and what it may do.
 
+use std::borrow::Cow;
 use std::future::ready;
 use std::ops::Range;
 
@@ -82,7 +83,7 @@ pub(crate) struct Message<'a> {
 pub(crate) struct Edit {
     /// Addresses in memory, since the parser gives slices and no offsets.
     pub span: Range<usize>,
-    pub text: &'static str,
+    pub text: Cow<'static, str>,
 }
 
 /// Where a part of a message lies, for an [`Edit`].

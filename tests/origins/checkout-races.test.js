@@ -12,6 +12,7 @@ import { scratch } from "../support/programs.js";
 import { call, rpc } from "../support/sign.js";
 import { signingFetch } from "./clients.js";
 import { answerIn, complete, guard, KEYS, OWN, OWN_ROUTES, shopPolicy, startShop, tool, update } from "./shop.js";
+import { INITIALIZE } from "./support.js";
 
 /** Only the shopper has a limit. */
 const policy = (more) => shopPolicy({}, { agents: [{ agentId: "shopper", maxOrder: "500 USD" }], ...more });
@@ -70,6 +71,7 @@ test("races", async (t) => {
       update(other, gzipSync('{"id":"77","quantity":57}'), { "content-encoding": "gzip" }),
       { ...update(id), url: "/Checkout-Sessions/77" },
       grow(id, "Update_Checkout"),
+      grow(id, "__09bcb23af607_update_checkout"),
       raw(change.replace('"77"', '"\\u00377"')),
       raw(change.replace('"id":"77"', `"id":"${other}","id":"77"`)),
       raw(change.replace('"id":1,', "")),
@@ -181,4 +183,26 @@ test("a lock lasts as long as its call may, and no longer (slow)", { concurrency
       assert.equal(answerIn(await gate.charges(10_000, tool("complete_checkout", { id }))).result.structuredContent.status, "completed");
     }),
   ]);
+});
+
+test("in a session, another call's answer does not pass for a guarded call's", async (t) => {
+  const shop = await startShop(t);
+  const gate = await guard(t, shop, shopPolicy({}, { agents: [{ agentId: "shopper", budgets: [{ limit: "100 USD", per: "1d" }] }] }));
+  const opened = await gate.ask({ ...tool("", {}, { url: "/live/mcp" }), body: INITIALIZE });
+  const sameId = { url: "/live/mcp", id: 5, headers: { "mcp-session-id": opened.headers["mcp-session-id"] } };
+
+  const failing = shop.pause("get");
+  gate.ask(tool("get_checkout", { id: "none" }, sameId)).catch(() => {});
+  const fail = await failing;
+  const charging = shop.pause("complete");
+  const completed = gate.ask(tool("complete_checkout", { id: shop.open(9000) }, sameId));
+  const charge = await charging;
+  fail();
+  await setTimeout(200);
+  charge();
+  const answer = answerIn(await completed);
+  assert.deepEqual([answer.id, answer.result.isError], [5, undefined]);
+
+  const second = await gate.ask(tool("complete_checkout", { id: shop.open(9000) }, sameId));
+  assert.deepEqual([second.reason, shop.charged()], ["budget_exceeded", [9000]]);
 });
