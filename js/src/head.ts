@@ -7,7 +7,8 @@ const scratch = new Uint8Array(16 * 1024);
 /** Faster than wasm-bindgen's own loop. The result is good only until the next call. */
 export function encodeHead(method: string, url: string, headers: Headers): Uint8Array {
   let lines = `${method}\n${url}\n`;
-  for (const [name, value] of headers) lines += `${name}\n${value}\n`;
+  // In workerd an iterator costs more.
+  headers.forEach((value, name) => (lines += `${name}\n${value}\n`));
   const { read, written } = encoder.encodeInto(lines, scratch);
   return read === lines.length ? scratch.subarray(0, written) : encoder.encode(lines);
 }

@@ -132,7 +132,8 @@ export async function serve(request: Request, caller: Caller & Required<Pick<Cal
     const result = await host.run();
     if ("relayed" in result) {
       const line = host.admitted!.audit;
-      log(`${line.slice(0, line.lastIndexOf(',"status":'))},"durationMs":${result.durationMs},"status":${result.relayed.status}}`);
+      // A joined string is flat, which the console writes out faster.
+      log([line.slice(0, line.lastIndexOf(',"status":')), `,"durationMs":${result.durationMs},"status":${result.relayed.status}}`].join(""));
       return result.relayed;
     }
     const response = toResponse(result.verdict as Wasm.Answer);

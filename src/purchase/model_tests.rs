@@ -41,7 +41,7 @@ fn policy() -> Rc<Policy> {
             "idempotentTools": ["complete_checkout"],
         },
     });
-    Rc::new(Policy::parse(&policy.to_string()).unwrap())
+    Rc::new(Policy::parse(policy.to_string()).unwrap())
 }
 
 fn api_key(agent: &str) -> String {

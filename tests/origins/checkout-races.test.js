@@ -1,6 +1,7 @@
 // No change through the gate falls between the read of a checkout's total and its completion.
 
 import assert from "node:assert/strict";
+import { hash } from "node:crypto";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { gzipSync } from "node:zlib";
@@ -205,4 +206,9 @@ test("in a session, another call's answer does not pass for a guarded call's", a
 
   const second = await gate.ask(tool("complete_checkout", { id: shop.open(9000) }, sameId));
   assert.deepEqual([second.reason, shop.charged()], ["budget_exceeded", [9000]]);
+
+  // The origin can still check the body that it gets.
+  const third = await gate.charges(100, tool("complete_checkout", { id: shop.open(100) }, { ...sameId, id: "a" }));
+  const { headers, body } = shop.seen.at(-1);
+  assert.deepEqual([answerIn(third).id, headers["content-digest"]], ["a", `sha-256=:${hash("sha256", JSON.stringify(body), "base64")}:`]);
 });
