@@ -18,24 +18,18 @@ pub const JSON: HeaderValue = HeaderValue::from_static("application/json");
 
 /// The other side failed. The exit status is 1, as the usage was right.
 #[derive(Debug)]
-pub struct Failed(pub String);
-
-impl Failed {
-    const NOT_MCP: &str = "the reply is not MCP; check the URL's path";
-
+pub enum Failed {
     /// A server answered, but not as an MCP server does.
-    pub fn not_mcp() -> Self {
-        Self(Self::NOT_MCP.to_owned())
-    }
-
-    pub fn is_not_mcp(&self) -> bool {
-        self.0 == Self::NOT_MCP
-    }
+    NotMcp,
+    Because(String),
 }
 
 impl fmt::Display for Failed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(match self {
+            Self::NotMcp => "the reply is not MCP; check the URL's path",
+            Self::Because(why) => why,
+        })
     }
 }
 
@@ -47,7 +41,7 @@ impl From<reqwest::Error> for Failed {
         if let Some(url) = error.url_mut() {
             url.set_query(None);
         }
-        Self(format!("{:#}", anyhow::Error::from(error)))
+        Self::Because(format!("{:#}", anyhow::Error::from(error)))
     }
 }
 
@@ -157,7 +151,9 @@ impl Outgoing {
                 .and_then(|location| parse_url(self.url.join(location).ok()?.as_str()).ok());
             let next = next.filter(|next| next.scheme() == "https" || self.url.scheme() == "http");
             let next = next.ok_or_else(|| {
-                Failed(format!("the redirect to {location:?} is unusable, or leaves https"))
+                Failed::Because(format!(
+                    "the redirect to {location:?} is unusable, or leaves https"
+                ))
             })?;
             // Any header may be a credential, so only those that describe the body go to another host.
             if next.origin() != self.url.origin() {
@@ -174,7 +170,7 @@ impl Outgoing {
             }
             self.url = next;
         }
-        Err(Failed(format!("there were more than {MAX_REDIRECTS} redirects")).into())
+        Err(Failed::Because(format!("there were more than {MAX_REDIRECTS} redirects")).into())
     }
 }
 
@@ -184,7 +180,7 @@ pub async fn read_body(response: &mut Response, limit: usize) -> Result<Vec<u8>,
     while let Some(chunk) = response.chunk().await? {
         body.extend(chunk);
         if body.len() > limit {
-            return Err(Failed(format!("the reply is larger than {limit} bytes")));
+            return Err(Failed::Because(format!("the reply is larger than {limit} bytes")));
         }
     }
     Ok(body)

@@ -33,7 +33,7 @@ pub async fn list_tools(
         session.close().await;
         tools
     };
-    list.await.map_err(|error| Failed(format!("cannot list the tools: {error:#}")).into())
+    list.await.map_err(|error| Failed::Because(format!("cannot list the tools: {error:#}")).into())
 }
 
 #[derive(Args)]

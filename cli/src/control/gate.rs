@@ -75,8 +75,13 @@ impl Gate {
             let body = http::read_body(&mut response, MAX_REPLY_BYTES).await?;
             anyhow::Ok((response, body))
         };
-        let silent =
-            |_| Failed(format!("{} did not answer within {} s", self.origin(), TIMEOUT.as_secs()));
+        let silent = |_| {
+            Failed::Because(format!(
+                "{} did not answer within {} s",
+                self.origin(),
+                TIMEOUT.as_secs()
+            ))
+        };
         let (response, body) = tokio::time::timeout(TIMEOUT, exchange).await.map_err(silent)??;
         let status = response.status().as_u16();
 
@@ -86,7 +91,7 @@ impl Gate {
             if let Some(reason) = http::gate_reason(&response) {
                 answer += &format!(" {reason}: {}", Refused::new(status, None, &body).detail);
             }
-            return Err(Failed(format!(
+            return Err(Failed::Because(format!(
                 "{} has no operator API. Check the URL, and that the deployed policy has \"operators\". It answered {answer}",
                 self.origin()
             ))
@@ -95,7 +100,8 @@ impl Gate {
         if let Some(reason) = http::gate_reason(&response) {
             return Ok(Err(Refused::new(status, Some(reason), &body)));
         }
-        let unreadable = |error| Failed(format!("the gate's answer cannot be read: {error}"));
+        let unreadable =
+            |error| Failed::Because(format!("the gate's answer cannot be read: {error}"));
         Ok(Ok(serde_json::from_slice(&body).map_err(unreadable)?))
     }
 }

@@ -35,7 +35,7 @@ pub async fn ask(url: &Url, headers: HeaderMap, signer: Option<&Signer>) -> Answ
         Ok(tools) => Answer::Tools(tools.len()),
         Err(Ok(refused)) if refused.reason.is_some() => Answer::Gate(refused),
         Err(Ok(refused)) => Answer::Other(refused),
-        Err(Err(error)) if error.downcast_ref().is_some_and(Failed::is_not_mcp) => Answer::NotMcp,
+        Err(Err(error)) if matches!(error.downcast_ref(), Some(Failed::NotMcp)) => Answer::NotMcp,
         Err(Err(error)) => Answer::Silence(format!("{error:#}")),
     }
 }

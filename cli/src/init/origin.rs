@@ -74,7 +74,7 @@ impl Origin {
                 break;
             }
             problem.get_or_insert_with(|| format!("{error:#}"));
-            if status.is_none() && !error.downcast_ref().is_some_and(Failed::is_not_mcp) {
+            if status.is_none() && !matches!(error.downcast_ref(), Some(Failed::NotMcp)) {
                 break;
             }
         }

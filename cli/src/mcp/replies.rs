@@ -29,7 +29,7 @@ pub async fn read(mut response: Response, id: &Value) -> Result<Reply, Failed> {
         Ok(Value::Object(reply)) if reply.contains_key("result") || reply.contains_key("error") => {
             Ok(Reply::Message(reply.into()))
         }
-        _ => Err(Failed::not_mcp()),
+        _ => Err(Failed::NotMcp),
     }
 }
 
@@ -64,10 +64,13 @@ impl Stream {
                 Some(event) if is_wanted(&event) => return Ok(event),
                 Some(_) => {}
                 None if self.reader.held() > MAX_REPLY_BYTES => {
-                    return Err(Failed(format!("an event is larger than {MAX_REPLY_BYTES} bytes")));
+                    return Err(Failed::Because(format!(
+                        "an event is larger than {MAX_REPLY_BYTES} bytes"
+                    )));
                 }
                 None => {
-                    let ended = || Failed("the event stream ended before the reply".to_owned());
+                    let ended =
+                        || Failed::Because("the event stream ended before the reply".to_owned());
                     self.unread = self.response.chunk().await?.ok_or_else(ended)?;
                 }
             }

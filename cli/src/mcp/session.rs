@@ -130,14 +130,15 @@ impl<'a> Session<'a> {
         let (mut tools, mut params) = (Vec::new(), json!({}));
         for _ in 0..MAX_PAGES {
             let page = self.request("tools/list", params).await?;
-            let not_a_list = || Failed("the reply to tools/list has no list of tools".to_owned());
+            let not_a_list =
+                || Failed::Because("the reply to tools/list has no list of tools".to_owned());
             tools.extend_from_slice(page["tools"].as_array().ok_or_else(not_a_list)?);
             match page["nextCursor"].as_str() {
                 None | Some("") => return Ok(tools),
                 Some(cursor) => params = json!({ "cursor": cursor }),
             }
         }
-        Err(Failed(format!("the list has more than {MAX_PAGES} pages")).into())
+        Err(Failed::Because(format!("the list has more than {MAX_PAGES} pages")).into())
     }
 
     /// Sends a request, and returns its result.
@@ -201,7 +202,7 @@ impl<'a> Session<'a> {
         };
         tokio::time::timeout(timeout, exchange)
             .await
-            .map_err(|_| Failed(format!("there was no reply within {timeout:?}")))?
+            .map_err(|_| Failed::Because(format!("there was no reply within {timeout:?}")))?
     }
 
     /// Keeps the session's id, and where a redirect led: each hop counts against a quota.
