@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { test } from "node:test";
-import { TARGET_DIR } from "../../scripts/lib/toolchain.ts";
+import { after, test } from "node:test";
+import { buildCli, TARGET_DIR } from "../../scripts/lib/toolchain.ts";
 import { exec, gatedShop, scratch, seedOf } from "../support/programs.js";
 import { snapshotRepository } from "../support/repository.js";
 import { newKey } from "../support/sign.js";
@@ -11,6 +11,9 @@ import { newKey } from "../support/sign.js";
 const key = newKey();
 const manifest = readFileSync("Cargo.toml", "utf8");
 const version = /^version = "(.+)"/m.exec(manifest)[1];
+
+// `cargo install` moves the command out of the target folder, where later tests look for it.
+after(buildCli);
 
 async function succeed(program, args, options) {
   const run = await exec(program, args, options);
