@@ -197,11 +197,15 @@ const IMPATIENT = {
   },
 
   async "an origin that misses its deadline gives 502, and is hung up on"(gate) {
-    let wasHungUpOn = false;
-    gate.origin = (_, response) => response.on("close", () => (wasHungUpOn = true));
-    assert.match(assertRefusal(await gate.send(signed(shopper)), 502, "origin_unreachable"), /within 300 ms/);
-    await audited(gate, { outcome: "refused", reason: "origin_unreachable", agent: "shopper", status: 502 });
-    await eventually(() => wasHungUpOn);
+    let held;
+    gate.origin = (_, response) => (held = response);
+    // On a busy machine the deadline can pass before the origin has the call.
+    await eventually(async () => {
+      assert.match(assertRefusal(await gate.send(signed(shopper)), 502, "origin_unreachable"), /within 300 ms/);
+      await audited(gate, { outcome: "refused", reason: "origin_unreachable", agent: "shopper", status: 502 });
+      return held;
+    });
+    await eventually(() => held.closed);
   },
 
   async "a body that stops arriving is refused"(gate) {

@@ -26,7 +26,9 @@ const RELAY = `export default {
 
 /** As `RELAY`, for a gate in this process. */
 const relayTo = (to) => (input, init) => {
-  const { url, method, headers, body, signal } = new Request(input, init);
+  const { url, method, headers, body } = new Request(input, init);
+  // The copy's own signal would stop following this one once the copy was collected.
+  const signal = init?.signal ?? input.signal;
   const { host, pathname, search } = new URL(url);
   return fetch(to + pathname + search, { method, headers: [...headers, ["x-asked-host", host]], body, signal, duplex: "half", redirect: "manual" });
 };
