@@ -149,6 +149,7 @@ pub struct Refusal {
     retry_after: Option<u64>,
     rpc_code: Option<i32>,
     scopes: Option<Box<str>>,
+    rule: Option<Box<str>>,
     /// The total of the order that is refused.
     pub(crate) amount: Option<Box<str>>,
     /// The status, headers and body in which a commerce protocol says it.
@@ -169,6 +170,7 @@ impl Refusal {
             retry_after,
             rpc_code: None,
             scopes: None,
+            rule: None,
             amount: None,
             wording: None,
             invites_signature: false,
@@ -193,6 +195,10 @@ impl Refusal {
         Self { scopes: Some(scopes.join(" ").into()), ..self }
     }
 
+    pub(crate) fn by_rule(self, rule: impl Into<Box<str>>) -> Self {
+        Self { rule: Some(rule.into()), ..self }
+    }
+
     pub(crate) fn with_amount(self, amount: impl fmt::Display) -> Self {
         Self { amount: Some(amount.to_string().into()), ..self }
     }
@@ -204,7 +210,9 @@ impl Refusal {
 
     /// The refusal while `BLOCK_ALL` is on.
     pub fn blocked() -> Self {
-        Reason::BlockedByPolicy.because("The operator has switched off agent access (BLOCK_ALL).")
+        Reason::BlockedByPolicy
+            .because("The operator has switched off agent access (BLOCK_ALL).")
+            .by_rule("BLOCK_ALL")
     }
 
     /// The cause.
@@ -220,6 +228,12 @@ impl Refusal {
     /// What to change, in words.
     pub fn detail(&self) -> &str {
         &self.detail
+    }
+
+    /// What refused: a JSON Pointer into the policy, `block`, or a variable's name. It is for the
+    /// operator, and is not sent to the caller.
+    pub fn rule(&self) -> Option<&str> {
+        self.rule.as_deref()
     }
 
     /// Seconds until a retry can succeed, for a 429 or a 503.
