@@ -1,0 +1,1 @@
+//! The offline checks against the live gate.

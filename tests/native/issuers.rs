@@ -1,0 +1,1 @@
+//! Tokens in the shapes that real issuers give them.

@@ -1,0 +1,1 @@
+//! What counts as one of `doctor`'s probes.

@@ -1,0 +1,1 @@
+//! Tiers, and the rule that each refusal names.

@@ -1,0 +1,1 @@
+//! A site's own visitors, and the agent in their browser.
