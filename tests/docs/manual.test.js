@@ -25,7 +25,7 @@ function assertNamed(pages, names, known) {
 test("every flag and variable of the command is on a page that names its command", async () => {
   const pages = PAGES.map(read);
   // Flags that many commands share, such as --key, are explained once.
-  const shared = /^## Flags that commands share\n[^]*?^## /m.exec(read("docs/cli.md"))[0];
+  const shared = /^## Flags that commands share\n[^]*?^## /m.exec(read("docs/reference/cli.md"))[0];
   const missing = (await commandHelps()).flatMap(({ command, help }) => {
     const text = pages.filter((page) => page.includes(command)).join("\n");
     const names = [...help.matchAll(/^ +(?:-\w, )?(--[a-z-]+)|\[env:\s+(\w+)/gm)].map(([, flag, variable]) => flag ?? variable);
@@ -42,24 +42,24 @@ test("every policy field is in policy.md", () => {
     if (key === "properties") fields.push(...Object.keys(value));
     return value;
   });
-  assertNamed(["docs/policy.md"], fields, "maxWindowSeconds");
+  assertNamed(["docs/reference/policy.md"], fields, "maxWindowSeconds");
 });
 
 test("every shipped policy is in policy.md", () => {
   const files = globSync("*.jsonc", { cwd: "policies" }).filter((name) => !name.endsWith(".cases.jsonc"));
   assert.ok(files.includes("gate.jsonc"));
-  assert.deepEqual(files.filter((name) => !read("docs/policy.md").includes(`\`${name}\``)), []);
+  assert.deepEqual(files.filter((name) => !read("docs/reference/policy.md").includes(`\`${name}\``)), []);
 });
 
-test("every variable and binding of the Worker is in deploy.md", () => {
-  assertNamed(["docs/deploy.md"], namesIn("src/{edge,metering}/**/*.rs", /"([A-Z]+(?:_[A-Z]+)+|POLICY|LEDGER|ORIGIN)"/g), "BLOCK_AGENTS");
+test("every variable and binding of the Worker is in worker.md", () => {
+  assertNamed(["docs/reference/worker.md"], namesIn("src/{edge,metering}/**/*.rs", /"([A-Z]+(?:_[A-Z]+)+|POLICY|LEDGER|ORIGIN)"/g), "BLOCK_AGENTS");
 });
 
 test("every reason is in requests.md, under its status", () => {
   const reasons = namesIn("src/refusal.rs", /^ +\w+ ("\w+" \d{3}),$/gm).map((row) => row.replaceAll('"', ""));
   assert.ok(reasons.includes("tool_denied 403"));
   let status;
-  const listed = [...read("docs/requests.md").matchAll(/^\| (\d{3} )?\| ([^|]+)\|/gm)].flatMap(([, first, cell]) => {
+  const listed = [...read("docs/reference/requests.md").matchAll(/^\| (\d{3} )?\| ([^|]+)\|/gm)].flatMap(([, first, cell]) => {
     status = first?.trim() ?? status;
     return [...cell.matchAll(/`(\w+)`/g)].map(([, reason]) => `${reason} ${status}`);
   });
@@ -69,7 +69,7 @@ test("every reason is in requests.md, under its status", () => {
 
 test("every Gate- header and every field of the audit line is in the manual", () => {
   assertNamed(PAGES, namesIn("src/**/*.rs", /"(Gate-[A-Z][\w-]*)"/g).map((name) => (name === "Gate-Kya" ? "Gate-Kya-" : name)), "Gate-Agent-Id");
-  assertNamed(["docs/requests.md"], namesIn("src/audit{.rs,/*.rs}", /(?:field\(&mut line, |^ +\()"(\w+)"/gm), "claimedKeyid");
+  assertNamed(["docs/reference/requests.md"], namesIn("src/audit{.rs,/*.rs}", /(?:field\(&mut line, |^ +\()"(\w+)"/gm), "claimedKeyid");
 });
 
 test("every npm script, and every variable of the build, is in development.md", () => {

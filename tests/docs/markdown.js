@@ -1,11 +1,11 @@
 // As much of Markdown as the manual uses.
 
 import assert from "node:assert/strict";
-import { readdirSync, readFileSync } from "node:fs";
+import { globSync, readFileSync } from "node:fs";
 
 const FENCE = /^```(\w*)\n([^]*?)^```$/gm;
 
-export const PAGES = ["README.md", ...readdirSync("docs").filter((name) => name.endsWith(".md")).map((name) => `docs/${name}`)];
+export const PAGES = ["README.md", ...globSync("docs/**/*.md")];
 export const read = (file) => readFileSync(file, "utf8");
 
 /** Each fenced block, with the prose between it and the one before. */

@@ -1,4 +1,4 @@
-// Follows docs/tutorial.md: runs each command in the terminal that the page names, makes its edits, and
+// Follows docs/guides/gate-a-server.md: runs each command in the terminal that the page names, makes its edits, and
 // compares what is shown with what the page shows, where "..." stands for any text.
 //
 // It builds and downloads nothing: what is built already stands in for the three commands that would, which
@@ -63,7 +63,7 @@ test("the tutorial does what it says", async (t) => {
   mkdirSync(file("webmcp-gate"));
   for (const name of ["package.json", "scripts"]) symlinkSync(resolve(name), file(`webmcp-gate/${name}`));
 
-  const steps = blocks(read("docs/tutorial.md").replaceAll("127.0.0.1:3000", `127.0.0.1:${shop.port}`).replaceAll("127.0.0.1:8787", `127.0.0.1:${gate.port}`));
+  const steps = blocks(read("docs/guides/gate-a-server.md").replaceAll("127.0.0.1:3000", `127.0.0.1:${shop.port}`).replaceAll("127.0.0.1:8787", `127.0.0.1:${gate.port}`));
   let [terminal, compared, cart] = [undefined, 0, undefined];
   const orders = [];
   for (const [index, step] of steps.entries()) {
