@@ -1,4 +1,4 @@
-// npm run bench [-- PART... --rounds N --against REF --commit REF]. docs/performance.md has the method.
+// npm run bench [-- PART... --rounds N --against REF --commit REF]. docs/internals/performance.md has the method.
 
 import { cpus } from "node:os";
 import { against } from "../bench/against.ts";

@@ -1,4 +1,4 @@
-# Builds the npm packages on each platform, for a tag such as v0.1.0. docs/install.md has the steps of a release.
+# Builds the npm packages on each platform, for a tag such as v0.1.0. docs/reference/install.md has the steps of a release.
 name: Release
 
 on:

@@ -1,4 +1,4 @@
-// The package `webmcp-gate`. docs/javascript.md describes it.
+// The package `webmcp-gate`. docs/reference/javascript.md describes it.
 
 import { rehearse } from "./rehearsal.ts";
 import { IS_WORKERS } from "./runtime.ts";

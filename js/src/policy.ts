@@ -1,4 +1,4 @@
-// The fields of a policy file, as types. docs/policy.md says what each one means.
+// The fields of a policy file, as types. docs/reference/policy.md says what each one means.
 
 /** A name, or several. `*` stands for any run of characters. */
 export type Patterns = string | readonly string[];

@@ -10,7 +10,7 @@ export interface WorkerOptions {
   policy: string | Uint8Array | ArrayBuffer | object;
 }
 
-/** The variables and bindings in docs/deploy.md. */
+/** The variables and bindings in docs/reference/worker.md. */
 export interface Env {
   ORIGIN?: Fetcher;
 }

@@ -1,5 +1,5 @@
 //! The third step of a gated request's path: what an accepted caller spends, in the order that
-//! docs/requests.md explains. The first store to say no ends it.
+//! docs/reference/requests.md explains. The first store to say no ends it.
 
 use std::rc::Rc;
 

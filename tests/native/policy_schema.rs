@@ -146,8 +146,8 @@ fn the_fixture_uses_every_field_and_the_docs_name_it() {
         let mut used = objects.iter().flat_map(Object::present).flat_map(|(_, schemas)| schemas);
         assert!(used.any(|used| std::ptr::eq(*used, schema)), "the fixture lacks {name}");
         assert!(
-            include_str!("../../docs/policy.md").contains(&format!("`{name}`")),
-            "docs/policy.md lacks {name}"
+            include_str!("../../docs/reference/policy.md").contains(&format!("`{name}`")),
+            "docs/reference/policy.md lacks {name}"
         );
     }
 }

@@ -1,4 +1,4 @@
-// The set-ups of docs/deploy.md: its own TOML, read by wrangler, in a zone that routes as Cloudflare does.
+// The set-ups of docs/reference/worker.md: its own TOML, read by wrangler, in a zone that routes as Cloudflare does.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
@@ -15,7 +15,7 @@ const SHIPPED = readFileSync("wrangler.toml", "utf8");
 
 /** wrangler.toml with the lines under a heading of the page, and the origin's URL that is set there. */
 function setUp(t, heading) {
-  const section = readFileSync("docs/deploy.md", "utf8").split(/^#+ /m).find((each) => each.startsWith(heading));
+  const section = readFileSync("docs/reference/worker.md", "utf8").split(/^#+ /m).find((each) => each.startsWith(heading));
   const [lines, tables = ""] = /```toml\n([^]+?)```/.exec(section)[1].split(/^(?=\[)/m);
   const names = [...lines.matchAll(/^\w+ =/gm)].map(([name]) => name);
   const kept = SHIPPED.split("\n").filter((line) => !names.some((name) => line.startsWith(name)));

@@ -98,12 +98,12 @@ test("npm start shows its calls, then keeps serving, with a console on labelled 
 });
 
 // The run above has left its budget half spent.
-test("in a second npm start too, the shop charges one order of four, as docs/checkout.md tells", async (t) => {
+test("in a second npm start too, the shop charges one order of four, as docs/reference/checkout.md tells", async (t) => {
   const { shown, status } = await startDemo(t);
   assert.deepEqual(shown.match(/(?<=The shop charged )\d+ USD/g), ["96 USD"]);
   const orders = shown.match(/order_[\da-f]{12}/g);
   assert.deepEqual(orders, [orders[0], orders[0]]);
-  const story = blocks(read("docs/checkout.md")).filter(({ language }) => language === "text");
+  const story = blocks(read("docs/reference/checkout.md")).filter(({ language }) => language === "text");
   assert.equal(story.length, 3);
   assertShows(shown, story.map(({ code }) => code).join("..."), "npm start");
 
