@@ -35,6 +35,8 @@ mod memory_budget;
 pub mod metering;
 pub mod platform;
 pub mod policy;
+#[doc(hidden)]
+pub mod probe;
 mod purchase;
 mod refusal;
 mod reply;
