@@ -20,12 +20,14 @@ export async function buildLibrary(): Promise<void> {
   copyFileSync(join(ROOT, "policies/policy.schema.json"), join(ROOT, "policy.schema.json"));
   await buildFor("workerd", { index: "index", hono: "hono", worker: "worker" }, "cloudflare:*", []);
   await buildFor("node", { index: "node", hono: "hono" }, "node:*", [WASM_FROM_FILE]);
-  for (const name of ["node/index", "node/hono", "workerd/worker"]) {
+  await build({ ...ESM, entryPoints: ["js/page/index.ts"], outfile: join(LIB, "browser/page.js"), target: "es2022" });
+  for (const name of ["node/index", "node/hono", "workerd/worker", "browser/page"]) {
     writeFileSync(join(LIB, `${name}.cjs`), `module.exports = require("../${name}.js");\n`);
   }
   await build({ ...ESM, entryPoints: ["js/command.ts"], outfile: join(LIB, "command.js"), platform: "node" });
   chmodSync(join(LIB, "command.js"), 0o755);
-  writeDeclarations(join(LIB, "types"));
+  writeDeclarations("js", ["index", "node", "hono", "worker"].map((name) => `src/${name}`), join(LIB, "types"));
+  writeDeclarations("js/page", ["index"], join(LIB, "types/page"));
 }
 
 /** For the example shop. It leaves a lib/ that is there, since a project may be linked to it, and deploy its WASM. */
