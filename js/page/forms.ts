@@ -1,25 +1,15 @@
 // Tools that are forms: hiding them from the agent, and marking what it submits.
 
-import { asSentence, isOwn, markedFetch, Refusal } from "./requests.ts";
+import { asSentence, isOwn, markedFetch, refusal, urlOf } from "./requests.ts";
 import type { ToolSubmitEvent } from "./webmcp.ts";
 
-// A form with no description is no tool. Its `toolname` stays, since pages find their forms by it.
-const DESCRIPTION = "tooldescription";
-const WITHHELD = "data-tooldescription";
-
-export const toolForms = (): Element[] => [...document.querySelectorAll("form[toolname]")];
-export const toolName = (form: Element): string => form.getAttribute("toolname")!;
-
-export function offerForm(form: Element, offered: boolean): void {
-  const [from, to] = offered ? [WITHHELD, DESCRIPTION] : [DESCRIPTION, WITHHELD];
+/** A form with no description is no tool. Its `toolname` stays, since pages find their forms by it. */
+export function offerForm(form: Element, offered?: boolean): void {
+  const [from, to] = offered ? ["data-tooldescription", "tooldescription"] : ["tooldescription", "data-tooldescription"];
   const description = form.getAttribute(from);
-  if (description === null) return;
+  if (!description) return;
   form.removeAttribute(from);
-  if (!offered || !form.hasAttribute(to)) form.setAttribute(to, description);
-}
-
-export function watchForms(changed: () => void): void {
-  new MutationObserver(changed).observe(document, { subtree: true, childList: true, attributeFilter: ["toolname", DESCRIPTION] });
+  form.setAttribute(to, description);
 }
 
 /** A navigation can carry no mark, so this sends the form as the browser would have. */
@@ -27,25 +17,22 @@ function sendInPlace(event: ToolSubmitEvent): void {
   const form = event.target as HTMLFormElement;
   // Attributes, since a control named `action` hides the property.
   const setting = (name: string): string => event.submitter?.getAttribute(`form${name}`) ?? form.getAttribute(name) ?? "";
-  const url = new URL(setting("action") || document.URL, document.baseURI);
-  const method = setting("method").toLowerCase();
-  if (event.defaultPrevented || method === "dialog" || !isOwn(url.href)) return;
+  const url = urlOf(setting("action") || location.href);
+  const method = setting("method");
+  if (event.defaultPrevented || /dialog/i.test(method) || !isOwn(url)) return;
 
   const fields = new FormData(form, event.submitter);
-  const pairs = new URLSearchParams([...fields].map(([name, value]) => [name, ((value as File).name ?? value).replace(/\r?\n/g, "\r\n")]));
-  const posts = method === "post";
+  const pairs = new URLSearchParams(fields as never);
+  const posts = /post/i.test(method);
   if (!posts) url.search = `${pairs}`;
   event.preventDefault();
   event.respondWith(
-    markedFetch(url, posts ? { method, body: /^multipart/i.test(setting("enctype")) ? fields : pairs } : {}).then(
-      async (reply) => {
-        const text = await reply.text();
-        // The person sees the page that the form leads to, wherever a GET can show it.
-        if ((reply.redirected || !posts) && reply.headers.get("Content-Type")?.includes("html")) setTimeout(() => location.assign(reply.url), 100);
-        return reply.ok ? text : `The site answered ${reply.status}. ${text}`;
-      },
-      (error) => (error instanceof Refusal ? error.message : "No answer could be read, but the form may have been sent. Tell the user."),
-    ),
+    markedFetch(url, posts ? { method, body: /multi/i.test(setting("enctype")) ? fields : pairs } : {}).then(async (reply) => {
+      const text = await reply.text();
+      // The person sees the page that the form leads to, wherever a GET can show it.
+      if ((reply.redirected || !posts) && /html/.test(reply.headers.get("Content-Type")!)) setTimeout(() => (location.href = reply.url));
+      return reply.ok ? text : refusal(`${reply.status}`, text).message;
+    }),
   );
 }
 

@@ -1,9 +1,9 @@
 // Holds the page's tools, asks the gate about them, and offers the agent those that it may call.
 // This only keeps the agent's list honest. The gate judges each request, whatever is offered.
 
-import { markSubmission, offerForm, toolForms, toolName, watchForms } from "./forms.ts";
-import { mcpTools } from "./mcp.ts";
-import { asSentence, isOwn, postJson, Refusal, settings } from "./requests.ts";
+import { markSubmission, offerForm } from "./forms.ts";
+import { mcpClient } from "./mcp.ts";
+import { asSentence, isOwn, postJson, refusal, settings, urlOf } from "./requests.ts";
 import { type ModelContext, modelContext, type Registration, type Tool, type ToolSubmitEvent } from "./webmcp.ts";
 
 const POLL_MS = 25_000;
@@ -13,183 +13,184 @@ const STALE_MS = 45_000;
 const FIRST_GAP_MS = 250;
 const NAMES_PER_QUESTION = 256;
 
-interface Held {
-  tool: Tool;
-  registration?: Registration;
-}
-
-const registered = new Map<string, Held>();
-/** By URL. `listed` is the list as JSON, by which an unchanged one is known. */
-const bridges = new Map<string, { list: ReturnType<typeof mcpTools>; held: Held[]; listed?: string }>();
-const offered = new Map<Held, AbortController>();
-/** Every name that has been seen, and whether the gate allows it. */
-let answers = new Map<string, boolean>();
+/** Each tool, and a function that offers or withdraws it. */
+const held = new Map<string, (offered?: boolean) => void>();
+/** Each bridge's URL, and a function that reads its list again. */
+const bridges = new Map<string, () => Promise<void>>();
+/** The names in the last question, and those of them that the gate allows. */
+let asked: string[] = [];
+let allowed: string[] = [];
 let registerInBrowser: ModelContext["registerTool"] | undefined;
 
-let asking = Promise.resolve();
-let [askedAt, answeredAt, dueAt, timer] = [0, 0, Infinity, 0];
-/** The least time between questions. It doubles until someone acts, so a page that keeps fetching adds few. */
+let asking: Promise<void> | undefined;
+let answeredAt = 0;
+let dueAt = Infinity;
+let timer: number;
+/** The wait after a hint. It doubles while hints keep coming and nobody acts, so a page that keeps fetching adds few questions. */
 let gap = FIRST_GAP_MS;
-let agentIsAtWork = false;
+let wasHinted: boolean | undefined;
+let agentIsAtWork: boolean | undefined;
 
 const isToolName = (name: string): boolean => /^[\w.-]{1,128}$/.test(name);
 const isStale = (): boolean => Date.now() - answeredAt > STALE_MS;
 
-function askAt(time: number): void {
-  if (time >= dueAt) return;
-  dueAt = time;
+function askWithin(ms: number): void {
+  if (Date.now() + ms >= dueAt) return;
+  dueAt = Date.now() + ms;
   clearTimeout(timer);
   timer = setTimeout(() => {
     dueAt = Infinity;
-    // A forgotten tab costs nothing. It asks when it is shown, or before it runs a tool.
-    if (!document.hidden || agentIsAtWork || time === 0) void refresh();
-  }, time - Date.now());
+    // A forgotten tab asks only about new tools. It catches up when it is shown, or before it runs a tool.
+    if (!document.hidden || agentIsAtWork || !ms) void refresh();
+  }, ms);
 }
 
-const askSoon = (): void => askAt(askedAt + gap);
-
-function someoneActed(): void {
-  gap = FIRST_GAP_MS;
+function askAfterHint(): void {
+  wasHinted = true;
+  askWithin(gap);
 }
 
-function askAfterAction(): void {
-  someoneActed();
-  askAt(Date.now() + gap);
-}
+const askAfterAction = (): void => askWithin((gap = FIRST_GAP_MS));
 
-async function run(tool: Tool, ...call: Parameters<Tool["execute"]>): Promise<unknown> {
-  agentIsAtWork = true;
-  if (isStale()) await refresh();
-  if (!answers.get(tool.name)) return "The site no longer offers this tool. Tell the user.";
-  try {
-    return await tool.execute(...call);
-  } catch (error) {
-    return asSentence(error);
-  } finally {
-    // It may have signed the user in or out, or have met a block.
-    askAfterAction();
-  }
-}
-
-/** Brings the browser's list into line with the gate's answers. Returns the names of all the page's tools. */
+/** Brings the browser's list into line with the gate's answer. Returns the names of all the page's tools. */
 function offer(): string[] {
-  const forms = toolForms();
-  const all = new Map([...bridges.values()].flatMap(({ held }) => held.map((each) => [each.tool.name, each] as const)));
-  // The page's own tools come before the server's of the same name.
-  for (const form of forms) all.delete(toolName(form));
-  for (const [name, held] of registered) all.set(name, held);
+  const names = [...held.keys()];
+  for (const form of document.querySelectorAll("form[toolname]")) {
+    const name = form.getAttribute("toolname")!;
+    offerForm(form, allowed.includes(name));
+    if (isToolName(name)) names.push(name);
+  }
+  for (const [name, setOffered] of held) setOffered(allowed.includes(name));
+  return [...new Set(names)];
+}
 
-  for (const [held, withdrawal] of offered) {
-    if (all.get(held.tool.name) === held && answers.get(held.tool.name)) continue;
-    withdrawal.abort();
-    offered.delete(held);
-  }
-  for (const form of forms) offerForm(form, answers.get(toolName(form)) === true);
-  for (const [name, held] of all) {
-    if (!answers.get(name) || offered.has(held)) continue;
-    const withdrawal = new AbortController();
-    const { signal } = withdrawal;
-    offered.set(held, withdrawal);
-    // Not a copy, which would lose what the tool inherits.
-    const wrapped = Object.create(held.tool, { execute: { value: run.bind(null, held.tool) } });
-    registerInBrowser!(wrapped, { ...held.registration, signal })?.catch((error) => signal.aborted || console.error(name, error));
-  }
-
-  const names = [...all.keys(), ...forms.map(toolName)].filter(isToolName);
-  for (const name of names) {
-    if (answers.has(name)) continue;
-    answers.set(name, false);
-    askAt(0);
-  }
-  return names;
+function notice(): void {
+  if (offer().some((name) => !asked.includes(name))) askWithin(0);
 }
 
 async function ask(): Promise<void> {
-  const startedAt = (askedAt = Date.now());
-  const signal = AbortSignal.timeout(TIMEOUT_MS);
-  gap = Math.min(gap * 2, POLL_MS);
+  gap = wasHinted ? gap * 2 : FIRST_GAP_MS;
+  wasHinted = false;
+  askWithin(POLL_MS);
   // The gate filters a server's list for whoever is signed in, so it is read again each time.
-  for (const [url, bridge] of bridges) {
-    await bridge.list(signal).then(
-      (tools) => {
-        const listed = JSON.stringify(tools);
-        if (listed !== bridge.listed) Object.assign(bridge, { listed, held: tools.map((tool) => ({ tool })) });
-      },
-      (error: Refusal) => error.reason ?? console.warn(url, error),
-    );
-  }
-  const names = offer();
-  dueAt = Infinity;
-  askAt(startedAt + POLL_MS);
+  for (const [, list] of bridges) await list().catch(console.warn);
   try {
-    const allowed: string[] = [];
-    for (let from = 0; from < names.length; from += NAMES_PER_QUESTION) {
-      const reply = await postJson(settings.pagePath, { tools: names.slice(from, from + NAMES_PER_QUESTION) }, AbortSignal.timeout(TIMEOUT_MS));
-      allowed.push(...(await (reply.ok ? reply.json() : Promise.reject(reply.status))).tools);
+    asked = offer();
+    const answer: string[] = [];
+    for (const unasked = [...asked]; unasked.length > 0; ) {
+      const reply = await postJson(settings.pagePath, { tools: unasked.splice(0, NAMES_PER_QUESTION) }, AbortSignal.timeout(TIMEOUT_MS));
+      if (reply.status !== 200) throw reply;
+      answer.push(...(await reply.json()).tools);
     }
-    answers = new Map(names.map((name) => [name, allowed.includes(name)]));
-    answeredAt = startedAt;
+    allowed = answer;
+    answeredAt = Date.now();
   } catch (error) {
     console.warn(settings.pagePath, error);
-    if (isStale()) answers = new Map(names.map((name) => [name, false]));
-    askSoon();
+    if (isStale()) allowed = [];
+    askAfterHint();
   }
   offer();
 }
 
 /** Questions go one at a time, so that an older answer never replaces a newer. */
-export function refresh(): Promise<void> {
-  return (asking = start() ? asking.then(ask) : asking);
+export async function refresh(): Promise<void> {
+  if (start()) await (asking = Promise.resolve(asking).then(ask));
 }
 
-export async function bridge(url: string | URL): Promise<void> {
-  if (!start()) return;
-  const { href } = new URL(url, document.baseURI);
-  if (!isOwn(href)) throw new TypeError(`${href} is on another origin`);
-  if (!bridges.has(href)) bridges.set(href, { list: mcpTools(href), held: [] });
-  return refresh();
-}
-
-async function holdTool(tool: Tool, registration?: Registration): Promise<void> {
+async function hold(tool: Tool, registration?: Registration): Promise<void> {
   const { name } = tool;
-  const signal = registration?.signal;
   // The browser rejects these, in its own words.
-  if (!name || !isToolName(name) || !tool.description || !tool.execute || signal?.aborted) return registerInBrowser!(tool, registration);
-  if (registered.has(name)) throw new DOMException("Duplicate tool name", "InvalidStateError");
-  registered.set(name, { tool, registration });
-  signal?.addEventListener("abort", () => {
-    registered.delete(name);
-    offer();
+  if (!isToolName(name ?? "") || registration?.signal?.aborted) return registerInBrowser!(tool, registration);
+  if (held.has(name)) throw new DOMException(name, "InvalidStateError");
+
+  async function execute(...call: Parameters<Tool["execute"]>): Promise<unknown> {
+    agentIsAtWork = true;
+    try {
+      if (isStale()) await refresh();
+      if (!allowed.includes(name)) throw refusal("tool_denied", "Tell the user.");
+      return await tool.execute(...call);
+    } catch (error) {
+      return asSentence(error);
+    } finally {
+      // It may have signed the user in or out, or have met a block.
+      askAfterAction();
+    }
+  }
+
+  let withdrawal: AbortController | undefined;
+  function setOffered(offered?: boolean): void {
+    if (!offered) return withdrawal?.abort();
+    if (withdrawal && !withdrawal.signal.aborted) return;
+    const { signal } = (withdrawal = new AbortController());
+    // Not a copy, which would lose what the tool inherits.
+    registerInBrowser!({ __proto__: tool, execute } as never, { ...registration, signal })?.catch((error) => signal.aborted || console.warn(name, error));
+  }
+
+  held.set(name, setOffered);
+  registration?.signal?.addEventListener("abort", () => {
+    held.delete(name);
+    setOffered(false);
   });
-  offer();
+  notice();
 }
 
-/** Takes over `registerTool` and the forms, once. False in a browser without WebMCP. */
-export function start(): boolean {
+export async function bridge(path: string | URL): Promise<void> {
+  const url = urlOf(path).href;
+  if (!isOwn(url)) throw Error(`${url} is on another origin`);
+  const call = mcpClient(url);
+  let listed: string;
+  let withdrawal: AbortController | undefined;
+
+  async function list(): Promise<void> {
+    const signal = AbortSignal.timeout(TIMEOUT_MS);
+    const tools: Tool[] = [];
+    let cursor: string | undefined;
+    do {
+      const page = await call("tools/list", { cursor }, signal);
+      tools.push(...page.tools);
+      cursor = page.nextCursor;
+    } while (cursor);
+    if (listed === JSON.stringify(tools)) return;
+    listed = JSON.stringify(tools);
+    withdrawal?.abort();
+    withdrawal = new AbortController();
+    for (const tool of tools) {
+      tool.description ||= tool.name;
+      tool.execute = (input, options) => call("tools/call", { name: tool.name, arguments: input }, options?.signal);
+      hold(tool, { signal: withdrawal.signal }).catch(console.warn);
+    }
+  }
+
+  if (!bridges.has(url)) bridges.set(url, list);
+  await refresh();
+}
+
+/** Takes over `registerTool` and the forms, once. Gives nothing in a browser without WebMCP. */
+export function start(): ModelContext | undefined {
   const context = modelContext();
-  if (!context || registerInBrowser) return !!context;
+  if (!context || registerInBrowser) return context;
   registerInBrowser = context.registerTool.bind(context);
-  context.registerTool = holdTool;
-  offer();
-  watchForms(offer);
+  context.registerTool = hold;
+  notice();
+  // Nothing can withdraw these, so their author should hear of it.
   void context.getTools?.().then((tools) => {
-    for (const { name, window: owner } of tools) if (owner === window && !answers.has(name)) console.warn(`${name} was registered before webmcp-gate's script ran`);
+    for (const tool of tools) if (tool.window === window && !offer().includes(tool.name)) console.warn(tool.name, "was registered before webmcp-gate");
   });
+  new MutationObserver(notice).observe(document, { subtree: true, childList: true, attributeFilter: ["toolname", "tooldescription"] });
 
   addEventListener("submit", (event) => {
-    askAfterAction();
     if (!(event as ToolSubmitEvent).agentInvoked) return;
     agentIsAtWork = true;
     markSubmission(event as ToolSubmitEvent);
   }, true);
-  addEventListener("click", someoneActed, true);
-  // The sign-in may have been in another tab or a pop-up.
-  for (const type of ["visibilitychange", "focus", "online"]) addEventListener(type, askAfterAction);
+  addEventListener("click", () => (gap = FIRST_GAP_MS), true);
+  // The sign-in may have been in a frame, a pop-up or another tab.
+  for (const type of ["submit", "visibilitychange", "focus"]) addEventListener(type, askAfterAction);
   // A script cannot see an HttpOnly cookie change, but it can see the request that may have changed it.
   new PerformanceObserver((entries) => {
     for (const { name, initiatorType } of entries.getEntries() as PerformanceResourceTiming[]) {
-      if (/fetch|xml/.test(initiatorType) && !bridges.has(name) && name !== new URL(settings.pagePath, document.baseURI).href) askSoon();
+      if (/fetch|xml/.test(initiatorType) && !bridges.has(name) && name !== urlOf(settings.pagePath).href) askAfterHint();
     }
   }).observe({ type: "resource" });
-  return true;
+  return context;
 }

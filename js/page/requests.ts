@@ -10,44 +10,47 @@ export interface Settings {
 export const settings: Settings & { pagePath: string } = { pagePath: "/webmcp-gate.js" };
 
 /** An error whose message is meant for the agent. */
-export class Refusal extends Error {
-  /** The gate's `Gate-Reason`, if the gate refused. */
-  declare reason?: string;
+export interface Refusal extends Error {
+  /** The gate's `Gate-Reason`, or the status of an MCP server's error. */
+  reason: string;
 }
+
+export const refusal = (reason: string, sentence: string): Refusal => Object.assign(Error(`The site refused this (${reason}). ${sentence}`), { reason });
 
 /** A browser hides a tool's error from the agent, so a refusal has to be its result. */
 export function asSentence(error: unknown): string {
-  if (error instanceof Refusal) return error.message;
+  if ((error as Refusal | undefined)?.reason) return (error as Refusal).message;
   throw error;
 }
 
-export const isOwn = (url: string): boolean => new URL(url).origin === location.origin;
+export const urlOf = (path: string | URL): URL => new URL(path, document.baseURI);
+export const isOwn = (url: string | URL): boolean => urlOf(url).origin === location.origin;
 
-async function refusalOf(reply: Response, reason: string): Promise<Refusal> {
-  const text = await reply.clone().text();
-  const body = await reply.json().catch(() => null);
-  const wait = reply.headers.get("Retry-After");
-  // A commerce protocol's refusal has a shape of its own, which the agent gets whole.
-  const detail = body?.detail ?? body?.error?.data?.detail ?? text;
-  const advice = wait ? `Try again in ${wait} seconds.` : "Do not repeat this call. Tell the user.";
-  // The detail of a 401 is about signatures and tokens, which a page's agent cannot supply.
-  const sentence = reply.status === 401 ? "Ask the user to sign in." : `${detail} ${advice}`;
-  return Object.assign(new Refusal(`The site refused this (${reason}). ${sentence}`), { reason });
+export function parseJson<Shape>(text?: string): Shape | undefined {
+  try {
+    return JSON.parse(text!);
+  } catch {}
 }
 
 export async function markedFetch(input: RequestInfo | URL, init?: RequestInit): Promise<Response> {
   const request = new Request(input, init);
   if (!isOwn(request.url)) return fetch(request);
-  const { headers } = request;
-  for (const [name, value] of new Headers(await settings.headers?.())) if (!headers.has(name)) headers.set(name, value);
-  headers.set("Gate-Page-Agent", "1");
+  for (const [name, value] of new Headers(await settings.headers?.())) request.headers.set(name, value);
+  request.headers.set("Gate-Page-Agent", "1");
   // In this mode a redirect cannot carry the headers to another origin.
   const reply = await fetch(request, { mode: "same-origin" });
   const reason = reply.headers.get("Gate-Reason");
-  if (reason) throw await refusalOf(reply, reason);
-  return reply;
+  if (!reason) return reply;
+
+  const text = await reply.text();
+  const wait = reply.headers.get("Retry-After");
+  const body = parseJson<{ detail?: string; error?: { data?: { detail?: string } } }>(text);
+  // A commerce protocol's refusal has a shape of its own, which the agent gets whole.
+  const detail = (body?.error?.data ?? body)?.detail ?? text;
+  // The detail of a 401 is about signatures and tokens, which a page's agent cannot supply.
+  throw refusal(reason, reply.status === 401 ? "Ask the user to sign in." : `${detail} ${wait ? `Try again in ${wait} s.` : "Tell the user."}`);
 }
 
-export function postJson(url: string, body: object, signal?: AbortSignal, headers?: Record<string, string>): Promise<Response> {
+export function postJson(url: string, body: object, signal?: AbortSignal, headers?: object): Promise<Response> {
   return markedFetch(url, { method: "POST", body: JSON.stringify(body), signal, headers: { "Content-Type": "application/json", ...headers } });
 }
