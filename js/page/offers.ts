@@ -98,7 +98,9 @@ export async function refresh(): Promise<void> {
 }
 
 async function hold(tool: Tool, registration?: Registration): Promise<void> {
-  const { name } = tool;
+  // Read now, as the browser would, and by name, since a class may have them as getters.
+  const { name, title, description, inputSchema, annotations } = tool;
+  const wrapped = { ...tool, name, title, description, inputSchema, annotations, execute };
   // The browser rejects these, in its own words.
   if (!isToolName(name ?? "") || registration?.signal?.aborted) return registerInBrowser!(tool, registration);
   if (held.has(name)) throw new DOMException(name, "InvalidStateError");
@@ -122,8 +124,7 @@ async function hold(tool: Tool, registration?: Registration): Promise<void> {
     if (!offered) return withdrawal?.abort();
     if (withdrawal && !withdrawal.signal.aborted) return;
     const { signal } = (withdrawal = new AbortController());
-    // Not a copy, which would lose what the tool inherits.
-    registerInBrowser!({ __proto__: tool, execute } as never, { ...registration, signal })?.catch((error) => signal.aborted || console.warn(name, error));
+    registerInBrowser!(wrapped, { ...registration, signal })?.catch((error) => signal.aborted || console.warn(name, error));
   }
 
   held.set(name, setOffered);
@@ -135,6 +136,7 @@ async function hold(tool: Tool, registration?: Registration): Promise<void> {
 }
 
 export async function bridge(path: string | URL): Promise<void> {
+  if (!start()) return;
   const url = urlOf(path).href;
   if (!isOwn(url)) throw Error(`${url} is on another origin`);
   const call = mcpClient(url);

@@ -2,7 +2,10 @@
 
 export interface Tool {
   name: string;
+  title?: string;
   description: string;
+  inputSchema?: object;
+  annotations?: object;
   execute(input: object, call?: { signal?: AbortSignal }): unknown;
 }
 
