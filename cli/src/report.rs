@@ -1,7 +1,9 @@
 //! `report`: sums up audit lines.
 
 mod json;
+mod line;
 mod logs;
+mod tables;
 mod text;
 mod totals;
 
@@ -11,6 +13,7 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 
 use self::logs::Scan;
+use self::tables::counted;
 use self::text::LogText;
 use self::totals::Totals;
 use crate::output::{Output, Verdict, warn};
@@ -20,7 +23,7 @@ const MAX_VALUE_BYTES: usize = 256 << 20;
 
 #[derive(Args)]
 pub struct Report {
-    /// Audit lines, `wrangler tail` output, Logpush files or a Workers Logs export; a folder of them; or - for standard input
+    /// Audit lines, `wrangler tail` output, Logpush files, a Workers Logs export, or Docker's or pino's logs; a folder of them; or - for standard input
     #[arg(value_name = "FILE", default_value = "-")]
     files: Vec<PathBuf>,
 }
@@ -28,7 +31,7 @@ pub struct Report {
 impl Report {
     pub fn run(self, out: Output) -> Result<Verdict> {
         let (mut totals, mut warnings) = (Totals::default(), Vec::new());
-        let (mut damaged, mut out_of_cpu, mut is_sampled) = (0, 0, false);
+        let (mut damaged, mut truncated, mut out_of_cpu, mut is_sampled) = (0, 0, 0, false);
         for file in files_in(self.files)? {
             let mut scan = Scan::new(&mut totals);
             let problem = read(&file, &mut scan)?;
@@ -40,19 +43,27 @@ impl Report {
             let found = problem.into_iter().chain(findings(&scan));
             warnings.extend(found.map(|finding| format!("{name}: {finding}")));
             damaged += scan.damaged;
+            truncated += scan.truncated;
             out_of_cpu += scan.out_of_cpu;
             is_sampled |= scan.is_sampled;
         }
+        if totals.cut_batches > 0 {
+            warnings.push(format!(
+                "an older gate cut the list of tools in {}, so the counts by tool are too low",
+                counted(totals.cut_batches, "line")
+            ));
+        }
         warnings.iter().for_each(|warning| warn(warning));
-        if totals.requests() == 0 {
+        if totals.requests() + totals.probes == 0 {
             bail!("there are no audit lines in the input");
         }
         let mut value = totals.json();
         value["damaged"] = damaged.into();
+        value["truncated"] = truncated.into();
         value["exceededCpu"] = out_of_cpu.into();
         value["sampled"] = is_sampled.into();
         value["warnings"] = warnings.into();
-        out.print(&value, totals.lines());
+        out.print(&value, tables::lines(&totals));
         Ok(Verdict::Passed)
     }
 }
@@ -91,7 +102,7 @@ fn read(file: &Path, scan: &mut Scan) -> Result<Option<String>> {
             bail!("{} holds a JSON value of 256 MiB or more; split it", file.display());
         }
     }
-    scan.piece(&text, false);
+    scan.finish(&text);
     Ok(log.problem)
 }
 
@@ -104,6 +115,12 @@ fn findings(scan: &Scan) -> Vec<String> {
     } else if scan.damaged > 0 {
         findings.push(format!("{} damaged audit lines are not counted", scan.damaged));
     }
+    if scan.truncated > 0 {
+        findings.push(format!(
+            "Cloudflare truncated the log in {}, so the counts may be too low",
+            counted(scan.truncated, "place")
+        ));
+    }
     if scan.is_sampled {
         findings.push(
             "the tail was sampled, so the counts are too low; Logpush keeps every line".into(),
@@ -111,9 +128,9 @@ fn findings(scan: &Scan) -> Vec<String> {
     }
     for (count, resource) in [(scan.out_of_cpu, "CPU time"), (scan.out_of_memory, "memory")] {
         if count > 0 {
-            let requests = if count == 1 { "request" } else { "requests" };
             findings.push(format!(
-                "{count} {requests} ran out of {resource}, and may have left no audit line"
+                "{} ran out of {resource}, and may have left no audit line",
+                counted(count, "request")
             ));
         }
     }

@@ -21,7 +21,7 @@ test("report sums up what observe mode would have blocked", async (t) => {
   for (const input of [["Ready {", ...gate.logs].join("\n"), tail.join("\n"), asSavedOnWindows(tail.join("\n"))[2]]) {
     const { requests, outcomes, refusals } = (await cli(["report", "--json"], { input })).json();
     assert.deepEqual([requests, outcomes], [4, { allowed: 1, observed: 3 }]);
-    assert.deepEqual(refusals[0], { outcome: "observed", reason: "tool_denied", agent: "shopper", tool: hostile, count: 2 });
+    assert.partialDeepStrictEqual(refusals[0], { outcome: "observed", reason: "tool_denied", agent: "shopper", tool: hostile, count: 2 });
   }
   const { stdout } = await cli(["report"], { input: gate.logs.join("\n") });
   assert.match(stdout, /would be refused for +agent +tool +count\ntool_denied +shopper +\\u\{1b\}\[2Jbuy +2/);
@@ -35,6 +35,8 @@ const LINES = [audit(10), audit(30), audit(20, { tool: "checkout", outcome: "ref
 const FORGED = { log: "webmcp-gate", outcome: "allowed" };
 const ndjson = (records) => records.map((record) => `${JSON.stringify(record)}\n`).join("");
 const pushed = (line) => ({ Event: { Request: { URL: "https://shop.example/mcp" } }, Outcome: "ok", Logs: [{ Level: "log", Message: [JSON.stringify(line)] }] });
+const docker = (log, stream = "stdout") => ({ log, stream, time: "2026-12-22T10:00:00Z" });
+const pino = (fields) => ({ level: 30, time: 1, req: { headers: FORGED }, ...fields });
 const report = async (input) => (await cli(["report", "--json"], { input })).json();
 
 test("report gives one result for every form of log", async (t) => {
@@ -55,6 +57,15 @@ test("report gives one result for every form of log", async (t) => {
     "the messages, as jq prints them": ndjson(LINES.map((line) => JSON.stringify(line))),
     "each log's messages, in a list": ndjson(LINES.map((line) => [JSON.stringify(line)])),
     "each log": ndjson(LINES.map((line) => ({ level: "log", message: [JSON.stringify(line)] }))),
+    "Docker": ndjson(LINES.map((line) => docker(`${JSON.stringify(line)}\n`))),
+    "Docker, with a long line in parts": ndjson(LINES.flatMap((line) => `${JSON.stringify({ ...line, path: "x".repeat(40_000) })}\n`.match(/[^]{1,16384}/g).flatMap((part) => [docker(part), docker("other\n", "stderr")]))),
+    "Docker, through Fluentd": ndjson(LINES.map((line) => ({ source: "stdout", log: JSON.stringify(line) }))),
+    "pino": ndjson(LINES.map((line) => pino({ msg: JSON.stringify(line) }))),
+    "pino, with the line spread over it": ndjson(LINES.map((line) => pino({ ...line, msg: "audit", message: "audit" }))),
+    "pino in Docker": ndjson(LINES.map((line) => docker(`${JSON.stringify(pino({ msg: JSON.stringify(line) }))}\n`))),
+    "a line that is in its record twice": ndjson(LINES.map((line) => ({ log: JSON.stringify(line), message: JSON.stringify(line) }))),
+    "Kubernetes": LINES.map((line) => `2026-12-22T10:00:00Z stdout F ${JSON.stringify(line)}\n`).join(""),
+    "Google Cloud Logging": JSON.stringify(LINES.map((line, at) => (at % 2 ? { jsonPayload: line } : { textPayload: JSON.stringify(line) })), null, 2),
     "numbers as text": ndjson(LINES.map((line) => ({ ...line, durationMs: String(line.durationMs) }))),
     "the API's rows by request": JSON.stringify({ result: { invocations: { ...rows.map((row) => [row]) } } }),
     "a Workers Logs export": JSON.stringify(rows, null, 2),
@@ -74,6 +85,39 @@ test("report gives one result for every form of log", async (t) => {
   assert.match((await cli(["report", file()])).stdout, /median 20 ms[^]*\ntools\/list +1 +0 +0/);
 });
 
+test("report counts each call, and tells rules, page agents and probes apart", async () => {
+  const refused = (more) => audit(1, { requestId: "1", tool: "checkout", outcome: "refused", reason: "tool_denied", ...more });
+  const batch = [...Array(99).fill("x".repeat(256)), "a,b"];
+  const input = ndjson([
+    audit(1, { requestId: "1", tool: batch.join().slice(0, 2048), tools: batch }),
+    audit(1, { requestId: "1", tool: "a,b" }),
+    audit(1, { tool: "a,b", agent: null }),
+    audit(1, { tool: null, agent: "anonymous" }),
+    refused({ rule: "/agents/0/denyTools/0" }),
+    refused({ rule: "/agents/0/denyTools/0" }),
+    refused({ rule: "block" }),
+    refused({ rule: "/agents/0/pageTools", pageAgent: true }),
+    refused({ agent: null, probe: true }),
+  ]);
+  const { requests, probes, agents, pageAgents, tools, refusals, warnings } = await report(input);
+  assert.deepEqual([requests, probes, warnings], [8, 1, []]);
+  assert.deepEqual(agents, { shopper: { allowed: 2, refused: 3 }, anonymous: { allowed: 1 }, "anonymous (an agent's id)": { allowed: 1 } });
+  assert.deepEqual(pageAgents, { shopper: { refused: 1 } });
+  assert.deepEqual(tools, { [batch[0]]: { allowed: 99 }, "a,b": { allowed: 2 }, a: { allowed: 1 }, b: { allowed: 1 }, checkout: { refused: 4 } });
+  assert.deepEqual(refusals.map((it) => [it.rule, it.count, it.pageAgent]), [["/agents/0/denyTools/0", 2, undefined], ["block", 1, undefined], ["/agents/0/pageTools", 1, true]]);
+  assert.match((await cli(["report"], { input })).stdout, /1 probe by doctor[^]*count +rule\n[^]*\ntool_denied +shopper \(page agent\) +checkout +1 +\/agents\/0\/pageTools/);
+  assert.equal((await report(ndjson([refused({ probe: true })]))).probes, 1);
+});
+
+test("a stranger's long names push no one else's tools off the page", async () => {
+  const junk = (n) => audit(1, { agent: null, tools: Array.from({ length: 50 }, (_, at) => `${n}-${at}-`.padEnd(256, "x")), outcome: "refused", reason: "tool_denied" });
+  const input = ndjson([...Array.from({ length: 120 }, (_, n) => junk(n % 60)), ...LINES]);
+  const { stdout } = await cli(["report"], { input });
+  for (const row of [/\nsearch +2 +0/, /\ncheckout +0 +1/, /\n\(2980 more in --json\) +0 +5960/, /\ntool_denied +shopper +checkout +1/, /\n\(40 more in --json\) +anonymous +- +80/]) assert.match(stdout, row);
+  assert.ok(stdout.split("\n").length < 70 && stdout.split("\n").every((line) => line.length <= 120), stdout);
+  assert.equal(Object.keys((await report(input)).tools).length, 3002);
+});
+
 test("--json holds no character that a terminal obeys", async () => {
   const tool = "\x1b[2J\x9b2J\x7f\u202e";
   const run = await cli(["report", "--json"], { input: ndjson([audit(1, { tool })]) });
@@ -86,6 +130,7 @@ test("report says what its counts leave out, and what a file gives away", async 
   const good = file("good.log", ndjson(LINES));
   const tail = (event, outcome = "ok") => ({ outcome, logs: [{ message: [JSON.stringify(audit(1))] }], event });
   const asked = (url, headers) => tail({ request: { url: `https://shop.example${url}`, headers } });
+  const MARK = "<<<Logpush: message truncated>>>";
   const killed = { source: audit(1), $workers: { outcome: "exceededCpu" }, $metadata: { requestId: "1" } };
   for (const [contents, warning] of [
     ["Connected to webmcp-gate, waiting for logs...", /other.log: it holds no audit line$/],
@@ -94,6 +139,13 @@ test("report says what its counts leave out, and what a file gives away", async 
     [ndjson([tail({}, "exceededCpu"), { ...pushed(audit(1)), Outcome: "exceededCpu" }, killed, killed]), /3 requests ran out of CPU/],
     [`POST https://shop.example/mcp?q=hidden - Exceeded CPU Limit @ 1:00\n  (log) ${JSON.stringify(audit(1))}`, /1 request ran out of CPU[^]*holds queries/],
     [JSON.stringify(LINES.map((source) => ({ source })), null, 2).replace("900", "NaN"), /1 damaged audit lines/],
+    [ndjson([pushed(audit(1)), { Logs: [{ Message: [MARK] }] }]), /truncated the log in 1 place, so the counts may be too low$/],
+    [ndjson([pushed(audit(1)), { Logs: [{ Message: [`{"log":"web${MARK}`] }] }, [MARK], MARK]), /truncated the log in 3 places/],
+    [ndjson([pushed(audit(1)), { Logs: [], Exceptions: [{ Name: "Error", Message: "no <<<Logpush: exception messages truncated>>>" }] }]), /truncated the log/],
+    [ndjson([{ ...tail({}), truncated: true }, { source: audit(1), $workers: { truncated: true } }, { source: audit(1), $cloudflare: { truncated: true }, $metadata: {} }]), /in 3 places/],
+    [ndjson([pushed(audit(1, { tool: MARK })), audit(1, { tool: MARK })]), /^$/],
+    [ndjson([audit(1), docker(JSON.stringify(audit(1, { path: "x".repeat(20_000) })).slice(0, 16_384))]), /1 damaged audit lines/],
+    [ndjson([audit(1, { tool: Array(100).fill("x".repeat(24)).join().slice(0, 2048) })]), /an older gate cut the list of tools in 1 line/],
     [gzipSync(ndjson(LINES)).subarray(0, -4), /gzip is damaged/],
     [ndjson([asked("/mcp?q=hidden", {})]), /it holds queries, which/],
     [ndjson([asked("/mcp", { "skyfire-pay-id": "hidden", "mcp-session-id": "hidden" })]), /it holds session ids, tokens, which/],

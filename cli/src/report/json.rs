@@ -24,6 +24,10 @@ impl<'a> Json<'a> {
         !matches!(self.0, "" | "null")
     }
 
+    pub fn is_true(self) -> bool {
+        self.0 == "true"
+    }
+
     pub fn is_list(self) -> bool {
         self.0.starts_with('[')
     }

@@ -1,4 +1,5 @@
-//! Finds audit lines in Cloudflare's logs: `wrangler tail`, Logpush and Workers Logs exports.
+//! Finds audit lines in Cloudflare's logs (`wrangler tail`, Logpush and Workers Logs exports), and
+//! in the records of Docker, pino and their like.
 
 use std::collections::BTreeSet;
 
@@ -7,8 +8,10 @@ use serde_json::value::RawValue;
 use super::json::Json;
 use super::totals::Totals;
 
-/// Cloudflare logs no more than this for one request.
-const MAX_AUDIT_LINE_BYTES: usize = 256 << 10;
+/// Twice what the names of the largest batch take.
+const MAX_AUDIT_LINE_BYTES: usize = 512 << 10;
+/// Docker spreads a longer line over several records.
+const DOCKER_PART_BYTES: usize = 16 << 10;
 /// A longer line of plain text is looked at in parts.
 const MAX_PLAIN_LINE_BYTES: usize = 16 << 10;
 /// How many wrappers may lie around an audit line. Each is a pass over what it holds.
@@ -17,6 +20,9 @@ const MAX_DEPTH: usize = 8;
 const MAX_QUOTINGS: usize = 3;
 
 const CSV_MARK: &str = r#"""log"":""webmcp-gate"""#;
+
+/// Where Docker, pino, Google Cloud Logging and Loki put what a program wrote.
+const CARRIERS: [&str; 5] = ["log", "msg", "textPayload", "jsonPayload", "line"];
 
 /// Headers that the audit line leaves out, by what they hold.
 const PRIVATE_HEADERS: [(&str, &str); 6] = [
@@ -34,6 +40,8 @@ pub struct Scan<'t> {
     pub audit_lines: u64,
     /// Lines that look like ours, but are not JSON.
     pub damaged: u64,
+    /// Places where the platform says that it cut or dropped what was logged.
+    pub truncated: u64,
     pub is_csv: bool,
     pub is_sampled: bool,
     pub out_of_cpu: u64,
@@ -43,6 +51,8 @@ pub struct Scan<'t> {
     killed_requests: BTreeSet<String>,
     /// Whether the last piece ended within a line that is not JSON, and is being skipped.
     is_in_bad_line: bool,
+    /// The start of a line that Docker has split, on standard output and on standard error.
+    unfinished: [String; 2],
     depth: usize,
     quotings: usize,
 }
@@ -52,12 +62,20 @@ fn line_start(text: &str, line: usize) -> usize {
     text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum()
 }
 
+/// A mark counts only at the end of a line, where no caller's text stands.
+fn is_truncation_mark(line: &str) -> bool {
+    let line = line.trim_matches([' ', '\t', '\r', '"', '[', ']', ',']);
+    (line.ends_with("truncated>>>") && line.contains("<<<Logpush:"))
+        || line.trim_start_matches("(warn) ").starts_with("Log size limit exceeded")
+}
+
 impl<'t> Scan<'t> {
     pub fn new(totals: &'t mut Totals) -> Self {
         Self {
             totals,
             audit_lines: 0,
             damaged: 0,
+            truncated: 0,
             is_csv: false,
             is_sampled: false,
             out_of_cpu: 0,
@@ -65,6 +83,7 @@ impl<'t> Scan<'t> {
             private_data: BTreeSet::new(),
             killed_requests: BTreeSet::new(),
             is_in_bad_line: false,
+            unfinished: Default::default(),
             depth: 0,
             quotings: 0,
         }
@@ -118,12 +137,21 @@ impl<'t> Scan<'t> {
         kept
     }
 
+    /// Takes what is left when the file ends.
+    pub fn finish(&mut self, text: &str) {
+        self.piece(text, false);
+        for start in std::mem::take(&mut self.unfinished) {
+            self.piece(&start, false);
+        }
+    }
+
     /// The first line, and what follows it.
     fn skip_line<'a>(&mut self, text: &'a str, has_more: bool) -> (&'a str, &'a str) {
         let split = text.split_once('\n');
         self.is_in_bad_line = has_more && split.is_none();
         let (line, after) = split.unwrap_or((text, ""));
         self.is_csv |= line.contains(CSV_MARK);
+        self.truncated += u64::from(is_truncation_mark(line));
         (line, after)
     }
 
@@ -131,6 +159,7 @@ impl<'t> Scan<'t> {
     fn plain_text(&mut self, text: &str) {
         for line in text.lines() {
             self.damaged += u64::from(line.trim_start().starts_with(r#""log": "webmcp-gate""#));
+            self.truncated += u64::from(is_truncation_mark(line));
             self.is_sampled |= line.contains("Tail is currently in sampling mode");
             self.out_of_cpu += u64::from(line.contains(" - Exceeded CPU Limit @ "));
             self.out_of_memory += u64::from(line.contains(" - Exceeded Memory Limit @ "));
@@ -165,7 +194,10 @@ impl<'t> Scan<'t> {
         if logs.is_list() {
             self.invocation(record);
             logs.each_item(|log| log.member("message").each_item(|it| self.message(it)));
+        } else if !workers.or(metadata).exists() && self.carried_line(record) {
+            // It was a logger's record, whose other fields are the program's own business.
         } else if source.or(workers).or(metadata).exists() {
+            self.truncated += u64::from(record.member("$cloudflare").member("truncated").is_true());
             let [id, outcome] = workers.members(["requestId", "outcome"]);
             let id = metadata.member("requestId").or(id).text();
             let was_killed = outcome.text().is_some_and(|it| it.starts_with("exceeded"));
@@ -187,6 +219,46 @@ impl<'t> Scan<'t> {
         self.depth -= 1;
     }
 
+    /// Whether the record is an audit line, or holds one where a logger puts its message.
+    fn carried_line(&mut self, record: Json<'_>) -> bool {
+        let before = self.audit_lines;
+        let carriers @ [log, ..] = record.members(CARRIERS);
+        if log.is("webmcp-gate") {
+            self.message(record);
+            return true;
+        }
+        if let (Some(stream), Some(part)) = (record.member("stream").text(), log.text()) {
+            self.docker_part(usize::from(stream == "stderr"), &part);
+            return true;
+        }
+        carriers.into_iter().any(|carrier| {
+            if carrier.is_object() {
+                self.record(carrier)
+            } else {
+                self.message(carrier)
+            }
+            self.audit_lines > before
+        })
+    }
+
+    fn docker_part(&mut self, stream: usize, part: &str) {
+        let line = std::mem::take(&mut self.unfinished[stream]) + part;
+        let has_more = part.len() >= DOCKER_PART_BYTES && !part.ends_with('\n');
+        if has_more && line.len() <= MAX_AUDIT_LINE_BYTES {
+            self.unfinished[stream] = line;
+        } else {
+            self.quoted(&line);
+        }
+    }
+
+    fn quoted(&mut self, text: &str) {
+        if self.quotings < MAX_QUOTINGS {
+            self.quotings += 1;
+            self.piece(text, false);
+            self.quotings -= 1;
+        }
+    }
+
     fn message(&mut self, message: Json<'_>) {
         let [log, outcome] = message.members(["log", "outcome"]);
         if log.is("webmcp-gate") && outcome.text().is_some() {
@@ -196,17 +268,21 @@ impl<'t> Scan<'t> {
                 self.audit_lines += 1;
                 self.totals.count(message);
             }
-        } else if self.quotings < MAX_QUOTINGS
-            && let Some(text) = message.text()
-        {
-            self.quotings += 1;
-            self.piece(&text, false);
-            self.quotings -= 1;
+        } else if let Some(text) = message.text() {
+            self.quoted(&text);
         }
     }
 
     fn invocation(&mut self, invocation: Json<'_>) {
-        let [outcome, event] = invocation.members(["outcome", "event"]);
+        let [outcome, event, truncated, exceptions] =
+            invocation.members(["outcome", "event", "truncated", "exceptions"]);
+        // Exceptions use up Logpush's room first, and then the logs are dropped.
+        let mut is_truncated = truncated.is_true();
+        exceptions.each_item(|exception| {
+            let mut texts = exception.members(["name", "message"]).into_iter().flat_map(Json::text);
+            is_truncated |= texts.any(|text| is_truncation_mark(&text));
+        });
+        self.truncated += u64::from(is_truncated);
         self.out_of_cpu += u64::from(outcome.is("exceededCpu"));
         self.out_of_memory += u64::from(outcome.is("exceededMemory"));
         let [kind, request] = event.members(["type", "request"]);
@@ -241,27 +317,29 @@ mod tests {
 
     use super::*;
 
-    const LINES: [&str; 8] = [
+    const LINES: [&str; 10] = [
         r#"{"log":"webmcp-gate","outcome":"allowed","tool":"\u00e9","durationMs":-1.5e+3,"a":[true,null]}"#,
         r#"["{\"log\":\"webmcp-gate\",\"outcome\":\"refused\"}"]"#,
         "{\n \"logs\": [{\"message\": {\"log\": \"webmcp-gate\",\n\"outcome\": \"observed\", \"n\": 1.5}}]\n}",
         r#"{"log":"webmcp-gate","outcome":NaN}"#,
         r#"{no JSON {"log":"webmcp-gate","outcome":"allowed"}"#,
         "POST https://shop.example/mcp?q=1 - Exceeded CPU Limit @ 1:00",
+        r#"{"log":"{\"log\":\"webmcp-gate\",\"outcome\":\"allowed\"}\n","stream":"stdout"}"#,
+        r#"["<<<Logpush: message truncated>>>"]"#,
         "Ready {",
         "",
     ];
 
-    fn scanned(text: &str, piece_bytes: usize) -> (String, u64, u64, usize) {
+    fn scanned(text: &str, piece_bytes: usize) -> (String, [u64; 3], usize) {
         let mut totals = Totals::default();
         let (mut scan, mut start) = (Scan::new(&mut totals), 0);
         for end in (0..text.len()).step_by(piece_bytes) {
             start = end - scan.piece(&text[start..end], true);
         }
-        scan.piece(&text[start..], false);
-        let (damaged, out_of_cpu, private) =
-            (scan.damaged, scan.out_of_cpu, scan.private_data.len());
-        (totals.json().to_string(), damaged, out_of_cpu, private)
+        scan.finish(&text[start..]);
+        let (counts, private) =
+            ([scan.damaged, scan.truncated, scan.out_of_cpu], scan.private_data.len());
+        (totals.json().to_string(), counts, private)
     }
 
     proptest! {
