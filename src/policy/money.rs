@@ -74,17 +74,29 @@ pub enum MoneyError {
     #[error("its number is not plain digits, with a point before any decimals")]
     NotANumber,
     /// The currency has only this many decimal places.
-    #[error("its currency has {0} decimal places; write thousands with no separator")]
+    #[error(
+        "its currency has {0} decimal places; write no more than that, and thousands with no separator"
+    )]
     TooManyPlaces(u32),
     /// It is beyond any order.
     #[error("it is too large")]
     TooLarge,
+    /// It has a sign as well as letters, as in `US$500` or `$500 USD`.
+    #[error("it has a currency's sign; write only the number and the three-letter code")]
+    Sign,
+    /// It has a full-width or an invisible character.
+    #[error("it has a character that is invisible or not ASCII; type it again")]
+    NotAscii,
+    /// It is a word, such as `unlimited`.
+    #[error("it has no number; for no limit, set none")]
+    NoNumber,
 }
 
 impl Money {
     /// Reads `500 USD` or `USD 499.99`.
     pub fn parse(text: &str) -> Result<Self, MoneyError> {
         let text = text.trim();
+        check_characters(text)?;
         let number = text.trim_matches(|c: char| c.is_ascii_alphabetic());
         let is_word = |pair: &[u8]| pair.iter().all(u8::is_ascii_alphabetic);
         if number.as_bytes().windows(2).any(is_word) {
@@ -92,10 +104,12 @@ impl Money {
         }
         let code = text.strip_prefix(number).or(text.strip_suffix(number));
         let code = code.filter(|code| !code.is_empty()).ok_or(MoneyError::NoCurrency)?;
-        let currency =
-            Currency::of(code).ok_or_else(|| MoneyError::UnknownCurrency(code.into()))?;
+        // Markets write `GBp` for pence.
+        let currency = Currency::of(code).filter(|_| code != "GBp");
+        let currency = currency.ok_or_else(|| MoneyError::UnknownCurrency(code.into()))?;
         let number = number.trim();
-        if number.contains(|c: char| c.is_whitespace() || ",'_\u{2019}".contains(c)) {
+        let is_separator = |c: char| c.is_whitespace() || ",'_\u{2019}".contains(c);
+        if number.contains(is_separator) || number.bytes().filter(|it| *it == b'.').count() > 1 {
             return Err(MoneyError::Separator);
         }
         let places = plain_places(number).ok_or(MoneyError::NotANumber)?;
@@ -130,6 +144,22 @@ impl Money {
         let places = if unit == Unit::Major { currency.places } else { 0 };
         let (minor, is_whole) = Decimal::parse(number)?.scaled_up(places)?;
         (is_whole || unit == Unit::Major).then_some(Self { minor, currency })
+    }
+}
+
+/// Names what does not belong in an amount, before the rest is taken for a number or a code.
+fn check_characters(text: &str) -> Result<(), MoneyError> {
+    let is_sign = |c: char| matches!(c, '$' | '¢'..='¥' | '\u{20a0}'..='\u{20cf}');
+    let is_foreign = |c: char| !(c.is_ascii_graphic() || c.is_whitespace() || c == '\u{2019}');
+    let has_letters = text.contains(|c: char| c.is_ascii_alphabetic());
+    if text.contains(is_sign) {
+        Err(if has_letters { MoneyError::Sign } else { MoneyError::NoCurrency })
+    } else if text.contains(is_foreign) {
+        Err(MoneyError::NotAscii)
+    } else if has_letters && !text.contains(|c: char| c.is_ascii_digit()) {
+        Err(MoneyError::NoNumber)
+    } else {
+        Ok(())
     }
 }
 
@@ -175,7 +205,12 @@ mod tests {
         for (texts, why) in [
             (&["$500", "500", "500 €", ""][..], MoneyError::NoCurrency),
             (&["500,00 EUR", "1,000 USD", "1 000 EUR", "1'000 CHF"], MoneyError::Separator),
-            (&["-5 USD", "$5 USD", "5e2 USD", ".5 USD", "USD"], MoneyError::NotANumber),
+            (&["1.000.000 JPY", "1.000,50 EUR", "1\u{2019}000 CHF"], MoneyError::Separator),
+            (&["-5 USD", "5e2 USD", ".5 USD", "5k USD"], MoneyError::NotANumber),
+            (&["$5 USD", "US$500", "500 US$", "R$ 500", "€5 EUR"], MoneyError::Sign),
+            (&["５００ USD", "500 ＵＳＤ", "500\u{200b} USD"], MoneyError::NotAscii),
+            (&["USD", "unlimited", "no limit"], MoneyError::NoNumber),
+            (&["500 GBp"], MoneyError::UnknownCurrency("GBp".into())),
             (&["500 USD/day", "500 USD, 400 EUR", "500 US dollars"], MoneyError::Surplus),
             (&["1.000 EUR"], MoneyError::TooManyPlaces(2)),
             (&["5 UDS"], MoneyError::UnknownCurrency("UDS".into())),
