@@ -86,7 +86,8 @@ impl<'a> Node<'a> {
         self.value.as_string_lit().map(|text| &*text.value).ok_or_else(|| self.must_be("a string"))
     }
 
-    pub(crate) fn flag(self) -> Result<bool, Problem> {
+    /// `true` or `false`.
+    pub fn flag(self) -> Result<bool, Problem> {
         self.value
             .as_boolean_lit()
             .map(|flag| flag.value)

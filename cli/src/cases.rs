@@ -1,37 +1,24 @@
 //! The cases that `policy test` runs.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 use webmcp_gate::jsonc::{self, Fields, Node, Problem};
-use webmcp_gate::policy::{Auth, Caller, Money};
+use webmcp_gate::policy::Money;
 use webmcp_gate::text::quote;
 use webmcp_gate::{Policy, Reason, Refusal, Request};
 
 use crate::output::{GREEN, Output, RED, Verdict, YELLOW, labelled};
+use crate::policy::roster::Roster;
+use crate::policy::sender::{self, Sender};
 
 const ALLOWED: &str = "allowed";
-const FIELDS: &[&str] = &[
-    "name",
-    "agent",
-    "auth",
-    "scopes",
-    "user",
-    "tool",
-    "arguments",
-    "method",
-    "params",
-    "request",
-    "total",
-    "expect",
-];
+const FIELDS: &[&str] = &["tool", "arguments", "method", "params", "request", "total", "expect"];
 const OBSERVING: &str = "mode is \"observe\": these cases show what the gate would log. It forwards the refused ones too.";
 
 pub struct Case {
     name: String,
-    agent: Option<String>,
-    auth: Option<Auth>,
-    /// Those of the caller's token. Without them, a token has every scope.
-    scopes: Option<String>,
-    user: Option<String>,
+    sender: Sender,
     http_method: String,
     url: String,
     body: String,
@@ -40,16 +27,16 @@ pub struct Case {
     expect: &'static str,
 }
 
-pub fn read(bytes: &[u8], policy: &Policy) -> Result<Vec<Case>, Problem> {
+pub fn read(bytes: &[u8], policy: &Policy, roster: &Roster) -> Result<Vec<Case>, Problem> {
     jsonc::parse(bytes, |top| match top.list()? {
         cases if cases.is_empty() => Err(top.problem("there are no cases")),
-        cases => cases.into_iter().map(|case| Case::read(case, policy)).collect(),
+        cases => cases.into_iter().map(|case| Case::read(case, policy, roster)).collect(),
     })
 }
 
 impl Case {
-    fn read(node: Node<'_>, policy: &Policy) -> Result<Self, Problem> {
-        let fields = node.fields(FIELDS)?;
+    fn read(node: Node<'_>, policy: &Policy, roster: &Roster) -> Result<Self, Problem> {
+        let fields = node.fields(&[&["name"][..], sender::FIELDS, FIELDS].concat())?;
         let text = |name| fields.read(name, Node::text);
         let (what, body) = subject_and_body(node, fields)?;
         let (http_method, path) = match text("request")? {
@@ -57,13 +44,7 @@ impl Case {
             Some(request) => (request.split_once(' ').filter(|(_, path)| path.starts_with('/')))
                 .ok_or_else(|| node.problem("request must read like \"GET /api/search\""))?,
         };
-        let is_unsigned = fields.read("agent", Node::to_json)?.is_none_or(|agent| agent.is_null());
-        let agent = if is_unsigned { None } else { text("agent")? };
-        let credential = ["user", "auth", "scopes"].into_iter().find_map(|name| fields.get(name));
-        if let (None, Some(credential)) = (agent, credential) {
-            return Err(credential.problem("user, auth and scopes go with agent"));
-        }
-        let auths: Vec<_> = Auth::ALL.iter().map(|auth| (auth.name(), *auth)).collect();
+        let sender = Sender::read(fields, policy, roster)?;
         let outcomes: Vec<_> = [ALLOWED]
             .into_iter()
             .chain(Reason::ALL.iter().map(|reason| reason.code()))
@@ -72,20 +53,20 @@ impl Case {
         let total = fields.read("total", Money::read)?;
         let of_total = total.map(|total| format!(" of {total}")).unwrap_or_default();
         let case = Self {
-            name: text("name")?.map_or_else(
-                || format!("{}: {what}{of_total}", agent.unwrap_or("(unsigned)")),
-                str::to_owned,
-            ),
-            agent: agent.map(str::to_owned),
-            auth: fields.read("auth", |node| node.choice(&auths))?,
-            scopes: fields.read("scopes", scopes)?,
-            user: text("user")?.map(str::to_owned),
+            name: text("name")?
+                .map_or_else(|| format!("{}: {what}{of_total}", sender.name()), str::to_owned),
+            sender,
             http_method: http_method.to_owned(),
             url: format!("https://gate.example{path}"),
             body,
             total,
             expect: fields.need("expect")?.choice(&outcomes)?,
         };
+        if case.request().is_ok_and(|request| policy.is_for_the_gate(&request)) {
+            return Err(
+                node.problem("the gate answers this path itself, so no caller's rules apply")
+            );
+        }
         let is_about_total = [Reason::OrderTooLarge, Reason::BudgetExceeded]
             .map(Reason::code)
             .contains(&case.expect);
@@ -111,25 +92,21 @@ impl Case {
         Request::new(&self.http_method, &self.url, headers.into_iter().collect(), body.as_bytes())
     }
 
-    fn caller(&self, policy: &Policy) -> Caller<'_> {
-        let Some(agent) = &self.agent else { return Caller::anonymous() };
-        let caller = Caller::agent(agent, self.auth.unwrap_or_else(|| policy.usual_auth(agent)));
-        let caller = self.scopes.as_ref().map_or(caller, |scopes| caller.with_scopes(scopes));
-        self.user.as_ref().map_or(caller, |user| caller.with_user(user))
-    }
-
     fn decide(&self, policy: &Policy) -> Result<(), Refusal> {
-        let caller = self.caller(policy);
-        policy.decide_for(caller, &self.request()?)?;
+        let (caller, request) = (self.sender.caller(), self.request()?);
+        if policy.is_public(&request) {
+            return Ok(());
+        }
+        let limit = policy.limits().max_body_bytes;
+        if request.body.len() as u64 > limit {
+            let why = format!("The body may hold {limit} bytes.");
+            return Err(Refusal::new(Reason::RequestTooLarge, why));
+        }
+        self.sender.refusal.clone().map_or(Ok(()), Err)?;
+        policy.decide_for(caller, &request)?;
         let order = self.total.zip(policy.rules_for(caller));
         order.map_or(Ok(()), |(total, rules)| rules.spending().check(total))
     }
-}
-
-/// A list, or one string with blanks between the scopes, as a token has them.
-fn scopes(node: Node<'_>) -> Result<String, Problem> {
-    let scopes = if node.text().is_ok() { vec![node] } else { node.list()? };
-    Ok(scopes.into_iter().map(Node::text).collect::<Result<Vec<_>, _>>()?.join(" "))
 }
 
 /// What the case is about, and the body that it sends. Numbers keep every digit.
@@ -164,7 +141,7 @@ fn subject_and_body<'a>(node: Node<'a>, fields: Fields<'a>) -> Result<(&'a str, 
     }
 }
 
-pub fn run(policy: &Policy, cases: &[Case], strict: bool, out: Output) -> Verdict {
+pub fn run(policy: &Policy, roster: &Roster, cases: &[Case], strict: bool, out: Output) -> Verdict {
     let (mut lines, mut results, mut failed) = (Vec::new(), Vec::new(), 0);
     for case in cases {
         let refusal = case.decide(policy).err();
@@ -178,7 +155,9 @@ pub fn run(policy: &Policy, cases: &[Case], strict: bool, out: Output) -> Verdic
         });
         results.push(json!({ "name": case.name, "ok": got == case.expect, "expected": case.expect, "got": got }));
     }
-    let warnings = warnings(policy, cases, strict);
+    let notes: BTreeSet<_> = cases.iter().filter_map(|case| case.sender.guess.as_deref()).collect();
+    lines.extend(notes.iter().map(|note| labelled(YELLOW, "note", note)));
+    let warnings = warnings(policy, roster, cases, strict);
     lines.extend(warnings.iter().map(|warning| labelled(YELLOW, "warning", warning)));
     let passed = cases.len() - failed;
     lines.push(format!("{passed} passed, {failed} failed"));
@@ -187,12 +166,13 @@ pub fn run(policy: &Policy, cases: &[Case], strict: bool, out: Output) -> Verdic
         lines.push(labelled(RED, "error", "--strict allows no warning"));
     }
     let ok = failed == 0 && !fails_strict;
-    out.print(&json!({ "ok": ok, "passed": passed, "failed": failed, "cases": results, "warnings": warnings }), lines);
+    out.print(&json!({ "ok": ok, "passed": passed, "failed": failed, "cases": results, "notes": notes, "warnings": warnings }), lines);
     ok.into()
 }
 
-fn warnings(policy: &Policy, cases: &[Case], strict: bool) -> Vec<String> {
-    let mut warnings = if strict { policy.warnings() } else { Vec::new() };
+fn warnings(policy: &Policy, roster: &Roster, cases: &[Case], strict: bool) -> Vec<String> {
+    let mut warnings =
+        if strict { [policy.warnings(), roster.warnings.clone()].concat() } else { Vec::new() };
     if policy.is_observing() {
         warnings.push(OBSERVING.to_owned());
     }

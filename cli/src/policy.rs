@@ -3,6 +3,8 @@
 mod access;
 mod agent_list;
 mod findings;
+pub mod roster;
+pub mod sender;
 mod tools;
 
 use std::path::PathBuf;
@@ -12,6 +14,7 @@ use clap::{Args, Subcommand};
 use webmcp_gate::Policy;
 
 use self::findings::Findings;
+use self::roster::{RemoteCopies, Roster};
 use self::tools::ToolSource;
 use crate::output::{Output, Verdict, warn};
 use crate::{cases, input};
@@ -47,6 +50,8 @@ pub struct Check {
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
+    copies: RemoteCopies,
+    #[command(flatten)]
     source: ToolSource,
 }
 
@@ -54,8 +59,8 @@ impl Check {
     async fn run(self, out: Output) -> Result<Verdict> {
         let bytes = input::bytes(&self.file)?;
         if agent_list::is_one(&self.file, &bytes) {
-            if self.source.is_given() {
-                bail!("--tools needs a policy, and this file is a remote directory");
+            if self.source.is_given() || self.copies.is_given() {
+                bail!("--tools and --directory need a policy, and this file is a remote directory");
             }
             return Ok(agent_list::check(&self.file, &bytes, self.strict, out));
         }
@@ -66,10 +71,11 @@ impl Check {
             Ok(policy) => policy,
             Err(problem) => return Ok(findings::report_error(&self.file, problem, out)),
         };
+        let roster = Roster::read(&policy, &bytes, &self.copies)?;
         let tools = self.source.read().await?;
-        let mut warnings = policy.warnings();
+        let mut warnings = [policy.warnings(), roster.warnings.clone()].concat();
         warnings.extend(tools.iter().flat_map(|tools| policy.warnings_for_tools(tools)));
-        let (lines, json) = access::tables(&policy, tools.as_deref());
+        let (lines, json) = access::tables(&policy, &roster, tools.as_deref());
         let findings =
             Findings { file: &self.file, errors: Vec::new(), warnings, strict: self.strict };
         Ok(findings.report("the policy is valid", lines, json, out))
@@ -83,6 +89,8 @@ pub struct Test {
     /// The cases, if they are not beside it
     #[arg(long, value_name = "FILE")]
     cases: Option<PathBuf>,
+    #[command(flatten)]
+    copies: RemoteCopies,
     /// Fail if the policy or a case has a warning
     #[arg(long)]
     strict: bool,
@@ -90,13 +98,15 @@ pub struct Test {
 
 impl Test {
     fn run(self, out: Output) -> Result<Verdict> {
-        let policy = match Policy::parse_for_worker(input::bytes(&self.file)?) {
+        let bytes = input::bytes(&self.file)?;
+        let policy = match Policy::parse_for_worker(&bytes) {
             Ok(policy) => policy,
             Err(problem) => return Ok(findings::report_error(&self.file, problem, out)),
         };
+        let roster = Roster::read(&policy, &bytes, &self.copies)?;
         let file = self.cases.unwrap_or_else(|| self.file.with_extension("cases.jsonc"));
-        Ok(match cases::read(&input::bytes(&file)?, &policy) {
-            Ok(cases) => cases::run(&policy, &cases, self.strict, out),
+        Ok(match cases::read(&input::bytes(&file)?, &policy, &roster) {
+            Ok(cases) => cases::run(&policy, &roster, &cases, self.strict, out),
             Err(problem) => findings::report_error(&file, problem, out),
         })
     }

@@ -183,3 +183,67 @@ test("policy test holds a case's total against the limits, and says where one is
     assert.match(stdout, why);
   }
 });
+
+const REMOTE = { directory: [{ url: "https://list.example/agents.json" }], defaultPolicy: { allowTools: ["search"] }, agents: [{ agentId: "partner" }] };
+
+test("a remote directory admits no stranger, with or without a copy of it", async (t) => {
+  const file = scratch(t);
+  const policy = file("p.jsonc", JSON.stringify(REMOTE));
+  const entry = (agentId, more) => ({ agentId, signatureAgent: `https://${agentId}.example`, ...more });
+  const copy = ["--directory", file("agents.json", JSON.stringify({ agents: [entry("acme"), entry("gone", { revoked: true })] }))];
+  const check = async (...flags) => {
+    const { access, warnings } = (await cli(["policy", "check", policy, "--json", ...flags])).json();
+    return [Object.fromEntries(Object.entries(access).map(([caller, tools]) => [caller, tools.search])), warnings.join("\n")];
+  };
+  const others = { "(other signers)": "no", "(unsigned)": "no" };
+  assert.deepEqual(await check(), [{ partner: "yes", "(others in the remote directory)": "yes", ...others }, ""]);
+  const [access, warnings] = await check(...copy);
+  assert.deepEqual(access, { acme: "yes", gone: "no (suspended)", ...others });
+  assert.match(warnings, /agents.json: An entry is suspended at line 1[^]*"partner" has rules, but no directory lists it/);
+
+  for (const [sender, flags, code, says] of [
+    [{ agent: "partnr" }, [], 1, /got agent_not_in_directory[^]*"partnr" is taken for a stranger.*--directory/],
+    [{ agent: "partner" }, [], 0, /"partner" has rules, and so is taken to be in the remote directory/],
+    [{ agent: "partner", listed: false }, [], 1, /got agent_not_in_directory/],
+    [{ agent: "acme", listed: true }, ["--strict"], 0, /^ok.*\n1 passed/],
+    [{ agent: "acme" }, copy, 0, /^ok.*\n1 passed/],
+    [{ agent: "acme", auth: "api-key" }, copy, 1, /got api_key_invalid/],
+    [{ agent: "partner" }, copy, 1, /got agent_not_in_directory/],
+    [{ agent: "partner", listed: true }, copy, 1, /does not list "partner"/],
+    [{ agent: "gone" }, copy, 1, /is suspended/],
+    [{ agent: "acme" }, [...copy, ...copy], 2, /once with each url/],
+  ]) {
+    const run = await cli(["policy", "test", policy, "--cases", file("cases", JSON.stringify([{ ...sender, tool: "search", expect: "allowed" }])), ...flags]);
+    assert.match(run.stdout + run.stderr, says);
+    assert.equal(run.code, code, run.stdout);
+  }
+});
+
+test("a key that has expired fails --strict, and its agent may call nothing", async (t) => {
+  const file = scratch(t);
+  const agents = [{ agentId: "partner", keys: [{ ...newKey().jwk, exp: 1_700_000_000 }] }];
+  const policy = file("p.jsonc", JSON.stringify({ ...REMOTE, directory: agents }));
+  for (const checked of [policy, file("agents.json", JSON.stringify({ agents }))]) {
+    const run = await cli(["policy", "check", checked, "--strict"]);
+    assert.match(run.stdout, /On line 1, a key of "partner" expired \d+ days ago/);
+    assert.equal(run.code, 1);
+  }
+  assert.equal((await cli(["policy", "check", policy, "--json"])).json().access.partner.search, "no (key)");
+});
+
+test("a case that no request could match is an error", async (t) => {
+  const file = scratch(t);
+  const directory = ["first", "second"].map((agentId) => ({ agentId, signatureAgent: "https://a.example" }));
+  const policy = file("p.jsonc", JSON.stringify({ directory, verifyPath: "/verify" }));
+  for (const [fields, why] of [
+    [{ agent: "second" }, /an earlier entry of the directory has the same credential/],
+    [{ auth: "api-key" }, /no entry has apiKeys/],
+    [{ auth: "oauth" }, /the policy has no oauth/],
+    [{ user: "ada" }, /the policy has no oauth/],
+    [{ request: "POST /verify" }, /answers this path itself/],
+  ]) {
+    const run = await cli(["policy", "test", policy, "--cases", file("cases", JSON.stringify([{ agent: "first", tool: "search", expect: "allowed", ...fields }]))]);
+    assert.match(run.stdout, why);
+    assert.equal(run.code, 1);
+  }
+});

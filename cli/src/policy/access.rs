@@ -7,6 +7,7 @@ use webmcp_gate::Policy;
 use webmcp_gate::mcp::Kind;
 use webmcp_gate::policy::{Auth, Caller};
 
+use super::roster::{Listing, Roster, Standing};
 use crate::output::{inert, table};
 
 /// Stands for every tool that the policy does not mention. No pattern but `*` matches it.
@@ -15,7 +16,11 @@ const NEEDS_A_SIGNATURE: &str = "no (exactly once)";
 
 /// The tables as lines and as JSON: for the origin's tools if they are known, and otherwise for
 /// the names in the policy.
-pub fn tables(policy: &Policy, origin_tools: Option<&[Value]>) -> (Vec<String>, Value) {
+pub fn tables(
+    policy: &Policy,
+    roster: &Roster,
+    origin_tools: Option<&[Value]>,
+) -> (Vec<String>, Value) {
     let tools: Vec<_> = match origin_tools {
         Some(tools) => {
             let names = tools.iter().filter_map(|tool| tool["name"].as_str());
@@ -32,7 +37,7 @@ pub fn tables(policy: &Policy, origin_tools: Option<&[Value]>) -> (Vec<String>, 
         vec![["caller"].iter().chain(&tools).map(|&cell| cell.to_owned()).collect::<Vec<_>>()];
     let mut access = Map::new();
     let mut has_unsigned_once = false;
-    let callers = callers(policy);
+    let callers = callers(policy, roster);
     for row in &callers {
         let cells: Vec<_> = tools.iter().map(|tool| row.cell(policy, tool)).collect();
         has_unsigned_once |= cells.iter().any(|cell| cell == NEEDS_A_SIGNATURE);
@@ -50,6 +55,14 @@ pub fn tables(policy: &Policy, origin_tools: Option<&[Value]>) -> (Vec<String>, 
     }
     let mut lines = [table(&rows), vec![String::new()]].concat();
     let mut json = json!({ "access": access });
+    if !roster.unread.is_empty() {
+        let urls = inert(&roster.unread.join(" and "));
+        lines.push(format!("This command does not fetch {urls}. An agent that has only rules here gets in only if it is listed there."));
+        lines.extend(
+            ["To see who is, give a copy of that file with --directory.", ""].map(str::to_owned),
+        );
+        json["unreadDirectories"] = roster.unread.clone().into();
+    }
     let spending = spending(policy, &callers);
     if !spending.is_empty() {
         let mut rows = vec![vec!["caller".to_owned(), "may spend".to_owned()]];
@@ -89,40 +102,42 @@ struct Row<'a> {
     name: String,
     /// `None` for a caller with no credential.
     agent: Option<(&'a str, Auth)>,
-    is_admitted: bool,
+    /// What stands in every cell, if the gate does not take anyone for this caller.
+    refused: Option<&'static str>,
 }
 
 /// An agent has a row for each kind of credential that names it.
-fn callers(policy: &Policy) -> Vec<Row<'_>> {
-    let mut agents = policy.listed_agents();
-    if policy.admits_unlisted() {
-        let listed: BTreeSet<_> = agents.iter().copied().collect();
-        agents
-            .extend(policy.agents_with_rules().into_iter().filter(|agent| !listed.contains(agent)));
-    }
-    let named = |auth: &Auth| (*auth, BTreeSet::from_iter(policy.agents_named_by(*auth)));
-    let named: Vec<_> = Auth::ALL.iter().map(named).collect();
+fn callers<'a>(policy: &'a Policy, roster: &'a Roster) -> Vec<Row<'a>> {
     let mut rows = Vec::new();
-    for agent in agents {
-        let mut auths: Vec<_> =
-            named.iter().filter(|it| it.1.contains(agent)).map(|it| it.0).collect();
-        auths.extend(auths.is_empty().then_some(Auth::Signature));
-        for (at, auth) in auths.into_iter().enumerate() {
+    for agent in &roster.agents {
+        let mut listings = Vec::from_iter(roster.listings(agent));
+        listings.dedup_by_key(|listing| listing.auth);
+        for (at, &Listing { auth, standing }) in listings.into_iter().enumerate() {
             let name = if at == 0 { agent.to_owned() } else { format!("{agent} ({auth})") };
-            rows.push(Row { name, agent: Some((agent, auth)), is_admitted: true });
+            let refused = match standing {
+                Standing::Admitted => None,
+                Standing::NoUsableKey => Some("no (key)"),
+                Standing::Suspended => Some("no (suspended)"),
+                Standing::Shadowed => Some("no (listed twice)"),
+            };
+            rows.push(Row { name, agent: Some((agent, auth)), refused });
         }
     }
-    // No agent has the empty id, so it gets the default rules.
-    let others = |name: &str, auth| Row {
-        name: name.to_owned(),
-        agent: Some(("", auth)),
-        is_admitted: policy.admits_unlisted(),
+    let mut add = |name: &str, agent, is_admitted: bool| {
+        rows.push(Row { name: name.to_owned(), agent, refused: (!is_admitted).then_some("no") });
     };
-    rows.push(others("(other signers)", Auth::Signature));
-    if !policy.issuers().is_empty() {
-        rows.push(others("(other OAuth clients)", Auth::OAuth));
+    for agent in roster.presumed(policy) {
+        add(agent, Some((agent, Auth::Signature)), true);
     }
-    rows.push(Row { name: "(unsigned)".to_owned(), agent: None, is_admitted: true });
+    // No agent has the empty id, so it gets the default rules.
+    if !roster.unread.is_empty() {
+        add("(others in the remote directory)", Some(("", Auth::Signature)), true);
+    }
+    add("(other signers)", Some(("", Auth::Signature)), roster.is_open && roster.finds_keys);
+    if !policy.issuers().is_empty() {
+        add("(other OAuth clients)", Some(("", Auth::OAuth)), roster.is_open);
+    }
+    add("(unsigned)", None, true);
     rows
 }
 
@@ -132,8 +147,8 @@ impl Row<'_> {
     }
 
     fn cell(&self, policy: &Policy, tool: &str) -> String {
-        let (Some(rules), true) = (policy.rules_for(self.caller()), self.is_admitted) else {
-            return "no".to_owned();
+        let (Some(rules), None) = (policy.rules_for(self.caller()), self.refused) else {
+            return self.refused.unwrap_or("no").to_owned();
         };
         if !rules.allows(Kind::Tool, tool) {
             let signer_may =

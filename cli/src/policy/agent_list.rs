@@ -3,10 +3,12 @@
 use std::path::Path;
 
 use serde_json::json;
+use webmcp_gate::Policy;
 use webmcp_gate::directory::AgentList;
 use webmcp_gate::jsonc::{self, Node, Problem};
 
 use super::findings::{Findings, report_error};
+use crate::input;
 use crate::output::{Output, Verdict};
 
 pub fn has_its_name(file: &Path) -> bool {
@@ -50,7 +52,9 @@ pub fn check(file: &Path, bytes: &[u8], strict: bool, out: Output) -> Verdict {
         lines.push(format!("Entries suspended, whose signers the gate refuses: {suspended}."));
     }
     let json = json!({ "kind": "directory", "agents": agents, "suspended": suspended });
-    let findings =
-        Findings { file, errors: list.errors().to_vec(), warnings: list.warnings(), strict };
+    // The policy that names this file is not known, so its keys are held to the defaults.
+    let keys = Policy::parse("{}").map(|policy| policy.key_warnings(bytes, input::now()));
+    let warnings = [list.warnings(), keys.unwrap_or_default()].concat();
+    let findings = Findings { file, errors: list.errors().to_vec(), warnings, strict };
     findings.report("the remote directory is valid", lines, json, out)
 }

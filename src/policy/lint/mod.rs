@@ -5,6 +5,7 @@ mod arguments;
 mod callers;
 mod checkout;
 mod checkout_tools;
+mod keys;
 mod lists;
 mod names;
 mod oauth;
@@ -19,7 +20,7 @@ use std::collections::HashSet;
 
 use serde_json::Value;
 
-use super::Policy;
+use super::{Policy, VerifySettings};
 use crate::Request;
 use crate::routing::{Deployment, Destination};
 
@@ -47,6 +48,27 @@ impl Policy {
             origin_tools::warnings(self, &callers::all(self), tools),
             checkout_tools::warnings(self, tools),
         ])
+    }
+
+    /// Further warnings, for the keys in `file` that verify nothing at the Unix time `now`. The
+    /// file is this policy's own, or a remote directory's.
+    pub fn key_warnings(&self, file: &[u8], now: u64) -> Vec<String> {
+        keys::warnings(file, now, self.verify.allow_test_keys)
+    }
+
+    /// The policy's `verify` block.
+    pub fn verify_settings(&self) -> &VerifySettings {
+        &self.verify
+    }
+
+    /// Whether `publicPaths` lets `request` pass, whoever sends it.
+    pub fn is_public(&self, request: &Request<'_>) -> bool {
+        matches!(self.routing.read(request, Deployment::default()).destination, Destination::Public)
+    }
+
+    /// Whether `request` is for a path that the gate serves itself, such as `verifyPath`.
+    pub fn is_for_the_gate(&self, request: &Request<'_>) -> bool {
+        matches!(self.routing.read(request, Deployment::default()).destination, Destination::Own(_))
     }
 
     /// Whether `request` completes a checkout, by a tool call or by a route, so that its caller's

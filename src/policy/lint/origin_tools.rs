@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::arguments::{USE_MAX_ORDER, is_on_a_total};
 use super::callers::{Caller, checkout_mentions, quoted, suggestion, tool_mentions};
 use super::paths::route_tools;
-use super::schema::{Found, follow, hint};
+use super::schema::{Found, follow, hint, names_no_argument};
 use crate::mcp::Kind;
 use crate::policy::Policy;
 use crate::policy::arguments::{ArgumentRule, Check, Choice};
@@ -43,7 +43,11 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>], tools: &[Value])
             });
             let found: Vec<_> = ruled
                 .filter_map(|(name, schema)| {
-                    Some((name, follow((*schema)?, &rule.pointer.segments)))
+                    let (schema, segments) = ((*schema)?, &rule.pointer.segments);
+                    Some(match segments.first().filter(|_| names_no_argument(schema)) {
+                        Some(segment) => (name, Found::Absent { segment, known: Vec::new() }),
+                        None => (name, follow(schema, segments)),
+                    })
                 })
                 .collect();
             let fits_one = found.iter().any(|(_, found)| !matches!(found, Found::Absent { .. }));

@@ -20,23 +20,24 @@ pub(super) enum Found<'a> {
 pub(super) fn follow<'a>(root: &'a Value, segments: &'a [String]) -> Found<'a> {
     let (mut here, mut is_required) = (alternatives(root, vec![root]), true);
     for segment in segments {
-        let children: Vec<_> = here.iter().flat_map(|schema| children(schema, segment)).collect();
+        let children = here.iter().flat_map(|schema| children(schema, segment));
+        let children: Vec<_> = children.filter(|child| !admits_nothing(child)).collect();
         let properties = || here.iter().filter_map(|schema| schema.get("properties")?.as_object());
         if children.is_empty() {
             let types = types(&here);
             let is_index = segment == "*" || segment.parse::<usize>().is_ok();
-            let is_open = here.iter().any(|schema| {
-                schema.get("additionalProperties") == Some(&Value::Bool(true))
-                    || schema.get("patternProperties").is_some()
-            }) || (properties().next().is_none()
-                && (types.is_empty() || types.contains(&"object")));
+            let says_nothing = properties().next().is_none()
+                && (types.is_empty() || types.contains(&"object"))
+                && !here.iter().copied().any(is_closed);
+            let is_open = says_nothing || here.iter().copied().any(invites_other_keys);
             if (is_open && segment != "*")
                 || (is_index && (types.contains(&"array") || types.is_empty() && is_open))
             {
                 return Found::Open;
             }
             let items = types.contains(&"array").then_some("*");
-            let keys = properties().flat_map(|keys| keys.keys().map(String::as_str));
+            let keys = properties().flatten().filter(|(_, schema)| !admits_nothing(schema));
+            let keys = keys.map(|(key, _)| key.as_str());
             return Found::Absent { segment, known: keys.chain(items).collect() };
         }
         if properties().any(|keys| keys.contains_key(segment)) {
@@ -47,6 +48,37 @@ pub(super) fn follow<'a>(root: &'a Value, segments: &'a [String]) -> Found<'a> {
         here = alternatives(root, children);
     }
     Found::Described { types: types(&here), is_required }
+}
+
+/// Whether a tool's schema is a bare `{ "type": "object" }`, as servers write for a tool that takes
+/// no arguments. Below the top, such a schema stands for any object.
+pub(super) fn names_no_argument(root: &Value) -> bool {
+    let is_bare = |(keyword, value): (&String, &Value)| {
+        ["type", "$schema", "title", "description"].contains(&keyword.as_str())
+            || value.as_array().is_some_and(Vec::is_empty)
+    };
+    root.as_object().is_some_and(|keywords| keywords.iter().all(is_bare))
+}
+
+fn admits_anything(schema: &Value) -> bool {
+    schema.as_bool() == Some(true) || schema.as_object().is_some_and(|it| it.is_empty())
+}
+
+fn admits_nothing(schema: &Value) -> bool {
+    schema.as_bool() == Some(false) || schema.get("not").is_some_and(admits_anything)
+}
+
+fn invites_other_keys(schema: &Value) -> bool {
+    schema.get("additionalProperties").is_some_and(admits_anything)
+        || schema.get("patternProperties").is_some_and(|patterns| !admits_anything(patterns))
+}
+
+/// Whether it forbids every key that it does not list.
+fn is_closed(schema: &Value) -> bool {
+    let forbids = |keyword: &&str| schema.get(keyword).is_some_and(admits_nothing);
+    ["additionalProperties", "unevaluatedProperties", "propertyNames"].iter().any(forbids)
+        || schema.get("maxProperties").and_then(Value::as_u64) == Some(0)
+        || schema.get("const").is_some_and(admits_anything)
 }
 
 /// What was probably meant by a segment that is absent, or else what is there.
