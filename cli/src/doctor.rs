@@ -4,6 +4,7 @@ mod bypass;
 mod clock;
 mod finding;
 mod probe;
+mod sign_in;
 
 use anyhow::Result;
 use clap::Args;
@@ -11,13 +12,15 @@ use reqwest::Url;
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 use serde_json::json;
 use webmcp_gate::Signer;
+use webmcp_gate::probe::SEED;
 
 use self::finding::{Finding, tools};
 use self::probe::Answer;
 use crate::http::{self, Refused};
 use crate::keys::KeyArgs;
-use crate::mcp::Session;
 use crate::output::{Output, Verdict};
+
+const NO_CREDENTIAL: &str = "There is no credential to try. Pass --key FILE, or an API key or a token with -H 'Authorization: Bearer VALUE'.";
 
 #[derive(Args)]
 pub struct Doctor {
@@ -30,7 +33,7 @@ pub struct Doctor {
     /// Expect unsigned callers to get in, as under a policy with "anonymous"
     #[arg(long)]
     allow_unsigned: bool,
-    /// A header for the requests that your key signs, as 'Name: value'
+    /// A header for the requests that should get in, as 'Name: value'. With an API key or a token here, no --key is needed
     #[arg(short = 'H', long = "header", value_name = "HEADER", value_parser = http::parse_header)]
     headers: Vec<(HeaderName, HeaderValue)>,
     #[command(flatten)]
@@ -39,28 +42,38 @@ pub struct Doctor {
 
 impl Doctor {
     pub async fn run(self, out: Output) -> Result<Verdict> {
-        let (signer, stranger) = (self.key.signer()?, Signer::generate()?);
-        let signed = probe::ask(&self.url, self.headers(), Some(&signer)).await;
-        let mut findings = vec![("signed", judge_signed(&signed))];
+        let (signer, stranger) = (self.key.optional_signer()?, Signer::parse(SEED)?);
+        let has_credential = signer.is_some() || !self.headers.is_empty();
+        let own = if has_credential {
+            Some(probe::ask(&self.url, self.headers(), signer.as_ref()).await)
+        } else {
+            None
+        };
+        let mut findings = vec![match (&own, &signer) {
+            (Some(own), Some(_)) => ("signed", judge_admission("A signed tools/list", own)),
+            (Some(own), None) => ("caller", judge_admission("A tools/list with -H", own)),
+            (None, _) => ("caller", Finding::failed(NO_CREDENTIAL)),
+        }];
         let mut skew = None;
 
-        let unsigned = probe::ask(&self.url, HeaderMap::new(), None).await;
-        if matches!((&signed, &unsigned), (Answer::Silence(_), Answer::Silence(_))) {
+        let unsigned = probe::intrude(&self.url, None).await;
+        if matches!((&own, &unsigned), (None | Some(Answer::Silence(_)), Answer::Silence(_))) {
             let names = ["unsigned", "stranger", "replay", "paths", "origin", "clock"];
             findings.extend(names.map(|name| (name, Finding::skipped("The gate did not answer."))));
         } else {
-            let unknown = probe::ask(&self.url, HeaderMap::new(), Some(&stranger)).await;
+            let unknown = probe::intrude(&self.url, Some(&stranger)).await;
             // Where unsigned callers get in, only a bad signature shows whether a gate is there.
             let intruder = if matches!(unsigned, Answer::Gate(_)) { None } else { Some(&stranger) };
             skew = clock::skew(&self.url, &stranger).await;
             findings.extend([
                 ("unsigned", self.judge_unsigned(&unsigned, &unknown)),
                 ("stranger", judge_refusal("A request signed by an unknown key", &unknown)),
-                ("replay", self.check_replay(&signed, &signer).await),
+                ("replay", self.check_replay(own.as_ref(), signer.as_ref()).await),
                 ("paths", bypass::check_paths(&self.url, intruder).await),
                 ("origin", bypass::check_origin(&self.url, self.origin.as_ref()).await),
                 ("clock", clock::judge(skew)),
             ]);
+            findings.extend(sign_in::check(&self.url).await);
         }
         let passed = !findings.iter().any(|(_, finding)| finding.has_failed());
         let checks: Vec<_> = findings.iter().map(|(name, finding)| finding.json(name)).collect();
@@ -88,15 +101,15 @@ impl Doctor {
         }
     }
 
-    async fn check_replay(&self, signed: &Answer, signer: &Signer) -> Finding {
-        if !matches!(signed, Answer::Tools(_)) {
+    async fn check_replay(&self, own: Option<&Answer>, signer: Option<&Signer>) -> Finding {
+        let (Some(Answer::Tools(_)), Some(signer)) = (own, signer) else {
             return Finding::skipped("No signed request got in, so there is none to send again.");
-        }
+        };
         match self.send_twice(signer).await {
-            Ok([(200..300, None), (_, Some(reason))]) if reason == "nonce_replay" => {
+            Ok([(_, None), (_, Some(reason))]) if reason == "nonce_replay" => {
                 Finding::ok("A copy of a signed request is refused: nonce_replay.")
             }
-            Ok([(200..300, None), (status, None)]) => Finding::failed(format!(
+            Ok([(_, None), (status, None)]) => Finding::failed(format!(
                 "A copy of a signed request was not refused by the gate, and got {status}. Look for \"nonce\": \"ignore\" or observe mode. KV can miss a quick copy; NONCE_BACKEND=durable cannot."
             )),
             Ok(replies) => {
@@ -110,41 +123,33 @@ impl Doctor {
         }
     }
 
-    /// The status and the gate's reason for a signed `tools/list`, and for its copy.
+    /// The status and the gate's reason for a signed probe, and for its copy. What the origin makes
+    /// of a request outside any session does not matter.
     async fn send_twice(&self, signer: &Signer) -> Result<[(u16, Option<String>); 2]> {
-        let mut session =
-            Session::open(&self.url, self.headers(), Some(signer), probe::TIMEOUT).await?;
-        let request = session.prepare("tools/list", json!({}))?.0.signed(signer)?;
-        // Each has a connection of its own, so that the copy may meet another isolate.
+        let mut request = probe::request(&self.url);
+        request.headers.extend(self.headers());
+        let request = request.signed(signer)?;
         let send = async || {
-            let client = http::client()?;
-            let reply =
-                tokio::time::timeout(probe::TIMEOUT, request.clone().send(&client, None)).await??;
+            let reply = probe::send(request.clone(), None).await?;
             anyhow::Ok((reply.status().as_u16(), http::gate_reason(&reply)))
         };
-        let (first, second) = (send().await, send().await);
-        session.close().await;
-        Ok([first?, second?])
+        Ok([send().await?, send().await?])
     }
 }
 
-fn judge_signed(answer: &Answer) -> Finding {
+fn judge_admission(what: &str, answer: &Answer) -> Finding {
     match answer {
         Answer::Tools(0) => {
-            Finding::warning("A signed tools/list passes, but shows no tools. Check allowTools.")
+            Finding::warning(format!("{what} passes, but shows no tools. Check allowTools."))
         }
-        Answer::Tools(count) => {
-            Finding::ok(format!("A signed tools/list passes, and shows {}.", tools(*count)))
-        }
+        Answer::Tools(count) => Finding::ok(format!("{what} passes, and shows {}.", tools(*count))),
         Answer::Gate(refused) | Answer::Other(refused) => {
-            Finding::failed(format!("A signed tools/list got {refused}"))
+            Finding::failed(format!("{what} got {refused}"))
         }
         Answer::NotMcp => {
             Finding::failed("The reply is not MCP. Check the URL's path, and MCP_ORIGIN_URL.")
         }
-        Answer::Silence(why) => {
-            Finding::failed(format!("A signed tools/list got no answer: {why}"))
-        }
+        Answer::Silence(why) => Finding::failed(format!("{what} got no answer: {why}")),
     }
 }
 

@@ -81,6 +81,27 @@ pub fn pairs(headers: &HeaderMap) -> Vec<(String, String)> {
         .collect()
 }
 
+/// Who signs a request, if anyone does.
+#[derive(Clone, Copy)]
+pub enum Signing<'a> {
+    Unsigned,
+    AsAgent(&'a Signer),
+    /// An origin that admits only its gate looks for the gate's own label.
+    AsGate(&'a Signer),
+}
+
+impl<'a> From<&'a Signer> for Signing<'a> {
+    fn from(signer: &'a Signer) -> Self {
+        Self::AsAgent(signer)
+    }
+}
+
+impl<'a> From<Option<&'a Signer>> for Signing<'a> {
+    fn from(signer: Option<&'a Signer>) -> Self {
+        signer.map_or(Self::Unsigned, Self::AsAgent)
+    }
+}
+
 #[derive(Clone)]
 pub struct Outgoing {
     pub method: Method,
@@ -90,6 +111,12 @@ pub struct Outgoing {
 }
 
 impl Outgoing {
+    /// A GET that has no header but `Accept`.
+    pub fn get(url: Url, accept: &'static str) -> Self {
+        let headers = HeaderMap::from_iter([(ACCEPT, HeaderValue::from_static(accept))]);
+        Self { method: Method::GET, url, headers, body: Vec::new() }
+    }
+
     /// The signature's headers. A Host header is what the server sees, so it is what is signed.
     pub fn signature(&self, signer: &Signer) -> Result<Vec<(String, String)>> {
         let headers = pairs(&self.headers);
@@ -116,15 +143,28 @@ impl Outgoing {
         Ok(self)
     }
 
+    /// A signature does not cover its label, so that can be changed afterwards.
+    fn labelled_as_gate(mut self) -> Result<Self> {
+        for name in ["signature", "signature-input"] {
+            let member = self.headers.get(name).context("the request is not signed")?.to_str()?;
+            let (_, value) = member.split_once('=').context("the signature has no label")?;
+            let member = format!("gate={value}").parse()?;
+            self.headers.insert(name, member);
+        }
+        Ok(self)
+    }
+
     /// Signs, if there is a signer, and sends.
     pub async fn send<'a>(
         mut self,
         client: &Client,
-        signer: impl Into<Option<&'a Signer>>,
+        signing: impl Into<Signing<'a>>,
     ) -> Result<Response> {
-        if let Some(signer) = signer.into() {
-            self = self.signed(signer)?;
-        }
+        self = match signing.into() {
+            Signing::Unsigned => self,
+            Signing::AsAgent(signer) => self.signed(signer)?,
+            Signing::AsGate(signer) => self.signed(signer)?.labelled_as_gate()?,
+        };
         let request = client.request(self.method, self.url).headers(self.headers);
         let request = if self.body.is_empty() { request } else { request.body(self.body) };
         Ok(request.send().await.map_err(Failed::from)?)
@@ -134,11 +174,11 @@ impl Outgoing {
     pub async fn follow<'a>(
         mut self,
         client: &Client,
-        signer: impl Into<Option<&'a Signer>>,
+        signing: impl Into<Signing<'a>>,
     ) -> Result<Response> {
-        let signer = signer.into();
+        let signing = signing.into();
         for _ in 0..=MAX_REDIRECTS {
-            let response = self.clone().send(client, signer).await?;
+            let response = self.clone().send(client, signing).await?;
             let status = response.status().as_u16();
             let location = response
                 .headers()
@@ -208,6 +248,11 @@ impl fmt::Display for Refused {
 impl std::error::Error for Refused {}
 
 impl Refused {
+    /// Whether `error` is a refusal that no gate made.
+    pub fn is_from_origin(error: &anyhow::Error) -> bool {
+        error.downcast_ref::<Self>().is_some_and(|refused| refused.reason.is_none())
+    }
+
     pub fn new(status: u16, reason: Option<String>, body: &[u8]) -> Self {
         let json: Value = serde_json::from_slice(body).unwrap_or_default();
         let detail = ["/error/data/detail", "/error/message", "/detail"]

@@ -4,6 +4,8 @@ mod origin;
 mod package;
 mod policy;
 mod project;
+mod readme;
+mod tools;
 
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
@@ -20,6 +22,7 @@ use webmcp_gate::discovery::KeyUrl;
 
 use self::origin::Origin;
 use crate::output::{Output, Verdict, inert, table, warn};
+use crate::shell::shell_word;
 use crate::{http, keys};
 
 /// Where `wrangler dev` listens.
@@ -44,7 +47,7 @@ const FILES: [&str; 11] = [
 pub struct Init {
     /// Where to write the project. No file is ever overwritten
     folder: PathBuf,
-    /// The MCP server to put the gate before
+    /// The MCP server or the site to put the gate before
     #[arg(long, value_name = "URL", value_parser = http::parse_url)]
     origin: Url,
     /// A header with which to ask the origin for its tools, as 'Name: value'. It is not saved
@@ -61,7 +64,7 @@ impl Init {
         let installed = std::env::var_os("WEBMCP_GATE_PACKAGE_DIR").filter(|dir| !dir.is_empty());
         let dependencies =
             package::dependencies(self.package.as_deref(), installed.as_ref().map(Path::new))?;
-        let origin = Origin::ask(&self.origin, &self.headers.iter().cloned().collect()).await;
+        let origin = Origin::ask(&self.origin, &self.headers.iter().cloned().collect()).await?;
         let (agent, operator) = (Signer::generate()?, Signer::generate()?);
 
         let folder = std::path::absolute(&self.folder)?;
@@ -75,9 +78,12 @@ impl Init {
             ("package.json", project::package_json(&name, &dependencies)),
             ("wrangler.toml", project::wrangler_toml(&name, rate_namespace, public_origin)),
             ("src/index.js", project::WORKER.to_owned()),
-            ("policy.jsonc", policy::policy(&origin.tools, &agent, &operator)),
+            ("policy.jsonc", policy::policy(&origin, &agent, &operator)),
             ("policy.cases.jsonc", policy::cases(&origin.tools)),
         ];
+        if self.folder.join("README.md").symlink_metadata().is_err() {
+            files.push(("README.md", readme::readme(&name, &origin)));
+        }
         if secret_because.is_some() {
             files.push((".dev.vars", project::dev_vars(&origin.url)));
         }
@@ -91,6 +97,12 @@ impl Init {
         warnings.extend(origin.problem.iter().map(|problem| {
             format!("The policy allows no tool until you name some, as the origin did not list its own: {problem}")
         }));
+        warnings.extend(origin.pages_left_out.map(|why| {
+            format!("The origin serves pages too, and this gate leads to none of them, as {why}.")
+        }));
+        if !self.headers.is_empty() {
+            warnings.push("The headers of -H are not saved, and the gate will not add them: each client must send its own.".to_owned());
+        }
         warnings.extend(secret_because.map(|why| {
             format!("The origin's URL is in .dev.vars only, as {why}. After the first deploy, run `npx wrangler secret put MCP_ORIGIN_URL`.")
         }));
@@ -112,6 +124,7 @@ impl Init {
             "operator": policy::OPERATOR,
             "allowed": names(true),
             "notAllowed": names(false),
+            "site": origin.site_mcp_paths.is_some(),
             "warnings": warnings,
         });
         out.print(&value, self.summary(&origin));
@@ -141,10 +154,19 @@ impl Init {
         let folder = self.folder.to_string_lossy();
         let mut lines = vec![format!("Wrote a gate to {}.", inert(&folder))];
         let allowed = origin.tools.iter().filter(|tool| tool.is_allowed()).count();
-        if origin.problem.is_none() {
+        if !origin.tools.is_empty() {
             lines.push(format!(
                 "The key in agent.key may call the tools that the origin marks read-only: {allowed} of {}. To allow more, edit policy.jsonc.",
                 origin.tools.len()
+            ));
+        }
+        if allowed > 0 {
+            lines.push("Read-only is not harmless: take out any tool that shows customers, orders or secrets.".to_owned());
+        }
+        if let Some(paths) = &origin.site_mcp_paths {
+            lines.push(format!(
+                "The origin is a site, so every path but {} stays public. That includes its API, until you add routes and the site's session: README.md shows how.",
+                inert(&paths.join(" and "))
             ));
         }
         let local = shell_word(&format!("{DEV_URL}{}", origin.gate_path));
@@ -182,10 +204,4 @@ fn create(path: &Path, text: &str) -> Result<()> {
     fs::create_dir_all(path.parent().unwrap_or(path))
         .and_then(|()| File::create_new(path)?.write_all(text.as_bytes()))
         .with_context(|| format!("cannot create {}", path.display()))
-}
-
-/// Text for a command that the user will paste.
-fn shell_word(text: &str) -> String {
-    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "_-./:".contains(c));
-    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

@@ -2,19 +2,19 @@
 
 pub mod encodings;
 pub mod file;
+mod keygen;
 
 use std::fs::OpenOptions;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
-use clap::{Args, ValueEnum};
-use serde_json::{Value, json};
+use clap::Args;
 use webmcp_gate::Signer;
-use webmcp_gate::signature::{AgentForm, Alg, REQUEST_TAG};
+use webmcp_gate::signature::{AgentForm, REQUEST_TAG};
 
 use self::file::Bare;
-use crate::output::{Output, Verdict, inert};
+pub use self::keygen::Keygen;
 
 #[derive(Args)]
 #[command(next_help_heading = "Signing")]
@@ -78,57 +78,6 @@ impl KeyArgs {
 pub fn read(path: &Path, key_id: Option<&str>) -> Result<Signer> {
     file::choose_signer(file::read(path, Bare::Seed)?, key_id)
         .with_context(|| format!("cannot sign with {}", path.display()))
-}
-
-#[derive(Args)]
-pub struct Keygen {
-    /// Where to write the private key. An existing file is never overwritten
-    #[arg(default_value = "agent.key")]
-    file: PathBuf,
-    /// The agent's id in the printed policy entry
-    #[arg(long, default_value = "my-agent", value_name = "ID")]
-    agent_id: String,
-    /// The algorithm that the key signs with
-    #[arg(long, value_enum, ignore_case = true, default_value_t = KeyAlg::Ed25519)]
-    alg: KeyAlg,
-    /// Make an API key, for an agent that cannot sign. It is shown once, and no file is written
-    #[arg(long, conflicts_with_all = ["file", "alg"])]
-    api_key: bool,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum KeyAlg {
-    #[value(alias = "eddsa")]
-    Ed25519,
-    #[value(name = "ecdsa-p256-sha256", aliases = ["es256", "p256", "p-256"])]
-    P256,
-}
-
-impl Keygen {
-    pub fn run(self, out: Output) -> Result<Verdict> {
-        if self.api_key {
-            return crate::api_key::generate(&self.agent_id, out);
-        }
-        let alg = match self.alg {
-            KeyAlg::Ed25519 => Alg::Ed25519,
-            KeyAlg::P256 => Alg::Es256,
-        };
-        let (signer, path) = (Signer::generate_for(alg)?, self.file.display().to_string());
-        let jwk: Value = serde_json::from_str(signer.public_key().canonical_jwk())?;
-        let entry = json!({ "agentId": self.agent_id, "keys": [jwk] });
-        webmcp_gate::Policy::parse(json!({ "directory": [entry] }).to_string())
-            .map_err(|problem| anyhow!(problem.message))?;
-
-        write_new(&self.file, &signer)?;
-
-        let lines = [
-            format!("Wrote the private key to {}.", inert(&path)),
-            format!("Thumbprint (keyid): {}", signer.keyid()),
-            format!("Paste this into the policy's \"directory\":\n  {entry}"),
-        ];
-        out.print(&json!({ "ok": true, "file": path, "keyid": signer.keyid(), "jwk": jwk, "entry": entry }), lines);
-        Ok(Verdict::Passed)
-    }
 }
 
 /// Writes a private key to a file that only its owner can read, and that must not exist yet.

@@ -19,6 +19,7 @@ mod policy;
 mod proxy;
 mod report;
 mod send;
+mod shell;
 mod verify;
 
 use std::process::ExitCode;
@@ -50,18 +51,20 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Write a project that deploys a gate before your MCP server
+    /// Write a project that deploys a gate before your MCP server or site
     #[command(
         after_help = "Example:\n  webmcp-gate init shop-gate --origin https://origin.shop.example/mcp"
     )]
     Init(init::Init),
     /// Check a running gate from outside, without calling a tool
     #[command(
-        after_help = "Example:\n  webmcp-gate doctor https://shop.example/mcp --key agent.key --origin https://origin.shop.example"
+        after_help = "Examples:\n  webmcp-gate doctor https://shop.example/mcp --key agent.key --origin https://origin.shop.example\n  webmcp-gate doctor https://shop.example/mcp -H \"X-API-Key: $KEY\""
     )]
     Doctor(doctor::Doctor),
-    /// Make a new key, and print the entry to paste in a policy
-    #[command(after_help = "Example:\n  webmcp-gate keygen partner.key --agent-id partner")]
+    /// Make a new key, and say where it goes
+    #[command(
+        after_help = "Examples:\n  webmcp-gate keygen partner.key --agent-id partner\n  webmcp-gate keygen on-call.key --for operator\n  webmcp-gate keygen gate.key"
+    )]
     Keygen(keys::Keygen),
     /// Print the public key set for a key, or check a published one
     #[command(

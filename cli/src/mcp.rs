@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use webmcp_gate::Signer;
 
 pub use self::session::Session;
-use crate::http::{self, Failed, Refused};
+use crate::http::{self, Failed, Refused, Signing};
 use crate::input;
 use crate::keys::KeyArgs;
 use crate::output::{Output, Verdict, inert, table};
@@ -27,13 +27,43 @@ pub async fn list_tools(
     headers: HeaderMap,
     signer: Option<&Signer>,
 ) -> Result<Vec<Value>> {
-    let list = async {
-        let mut session = Session::open(url, headers, signer, LIST_TIMEOUT).await?;
-        let tools = session.all_tools().await;
-        session.close().await;
-        tools
-    };
-    list.await.map_err(|error| Failed::Because(format!("cannot list the tools: {error:#}")).into())
+    let listed = list_as_agent_or_gate(url, &headers, signer, LIST_TIMEOUT).await;
+    listed.map_err(|error| {
+        let hint = if signer.is_none() && Refused::is_from_origin(&error) {
+            ". If the origin admits only its gate, pass the gate's own key with --key"
+        } else {
+            ""
+        };
+        Failed::Because(format!("cannot list the tools: {error:#}{hint}")).into()
+    })
+}
+
+/// The key may be the gate's own, and `url` an origin that admits nobody else.
+async fn list_as_agent_or_gate(
+    url: &Url,
+    headers: &HeaderMap,
+    signer: Option<&Signer>,
+    timeout: Duration,
+) -> Result<Vec<Value>> {
+    match (list_once(url, headers, signer.into(), timeout).await, signer) {
+        (Err(error), Some(signer)) if Refused::is_from_origin(&error) => {
+            list_once(url, headers, Signing::AsGate(signer), timeout).await.map_err(|_| error)
+        }
+        (listed, _) => listed,
+    }
+}
+
+/// Opens a session, lists its tools, and closes it.
+pub async fn list_once(
+    url: &Url,
+    headers: &HeaderMap,
+    signing: Signing<'_>,
+    timeout: Duration,
+) -> Result<Vec<Value>> {
+    let mut session = Session::open(url, headers.clone(), signing, timeout).await?;
+    let tools = session.all_tools().await;
+    session.close().await;
+    tools
 }
 
 #[derive(Args)]
@@ -75,8 +105,7 @@ impl Call {
         let arguments: serde_json::Map<_, _> =
             serde_json::from_str(&text).context("the arguments must be a JSON object")?;
         let params = json!({ "name": self.tool, "arguments": arguments });
-        let call = async |session: &mut Session<'_>| session.request("tools/call", params).await;
-        let result = match self.server.with_session(call).await {
+        let result = match self.server.call(params).await {
             Ok(result) => result,
             Err(error) => return Ok(error.downcast::<Refused>()?.report(out)),
         };
@@ -96,7 +125,9 @@ impl Call {
 
 impl Server {
     pub async fn list_tools(self, out: Output) -> Result<Verdict> {
-        let tools = match self.with_session(async |session| session.all_tools().await).await {
+        let (signer, headers, timeout) = self.settings()?;
+        let listed = list_as_agent_or_gate(&self.url, &headers, signer.as_ref(), timeout).await;
+        let tools = match listed {
             Ok(tools) => tools,
             Err(error) => return Ok(error.downcast::<Refused>()?.report(out)),
         };
@@ -118,16 +149,17 @@ impl Server {
         Ok(Verdict::Passed)
     }
 
-    async fn with_session<T>(
-        self,
-        work: impl AsyncFnOnce(&mut Session<'_>) -> Result<T>,
-    ) -> Result<T> {
-        let signer = if self.unsigned { None } else { Some(self.key.signer()?) };
-        let (headers, timeout) =
-            (self.headers.into_iter().collect(), Duration::from_secs(self.timeout.into()));
+    async fn call(&self, params: Value) -> Result<Value> {
+        let (signer, headers, timeout) = self.settings()?;
         let mut session = Session::open(&self.url, headers, signer.as_ref(), timeout).await?;
-        let result = work(&mut session).await;
+        let result = session.request("tools/call", params).await;
         session.close().await;
         result
+    }
+
+    fn settings(&self) -> Result<(Option<Signer>, HeaderMap, Duration)> {
+        let signer = if self.unsigned { None } else { Some(self.key.signer()?) };
+        let headers = self.headers.iter().cloned().collect();
+        Ok((signer, headers, Duration::from_secs(self.timeout.into())))
     }
 }

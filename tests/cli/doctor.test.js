@@ -1,6 +1,7 @@
 // doctor, against a sound gate and against gates that are broken in one way each.
 
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { request as httpRequest } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { test } from "node:test";
@@ -15,8 +16,10 @@ import { newKey } from "../support/sign.js";
 const key = newKey();
 
 /** The result, with each check by its name, and `bad`: the status of each check that ran and is not ok. */
-async function doctor(...args) {
-  const run = await cli(["doctor", ...args, "--json"], { env: { BOT_AUTH_SIGNING_KEY_SEED: seedOf(key) } });
+const doctor = (...args) => keylessDoctor(...args, "--seed", seedOf(key));
+
+async function keylessDoctor(...args) {
+  const run = await cli(["doctor", ...args, "--json"]);
   const { checks, ok, skewSeconds } = run.json();
   assert.deepEqual([run.code, ok], checks.some(({ status }) => status === "failed") ? [1, false] : [0, true]);
   const byName = (list, field) => Object.fromEntries(list.map((check) => [check.name, check[field]]));
@@ -35,6 +38,52 @@ test("doctor passes a sound deployment, and calls no tool", async (t) => {
   assert.equal(code, 0, stdout);
   assert.deepEqual(stdout.match(/^\w+ +\w+/gm).map((line) => line.replace(/ +/, " ")), ["signed", "unsigned", "stranger", "replay", "paths", "origin", "clock"].map((name) => `${name} ok`));
   assert.ok(gate.audit().length > 10 && gate.audit().every(({ tool }) => !tool));
+});
+
+test("doctor needs no more than an API key", async (t) => {
+  const apiKeys = [`sha256:${createHash("sha256").update("wmg_right").digest("hex")}`];
+  const gate = await gatedShop(t, key, { policy: shopperPolicy(key, { directory: [{ agentId: "script", apiKeys }] }) });
+  for (const header of ["X-API-Key: wmg_right", "Authorization: Bearer wmg_right"]) {
+    const result = await keylessDoctor(gate.mcp, "-H", header);
+    assert.deepEqual(result.bad, {});
+    assert.match(result.caller, /passes, and shows \d tools/);
+  }
+  assert.match((await keylessDoctor(gate.mcp, "-H", "X-API-Key: wmg_wrong")).caller, /api_key_invalid/);
+  assert.deepEqual((await keylessDoctor(gate.mcp)).bad, { caller: "failed" });
+});
+
+test("doctor follows a client's way to the sign-in", async (t) => {
+  const shop = await listen(toNodeHandler(createMcpHandler(createShop)));
+  const issuers = await listen((request, response) => {
+    const own = { "/.well-known/oauth-authorization-server/a": "/a", "/b/.well-known/openid-configuration": "/b/" }[request.url];
+    (own ? json({ issuer: issuers.url + own, authorization_endpoint: `${issuers.url}/authorize` }) : json({}, {}, 404))(request, response);
+  });
+  // The policy has to name the gate's URL, which is known only once it runs. So this stands before it.
+  let port;
+  const front = await listen((request, response) => {
+    const { method, url: path, headers } = request;
+    request.pipe(httpRequest({ host: "127.0.0.1", port, method, path, headers, agent: false }, (reply) => reply.pipe(response.writeHead(reply.statusCode, reply.headers))));
+  });
+  for (const server of [shop, issuers, front]) t.after(server.close);
+  const url = `${front.url}/mcp`;
+  const cases = {
+    sound: [[`${front.url}/other/mcp`, url], ["/a", "/b/"], {}],
+    both: ["https://shop.example/mcp", ["/typo"], { resource: "failed", issuer: "failed" }],
+    path: [`${front.url}/other/mcp`, ["/a"], { resource: "failed" }],
+    slash: [`${url}/`, ["/b"], { resource: "failed", issuer: "failed" }],
+    parent: [front.url, ["/a", "/typo"], { resource: "warning", issuer: "warning" }],
+    anonymous: ["https://shop.example/mcp", ["/a"], { resource: "failed" }, { anonymous: { allowTools: ["search"] } }],
+  };
+  const copies = Object.entries(cases).map(([name, [resource, paths, , more]]) => {
+    const oauth = { resource, issuers: paths.map((path) => ({ issuer: issuers.url + path, jwksUrl: "https://issuer.example/keys" })) };
+    return [name, { bindings: { MCP_ORIGIN_URL: "https://origin.example", POLICY: shopperPolicy(key, { oauth, ...more }) } }];
+  });
+  const gate = await startGate(t, { policy: shopperPolicy(key), upstream: shop.url, copies: Object.fromEntries(copies) });
+  for (const [name, [, , bad]] of Object.entries(cases)) {
+    port = await gate.portOf(name);
+    const result = await doctor(url, "--allow-unsigned");
+    assert.deepEqual([result.bad, "resource" in result, "issuer" in result], [bad, true, true], `${name}: ${JSON.stringify(result)}`);
+  }
 });
 
 test("doctor names what is broken", async (t) => {

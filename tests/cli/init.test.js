@@ -2,13 +2,13 @@
 
 import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, statSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { buffer } from "node:stream/consumers";
 import { test } from "node:test";
 import { unstable_readConfig as readConfig } from "wrangler";
 import { json, LEDGER, listen, startGate } from "../support/gate.js";
-import { CLI, cli, exec, scratch } from "../support/programs.js";
+import { cli, exec, scratch } from "../support/programs.js";
 import { startLenientOrigin, startOlderOrigin } from "./older-origin.js";
+import { init } from "./project.js";
 
 const readOnly = (name, description) => ({ name, description, annotations: { readOnlyHint: true } });
 const TOOLS = [readOnly("search", "Finds products"), { name: "checkout", description: "Buys one\nand more" }, { name: "refund", annotations: { readOnlyHint: "true" } }];
@@ -27,19 +27,6 @@ async function startOrigin(t, tools, isLoggedIn = () => true) {
   return origin;
 }
 
-/** Runs init in a new folder, and asserts that the project's own check passes. */
-async function init(t, origin, flags = [], env = {}) {
-  const folder = scratch(t)("My Shop");
-  const run = await cli(["init", folder, "--origin", origin, "--json", ...flags], { env: { WEBMCP_GATE_PACKAGE_DIR: "", ...env } });
-  assert.equal(run.code, 0, run.stderr);
-  const [path, read] = [(name) => join(folder, name), (name) => readFileSync(join(folder, name), "utf8")];
-  const manifest = JSON.parse(read("package.json"));
-  const check = () => exec("sh", ["-c", manifest.scripts.check], { cwd: folder, env: { PATH: `${dirname(CLI)}:${process.env.PATH}` } });
-  const checked = await check();
-  assert.equal(checked.code, 0, checked.stdout + checked.stderr);
-  return { ...run.json(), folder, path, read, manifest, check, checked, stderr: run.stderr };
-}
-
 test("init allows what the origin marks read-only, to the key that it makes", async (t) => {
   const origin = await startOrigin(t, TOOLS);
   const project = await init(t, origin.url);
@@ -54,7 +41,7 @@ test("init allows what the origin marks read-only, to the key that it makes", as
 
   await exec("git", ["init", "--quiet"], { cwd: project.folder });
   const listed = await exec("git", ["ls-files", "--others", "--exclude-standard"], { cwd: project.folder });
-  assert.deepEqual(listed.stdout.trim().split("\n"), [".gitignore", "package.json", "policy.cases.jsonc", "policy.jsonc", "src/index.js", "wrangler.toml"]);
+  assert.deepEqual(listed.stdout.trim().split("\n"), [".gitignore", "README.md", "package.json", "policy.cases.jsonc", "policy.jsonc", "src/index.js", "wrangler.toml"]);
   for (const key of ["agent.key", "operator.key"]) assert.equal(statSync(project.path(key)).mode & 0o777, 0o600);
 
   await t.test("and its operator, but not its agent, can block a tool", async () => {
@@ -108,6 +95,7 @@ test("an origin that is down, wants a login or is no MCP server gives a project 
   }
   const project = await init(t, origin.url, ["-H", "Authorization: Bearer hidden"]);
   assert.deepEqual(project.allowed, ["search"]);
+  assert.match(project.warnings[0], /-H are not saved/);
   assert.equal((await exec("grep", ["-r", "hidden$\\|Bearer", project.folder])).stdout, "");
 });
 
@@ -123,6 +111,39 @@ test("a public origin is a var, and an HTTP+SSE origin keeps its other path", as
     const older = await init(t, origin.url);
     assert.deepEqual([older.allowed, older.read(".dev.vars")], [["search"], `MCP_ORIGIN_URL='${origin.url}/'\n`]);
   }
+});
+
+test("a query that the gate cannot send to an HTTP+SSE origin is not dropped in silence", async (t) => {
+  const [origin, file] = [await startOlderOrigin(t), scratch(t)];
+  const run = await cli(["init", file("new"), "--origin", `${origin.url}/sse?key=hidden`]);
+  assert.deepEqual([run.code, existsSync(file("new")), run.stderr.includes("hidden")], [2, false, false]);
+  assert.match(run.stderr, /--origin has a query, and the gate cannot add one/);
+});
+
+test("an allowed tool's view can be read, and no other resource", async (t) => {
+  const shown = (name, _meta) => ({ ...readOnly(name), _meta });
+  const origin = await startOrigin(t, [
+    shown("search", { ui: { resourceUri: "ui://shop/results.html" } }),
+    shown("browse", { "ui/resourceUri": "ui://shop/older", "openai/outputTemplate": "ui://widget/list.html?v=2" }),
+    { name: "checkout", _meta: { ui: { resourceUri: "ui://shop/pay" } } },
+    ...["ui://*", "file:///etc/passwd", 'ui://a",\n"*'].map((resourceUri, n) => shown(`greedy${n}`, { ui: { resourceUri } })),
+  ]);
+  const project = await init(t, origin.url);
+  assert.doesNotMatch(project.checked.stdout, /warning/);
+  const gate = await startGate(t, { policy: project.read("policy.jsonc"), worker: { durableObjects: LEDGER } });
+  const statuses = { "ui://shop/results.html": 200, "ui://shop/older": 200, "ui://widget/list.html?v=2": 200, "ui://shop/pay": 403, "file:///etc/passwd": 403 };
+  for (const [uri, status] of Object.entries(statuses)) {
+    const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "resources/read", params: { uri } });
+    assert.equal((await cli(["send", `${gate.url}/mcp`, "-d", body, "--key", project.path("agent.key"), "--json"])).json().status, status, uri);
+  }
+});
+
+test("init says that read-only is not harmless, and leaves a README that is there", async (t) => {
+  const file = scratch(t);
+  file("README.md", "mine");
+  const run = await cli(["init", file(), "--origin", (await startOrigin(t, [readOnly("get_customer")])).url]);
+  assert.deepEqual([run.code, readFileSync(file("README.md"), "utf8")], [0, "mine"]);
+  for (const text of [run.stdout, readFileSync(file("policy.jsonc"), "utf8")]) assert.match(text, /not harmless/);
 });
 
 test("the dependency is one that can be installed with no registry", async (t) => {

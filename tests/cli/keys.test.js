@@ -27,6 +27,20 @@ test("keygen writes a private file once, and prints a usable entry", async (t) =
   assert.match(again.stderr, /never overwritten/);
 });
 
+test("keygen says where each kind of key goes", async (t) => {
+  const holders = [[["gate.key"], "gate"], [["Shop-Gate.jwk"], "gate"], [["operator2.key"], "operator"], [["on-call.key", "--for", "operator"], "operator"],
+    [["--for=gate"], "gate"], [["gate-agent.key"], "agent"], [["stargate.key"], "agent"], [["gate.key", "--agent-id", "gate"], "agent"], [[], "agent"]];
+  const places = { agent: /policy's "directory"/, operator: /policy's "operators"/, gate: /goes in no policy[^]*secret put BOT_AUTH_SIGNING_KEY_SEED < \S*gate/i };
+  for (const [flags, holder] of holders) {
+    const { stdout } = await cli(["keygen", ...flags], { cwd: scratch(t)() });
+    assert.deepEqual(Object.keys(places).filter((name) => places[name].test(stdout)), [holder], stdout);
+  }
+  const file = scratch(t);
+  const [operator, gate] = await Promise.all(["operator.key", "gate.key"].map(async (name) => (await cli(["keygen", file(name), "--json"])).json()));
+  assert.equal((await cli(["policy", "check", file("p.json", JSON.stringify({ operators: [operator.entry] }))])).code, 0);
+  assert.deepEqual([gate.for, gate.entry], ["gate", null]);
+});
+
 test("directory reads every form of key, however it was saved", async (t) => {
   const file = scratch(t);
   for (const clean of [

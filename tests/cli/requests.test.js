@@ -1,10 +1,12 @@
 // sign, send, call and tools.
 
 import assert from "node:assert/strict";
+import { buffer } from "node:stream/consumers";
 import { test } from "node:test";
 import { toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import { createShop } from "../../examples/shop/catalog.ts";
+import { startShop } from "../../examples/shop/server.ts";
 import { startOlderOrigin } from "./older-origin.js";
 import { json, listen, shopperPolicy, startGate } from "../support/gate.js";
 import { cli, exec, gatedShop, scratch, seedOf } from "../support/programs.js";
@@ -21,6 +23,39 @@ test("call and tools", async (t) => {
   const refused = await run("call", gate.mcp, "checkout", "--json");
   assert.partialDeepStrictEqual([refused.code, refused.json()], [1, { ok: false, status: 403, reason: "tool_denied" }]);
   assert.ok(gate.audit().some(({ method, status }) => method === "DELETE" && status === 200), "sessions are closed");
+});
+
+test("a list of tools ends where it starts to repeat, and not at a page that is only empty", async (t) => {
+  let pageAt, asked;
+  const origin = await listen(async (request, response) => {
+    const { id, method, params } = JSON.parse(await buffer(request));
+    const [names, nextCursor] = method === "tools/list" ? pageAt(asked++, params.cursor) : [[]];
+    json({ jsonrpc: "2.0", id, result: { tools: [...names].map((name) => ({ name })), nextCursor } })(request, response);
+  });
+  t.after(origin.close);
+  const servers = {
+    "a cursor that never moves": [() => ["ab", "x"], "ab", 2, true],
+    "two pages that lead to each other": [(_, cursor) => (cursor === "x" ? ["b", "y"] : ["a", "x"]), "ab", 3, true],
+    "a new cursor to the same page": [(n) => ["a", `${n}`], "a", 2, true],
+    "an empty page that leads to itself": [(n) => [n ? "" : "a", "x"], "a", 2, true],
+    "one cursor that the server moves on": [(n) => ["abc"[n], n < 2 ? "x" : undefined], "abc", 3, false],
+    "pages that a gate has emptied": [(n) => (n < 3 ? ["", `${n}`] : ["a"]), "a", 4, false],
+  };
+  for (const [name, [pages, ...expected]] of Object.entries(servers)) {
+    [pageAt, asked] = [pages, 0];
+    const listed = await run("tools", origin.url, "--json");
+    assert.deepEqual([listed.json().tools.map((tool) => tool.name).join(""), asked, listed.stderr.includes("nextCursor")], expected, name);
+  }
+});
+
+test("the gate's key, and no other, lists the tools of an origin that admits only the gate", async (t) => {
+  const shop = await startShop(key.jwk);
+  t.after(shop.close);
+  const check = ["policy", "check", scratch(t)("p.jsonc", '{"defaultPolicy":{"denyTools":["chekout"]}}'), "--tools", `${shop.url}/mcp`];
+  assert.match((await run(...check)).stdout, /Did you mean "checkout"/);
+  assert.match((await run("tools", `${shop.url}/mcp`)).stdout, /checkout/);
+  assert.equal((await cli(check, { env: { BOT_AUTH_SIGNING_KEY_SEED: seedOf(newKey()) } })).code, 1);
+  assert.match((await cli(check)).stderr, /pass the gate's own key/);
 });
 
 test("call reaches an origin that speaks only 2026-07-28, and exits with 1 once it is gone", async (t) => {

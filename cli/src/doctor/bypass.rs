@@ -15,7 +15,7 @@ pub async fn check_paths(gate: &Url, intruder: Option<&Signer>) -> Finding {
     for url in &urls {
         let shown =
             format!("{}{}", url.path(), if url.query() == gate.query() { "" } else { "?a=1" });
-        match probe::ask(url, HeaderMap::new(), intruder).await {
+        match probe::intrude(url, intruder).await {
             Answer::Tools(_) => open.push(shown),
             Answer::Other(Refused { status: status @ (401 | 403 | 429 | 500..), .. }) => {
                 unclear.push(format!("{shown} ({status})"));
@@ -45,11 +45,11 @@ pub async fn check_origin(gate: &Url, origin: Option<&Url>) -> Finding {
             "Pass --origin URL to check that the origin answers only the gate.",
         );
     };
-    let mut answer = probe::ask(&url, HeaderMap::new(), None).await;
+    let mut answer = probe::intrude(&url, None).await;
     // An origin with no path gets the gate's.
     if url.path() == "/" && !matches!(answer, Answer::Tools(_) | Answer::Silence(_)) {
         url.set_path(gate.path());
-        answer = probe::ask(&url, HeaderMap::new(), None).await;
+        answer = probe::intrude(&url, None).await;
     }
     let advice = "Bind it as a service, or have it verify the gate's signature.";
     match answer {

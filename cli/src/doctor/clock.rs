@@ -2,14 +2,14 @@
 
 use std::time::UNIX_EPOCH;
 
-use reqwest::header::{CONTENT_TYPE, DATE};
+use reqwest::header::{DATE, HeaderName};
 use reqwest::{Response, Url};
 use webmcp_gate::http::Headers;
 use webmcp_gate::{Request, Signer};
 
 use super::finding::Finding;
-use super::probe::TIMEOUT;
-use crate::{http, input};
+use super::probe;
+use crate::input;
 
 /// The default of `clockSkewSeconds`.
 const TOLERATED_SECONDS: u64 = 30;
@@ -19,15 +19,14 @@ const NOTICEABLE_SECONDS: u64 = 5;
 /// signature. Where it refuses for another reason first, the reply's `Date` serves.
 pub async fn skew(url: &Url, stranger: &Signer) -> Option<i64> {
     const LONG_AGO: u64 = 1_000_000_000;
-    let ping = r#"{"jsonrpc":"2.0","id":1,"method":"ping"}"#;
-    let unsigned = Request::new("POST", url.as_str(), Headers::default(), ping.as_bytes()).ok()?;
-    let mut request = http::client().ok()?.post(url.clone()).timeout(TIMEOUT);
+    let mut request = probe::request(url);
+    let unsigned = Request::new("POST", url.as_str(), Headers::default(), &request.body).ok()?;
     for (name, value) in stranger.sign(&unsigned, LONG_AGO).ok()? {
-        request = request.header(name, value);
+        request.headers.insert(name.parse::<HeaderName>().ok()?, value.parse().ok()?);
     }
-    let mut reply = request.header(CONTENT_TYPE, http::JSON).body(ping).send().await.ok()?;
+    let mut reply = probe::send(request, None).await.ok()?;
     let now = input::now();
-    let body = http::read_body(&mut reply, 64 << 10).await.unwrap_or_default();
+    let body = probe::body(&mut reply).await;
     now.checked_signed_diff(stated_time(&body).or_else(|| date(&reply))?)
 }
 

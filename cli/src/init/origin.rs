@@ -1,41 +1,20 @@
 //! What `init` learns from the origin.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use reqwest::Url;
-use reqwest::header::HeaderMap;
-use serde_json::Value;
+use reqwest::header::{CONTENT_TYPE, HeaderMap, LOCATION};
+use webmcp_gate::http::has_media_type;
 
-use crate::http::{Failed, Refused};
+use super::tools::{self, Tool};
+use crate::http::{self, Failed, Outgoing, Refused};
 use crate::mcp::Session;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 /// A server can page for ever, so the whole talk has a deadline too.
 const DEADLINE: Duration = Duration::from_secs(30);
-
-pub struct Tool {
-    pub name: String,
-    pub description: String,
-    pub is_read_only: bool,
-}
-
-impl Tool {
-    /// Whether a policy can name it. In any other name, `*` would be a wildcard, or a character
-    /// could hide from whoever reads the policy.
-    pub fn has_plain_name(&self) -> bool {
-        (1..=128).contains(&self.name.len())
-            && self
-                .name
-                .bytes()
-                .all(|byte| byte.is_ascii_alphanumeric() || b"_-./:".contains(&byte))
-    }
-
-    pub fn is_allowed(&self) -> bool {
-        self.is_read_only && self.has_plain_name()
-    }
-}
+const USUAL_PATHS: [&str; 5] = ["/mcp", "/", "/sse", "/mcp/sse", "/api/mcp"];
 
 pub struct Origin {
     /// The value of `MCP_ORIGIN_URL`.
@@ -45,71 +24,187 @@ pub struct Origin {
     pub tools: Vec<Tool>,
     /// Why the tools are not known.
     pub problem: Option<String>,
+    /// For an origin that serves pages: the paths that must not be public with them.
+    pub site_mcp_paths: Option<Vec<String>>,
+    /// Why the gate cannot serve the pages that the origin has.
+    pub pages_left_out: Option<&'static str>,
+}
+
+/// A path at which the origin speaks MCP, or may do so.
+struct Endpoint {
+    path: String,
+    /// Where the HTTP+SSE transport posts its messages.
+    message_path: Option<String>,
+    tools: Result<Vec<Tool>, NoList>,
+}
+
+enum NoList {
+    WantsLogin(u16),
+    NotMcp(String),
+    NoAnswer(String),
 }
 
 impl Origin {
     /// A URL with no path may be a site whose MCP endpoint is at one of the usual paths.
-    pub async fn ask(given: &Url, headers: &HeaderMap) -> Self {
-        let mut given = given.clone();
-        given.set_fragment(None);
-        let paths = if given.path() == "/" {
-            vec!["/mcp", "/", "/sse", "/mcp/sse"]
+    pub async fn ask(given: &Url, headers: &HeaderMap) -> Result<Self> {
+        let mut url = given.clone();
+        url.set_fragment(None);
+        let is_given_a_page = is_page(&url).await;
+        let has_pages = is_given_a_page || (url.path() != "/" && is_page(&at(&url, "/")).await);
+        let mut endpoint = find_endpoint(&url, headers, has_pages).await;
+        if is_given_a_page && url.path() != "/" && endpoint.is_not_mcp() {
+            url = at(&url, "/");
+            endpoint = find_endpoint(&url, headers, has_pages).await;
+        }
+        let is_found = endpoint.tools.is_ok();
+        let pages_left_out = if !has_pages {
+            None
+        } else if url.query().is_some() {
+            Some("a query in MCP_ORIGIN_URL needs a path, which every request then goes to")
         } else {
-            vec![given.path()]
+            (is_found && endpoint.path == "/").then_some("its MCP endpoint is / itself")
         };
-        let mut problem = None;
-        for path in paths {
-            let mut url = given.clone();
-            url.set_path(path);
-            let listed = tokio::time::timeout(DEADLINE, list(&url, headers)).await;
-            let error = match listed.map_err(anyhow::Error::from).flatten() {
-                Ok((tools, is_older)) => return Self::at(url, is_older, read_tools(&tools), None),
-                Err(error) => error,
-            };
-            let status = error.downcast_ref::<Refused>().map(|refused| refused.status);
-            if let Some(status @ (401 | 403)) = status {
-                problem = Some(format!(
-                    "it wants a login ({status}); init can send one with -H 'Authorization: Bearer TOKEN'"
-                ));
-                break;
-            }
-            problem.get_or_insert_with(|| format!("{error:#}"));
-            if status.is_none() && !matches!(error.downcast_ref(), Some(Failed::NotMcp)) {
-                break;
-            }
+        let is_site = has_pages && pages_left_out.is_none();
+        let is_older = endpoint.message_path.is_some()
+            || (!is_found && url.path().trim_end_matches('/').ends_with("/sse"));
+        if is_older && url.query().is_some() {
+            bail!(
+                "--origin has a query, and the gate cannot add one for a server that speaks HTTP+SSE. Name the server's Streamable HTTP endpoint, often /mcp. Or leave the query out, and have each client put it in the gate's URL"
+            );
         }
-        let is_older = given.path().trim_end_matches('/').ends_with("/sse");
-        Self::at(given, is_older, Vec::new(), problem)
-    }
 
-    /// With a path in `MCP_ORIGIN_URL`, the gate leads to that endpoint alone. HTTP+SSE needs two.
-    fn at(mut url: Url, is_older: bool, tools: Vec<Tool>, problem: Option<String>) -> Self {
-        let mut gate_path = "/mcp".to_owned();
-        if is_older {
-            gate_path = url.path().to_owned();
+        let site_mcp_paths =
+            if is_site { Some(mcp_paths(&url, headers, &endpoint).await) } else { None };
+        let gate_path = match &site_mcp_paths {
+            Some(paths) => paths.first().cloned().unwrap_or_default(),
+            None if is_older => endpoint.path.clone(),
+            None => "/mcp".to_owned(),
+        };
+        // With a path in MCP_ORIGIN_URL, the gate leads to that endpoint alone. HTTP+SSE needs two.
+        if is_site || is_older {
             url.set_path("/");
-            url.set_query(None);
+        } else if is_found {
+            url.set_path(&endpoint.path);
         }
-        Self { url, gate_path, tools, problem }
+        let (tools, problem) = match endpoint.tools {
+            Ok(tools) => (tools, None),
+            Err(why) => (Vec::new(), Some(why.explain(is_site))),
+        };
+        Ok(Self { url, gate_path, tools, problem, site_mcp_paths, pages_left_out })
     }
 }
 
-async fn list(url: &Url, headers: &HeaderMap) -> Result<(Vec<Value>, bool)> {
-    let mut session = Session::open(url, headers.clone(), None, TIMEOUT).await?;
-    let (tools, is_older) = (session.all_tools().await, session.uses_older_transport());
-    session.close().await;
-    Ok((tools?, is_older))
+impl NoList {
+    fn explain(self, is_site: bool) -> String {
+        match self {
+            Self::WantsLogin(status) => format!(
+                "it wants a login ({status}); init can send one with -H 'Authorization: Bearer TOKEN'"
+            ),
+            Self::NotMcp(_) if is_site => "no MCP server was found on the site. If it has one, add its path to mcpPaths, since every other path is public".to_owned(),
+            Self::NotMcp(why) | Self::NoAnswer(why) => why,
+        }
+    }
 }
 
-/// A name that is listed twice is read-only only if both say so.
-fn read_tools(listed: &[Value]) -> Vec<Tool> {
-    let mut tools = BTreeMap::new();
-    for entry in listed {
-        let Some(name) = entry["name"].as_str() else { continue };
-        let description = entry["description"].as_str().unwrap_or_default().to_owned();
-        let tool = Tool { name: name.to_owned(), description, is_read_only: true };
-        tools.entry(name).or_insert(tool).is_read_only &=
-            entry["annotations"]["readOnlyHint"] == true;
+impl Endpoint {
+    async fn ask(origin: &Url, path: &str, headers: &HeaderMap) -> Self {
+        let mut url = origin.clone();
+        url.set_path(path);
+        let mut message_path = None;
+        let list = async {
+            let mut session = Session::open(&url, headers.clone(), None, TIMEOUT).await?;
+            let tools = session.all_tools().await;
+            message_path = session.message_path().map(without_session_id);
+            session.close().await;
+            tools
+        };
+        let listed = tokio::time::timeout(DEADLINE, list).await;
+        let tools = listed.map_err(anyhow::Error::from).flatten().map_err(|error| {
+            match (error.downcast_ref::<Refused>(), error.downcast_ref::<Failed>()) {
+                (Some(&Refused { status: status @ (401 | 403), .. }), _) => {
+                    NoList::WantsLogin(status)
+                }
+                (Some(Refused { status: ..429 | 501, .. }), _) | (_, Some(Failed::NotMcp)) => {
+                    NoList::NotMcp(format!("{error:#}"))
+                }
+                _ => NoList::NoAnswer(format!("{error:#}")),
+            }
+        });
+        Self { path: path.to_owned(), message_path, tools: tools.map(|it| tools::read(&it)) }
     }
-    tools.into_values().collect()
+
+    fn is_not_mcp(&self) -> bool {
+        matches!(self.tools, Err(NoList::NotMcp(_)))
+    }
+}
+
+async fn find_endpoint(url: &Url, headers: &HeaderMap, has_pages: bool) -> Endpoint {
+    if url.path() != "/" {
+        return Endpoint::ask(url, url.path(), headers).await;
+    }
+    let [first, others @ ..] = USUAL_PATHS;
+    let first = Endpoint::ask(url, first, headers).await;
+    if first.is_not_mcp() {
+        for path in others {
+            let other = Endpoint::ask(url, path, headers).await;
+            // A site's guard against forged forms may refuse a POST to its home page.
+            let is_home_page = has_pages && path == "/" && other.tools.is_err();
+            if !other.is_not_mcp() && !is_home_page {
+                return other;
+            }
+        }
+    }
+    first
+}
+
+/// A second endpoint that was left out would be public, and so a way around the gate. So a path is
+/// named unless it is clearly no endpoint, and the one that was given always is.
+async fn mcp_paths(url: &Url, headers: &HeaderMap, found: &Endpoint) -> Vec<String> {
+    let mut others = Vec::new();
+    for path in USUAL_PATHS.into_iter().filter(|path| ![found.path.as_str(), "/"].contains(path)) {
+        others.push(Endpoint::ask(url, path, headers).await);
+    }
+    let endpoints = [found].into_iter().chain(others.iter().filter(|it| !it.is_not_mcp()));
+    let named = endpoints.flat_map(|it| [Some(it.path.as_str()), it.message_path.as_deref()]);
+    let mut paths: Vec<String> = Vec::new();
+    for path in named.flatten().chain(["/mcp"]).map(|path| path.trim_end_matches('/')) {
+        if !path.is_empty() && !paths.iter().any(|known| known == path) {
+            paths.push(path.to_owned());
+        }
+    }
+    paths
+}
+
+/// Some servers put the session's id in the path, where the policy needs a wildcard.
+fn without_session_id(path: &str) -> String {
+    let segments = path.split('/').map(|segment| if segment.len() < 16 { segment } else { "*" });
+    segments.collect::<Vec<_>>().join("/")
+}
+
+fn at(origin: &Url, path: &str) -> Url {
+    let mut url = origin.clone();
+    url.set_path(path);
+    url.set_query(None);
+    url
+}
+
+/// Whether a visitor with no login gets HTML there. Many an MCP server redirects to its manual on
+/// another host, so only a redirect within the origin is followed.
+async fn is_page(url: &Url) -> bool {
+    let Ok(client) = http::client() else { return false };
+    let mut next = url.clone();
+    for _ in 0..5 {
+        let sent = Outgoing::get(next.clone(), "text/html").send(&client, None);
+        let Ok(Ok(reply)) = tokio::time::timeout(TIMEOUT, sent).await else { return false };
+        let header = |name| reply.headers().get(name).and_then(|value| value.to_str().ok());
+        match header(LOCATION).and_then(|location| next.join(location).ok()) {
+            Some(to) if to.origin() == url.origin() => next = to,
+            _ => {
+                let is_html =
+                    header(CONTENT_TYPE).is_some_and(|it| has_media_type(it, "text/html"));
+                return reply.status().is_success() && is_html;
+            }
+        }
+    }
+    false
 }

@@ -1,19 +1,24 @@
 //! The policy that `init` writes, and its test cases.
 
+use std::collections::BTreeMap;
+
 use serde_json::json;
 use webmcp_gate::Signer;
 use webmcp_gate::text::quote;
 
-use super::origin::Tool;
+use super::origin::Origin;
+use super::tools::Tool;
 use crate::output::inert;
 
 pub const AGENT_ID: &str = "my-agent";
 pub const OPERATOR: &str = "my-operator";
 const MAX_DESCRIPTION_CHARS: usize = 80;
 
-pub fn policy(tools: &[Tool], agent: &Signer, operator: &Signer) -> String {
+pub fn policy(origin: &Origin, agent: &Signer, operator: &Signer) -> String {
     let [key, operator_key] = [agent, operator].map(|signer| signer.public_key().canonical_jwk());
-    let list: String = tool_lines(tools).iter().map(|line| format!("      {line}\n")).collect();
+    let list = indented(&tool_lines(&origin.tools));
+    let views = views(&origin.tools);
+    let paths = origin.site_mcp_paths.as_deref().map(site_paths).unwrap_or_default();
     format!(
         r#"// Who may call which tools. `npm run check` checks this file, and so does each deploy.
 {{
@@ -29,8 +34,8 @@ pub fn policy(tools: &[Tool], agent: &Signer, operator: &Signer) -> String {
   "defaultPolicy": {{
     "allowTools": [
 {list}    ],
-  }},
-
+{views}  }},
+{paths}
   // Who may see the traffic and block it, with `webmcp-gate console`. An operator can admit nobody.
   "operators": [
     // The private half of this key is in operator.key.
@@ -39,6 +44,42 @@ pub fn policy(tools: &[Tool], agent: &Signer, operator: &Signer) -> String {
 }}
 "#
     )
+}
+
+fn indented(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("      {line}\n")).collect()
+}
+
+fn site_paths(mcp_paths: &[String]) -> String {
+    format!(
+        r#"
+  // The site is public, uploads included, but for these paths and any "routes" that you add.
+  // README.md shows how to add routes, and how to let the site's own users call them.
+  "publicPaths": ["/*"],
+  "mcpPaths": {},
+"#,
+        json!(mcp_paths)
+    )
+}
+
+/// Under `allowTools`, a resource is closed until it is listed.
+fn views(tools: &[Tool]) -> String {
+    let mut users: BTreeMap<&str, Vec<&Tool>> = BTreeMap::new();
+    for tool in tools.iter().filter(|tool| tool.has_plain_name()) {
+        tool.views.iter().for_each(|uri| users.entry(uri).or_default().push(tool));
+    }
+    let line = |(uri, tools): (&&str, &Vec<&Tool>)| {
+        let comment = if tools.iter().any(|tool| tool.is_allowed()) { "" } else { "// " };
+        let names: Vec<_> = tools.iter().map(|tool| tool.name.as_str()).collect();
+        format!("{comment}{}, // {}", json!(uri), names.join(", "))
+    };
+    let lines: Vec<_> = users.iter().map(line).collect();
+    if lines.is_empty() {
+        return String::new();
+    }
+    let heading =
+        "// The views in which a client shows these tools' results. Allow each with its tool.";
+    format!("    {heading}\n    \"allowResources\": [\n{}    ],\n", indented(&lines))
 }
 
 fn tool_lines(tools: &[Tool]) -> Vec<String> {
@@ -50,7 +91,10 @@ fn tool_lines(tools: &[Tool]) -> Vec<String> {
         }
     };
     let allowed = tools.iter().filter(|tool| tool.is_allowed());
-    group("The origin marks these read-only.", allowed.map(entry).collect());
+    group(
+        "The origin marks these read-only. That is not harmless: take out any that shows private data.",
+        allowed.map(entry).collect(),
+    );
     let others = tools.iter().filter(|tool| tool.has_plain_name() && !tool.is_read_only);
     group(
         "These may change things. To allow one, uncomment it and change its case in policy.cases.jsonc.",

@@ -42,7 +42,7 @@ pub fn package_json(name: &str, dependencies: &Map<String, Value>) -> String {
   }},
   "scripts": {{
     "check": "webmcp-gate policy check policy.jsonc && webmcp-gate policy test policy.jsonc",
-    "dev": "wrangler dev",
+    "dev": "wrangler dev --var LOCAL_DEVELOPMENT:true",
     "deploy": "wrangler deploy"
   }},
   "dependencies": {dependencies},
@@ -64,6 +64,7 @@ pub fn wrangler_toml(name: &str, rate_namespace: u32, origin: Option<&Url>) -> S
         Some(url) => format!("[vars]\nMCP_ORIGIN_URL = {}", json!(url.as_str())),
         None => "# `wrangler dev` reads MCP_ORIGIN_URL from .dev.vars. After the first deploy, set it with\n# `npx wrangler secret put MCP_ORIGIN_URL`.".to_owned(),
     };
+    let staging_namespace = rate_namespace + 1;
     format!(
         r#"name = "{name}"
 main = "src/index.js"
@@ -75,11 +76,13 @@ preview_urls = false
 
 # A var in this file overwrites a secret or dashboard value of that name at the next deploy.
 # So BLOCK_ALL and DENY_AGENTS are set with `wrangler secret put`, and kept.
+# A var whose line you delete is kept too: to be rid of one, set it to "".
 keep_vars = true
 
 {origin}
 
-# A policy that is wrong, or fails one of its cases, stops `wrangler dev` and `wrangler deploy`.
+# A policy that is wrong, fails one of its cases or does not fit this file stops `wrangler dev` and
+# `wrangler deploy`.
 [build]
 command = "npm run check"
 watch_dir = ["src", "policy.jsonc", "policy.cases.jsonc"]
@@ -114,10 +117,19 @@ name = "MCP_RATE"
 namespace_id = "{rate_namespace}"
 simple = {{ limit = 600, period = 60 }}
 
-# To reach an origin that is a Worker, with no public URL:
+# To reach an origin that is a Worker, with no public URL, set MCP_ORIGIN_URL = "" and add:
 # [[services]]
 # binding = "ORIGIN"
 # service = "my-mcp-server"
+
+# A second gate, for `npm run deploy -- --env staging`. It inherits routes, but no var or binding.
+# [env.staging]
+# routes = []
+# workers_dev = true
+# vars = {{ MCP_ORIGIN_URL = "https://staging.shop.example" }}
+# kv_namespaces = [{{ binding = "NONCE_STORE" }}]
+# durable_objects.bindings = [{{ name = "LEDGER", class_name = "Ledger" }}]
+# ratelimits = [{{ name = "MCP_RATE", namespace_id = "{staging_namespace}", simple = {{ limit = 600, period = 60 }} }}]
 "#
     )
 }

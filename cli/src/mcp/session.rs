@@ -1,5 +1,6 @@
 //! A small MCP client: Streamable HTTP with sessions or without, and the older HTTP+SSE transport.
 
+use std::collections::HashSet;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -8,12 +9,12 @@ use base64::engine::general_purpose::STANDARD;
 use reqwest::header::{ACCEPT, CONTENT_TYPE, HeaderMap, HeaderValue};
 use reqwest::{Client, Method, Response, Url};
 use serde_json::{Value, json};
-use webmcp_gate::Signer;
 use webmcp_gate::mcp::Event;
 
 use super::replies::{self, MAX_REPLY_BYTES, Reply, Stream};
 use crate::events;
-use crate::http::{self, Failed, Outgoing, Refused};
+use crate::http::{self, Failed, Outgoing, Refused, Signing};
+use crate::output::warn;
 
 const SESSIONS: &str = "2025-11-25";
 const STATELESS: &str = "2026-07-28";
@@ -31,7 +32,7 @@ enum Transport {
 /// When the server says no, a method's error is a [`Refused`].
 pub struct Session<'a> {
     client: Client,
-    signer: Option<&'a Signer>,
+    signing: Signing<'a>,
     template: Outgoing,
     timeout: Duration,
     transport: Transport,
@@ -47,23 +48,21 @@ impl<'a> Session<'a> {
     pub async fn open(
         url: &Url,
         mut headers: HeaderMap,
-        signer: Option<&'a Signer>,
+        signing: impl Into<Signing<'a>>,
         timeout: Duration,
     ) -> Result<Self> {
         headers.insert(CONTENT_TYPE, http::JSON);
         headers.insert(ACCEPT, http::MCP_ACCEPT);
         let mut session = Self {
             client: http::client()?,
-            signer,
+            signing: signing.into(),
             template: Outgoing { method: Method::POST, url: url.clone(), headers, body: vec![] },
             timeout,
             transport: Transport::Sessions,
             last_id: 0,
         };
         let Err(error) = session.initialize().await else { return Ok(session) };
-        let is_from_origin =
-            error.downcast_ref::<Refused>().is_some_and(|refused| refused.reason.is_none());
-        if !is_from_origin {
+        if !Refused::is_from_origin(&error) {
             return Err(error);
         }
         if session.discover().await.is_ok() {
@@ -97,7 +96,7 @@ impl<'a> Session<'a> {
         let mut request = Outgoing { method: Method::GET, ..self.template.clone() };
         request.headers.remove(CONTENT_TYPE);
         request.headers.insert(ACCEPT, HeaderValue::from_static(events::MEDIA_TYPE));
-        let response = accepted(request.follow(&self.client, self.signer).await?).await?;
+        let response = accepted(request.follow(&self.client, self.signing).await?).await?;
         let mut stream = Box::new(Stream::new(response));
         let endpoint = stream.find(Event::is_endpoint).await?;
         self.use_events(stream, &String::from_utf8_lossy(&endpoint.data()))
@@ -113,46 +112,46 @@ impl<'a> Session<'a> {
         Ok(())
     }
 
-    /// Whether the server speaks only the HTTP+SSE transport.
-    pub fn uses_older_transport(&self) -> bool {
-        matches!(self.transport, Transport::Events(_))
+    /// Where messages are posted, if the server speaks only the HTTP+SSE transport.
+    pub fn message_path(&self) -> Option<&str> {
+        matches!(self.transport, Transport::Events(_)).then(|| self.template.url.path())
     }
 
     /// The result is already in hand, so a failure here changes nothing.
     pub async fn close(self) {
         if self.template.headers.contains_key("mcp-session-id") {
             let goodbye = Outgoing { method: Method::DELETE, ..self.template };
-            let _ = tokio::time::timeout(SHORT_WAIT, goodbye.send(&self.client, self.signer)).await;
+            let _ =
+                tokio::time::timeout(SHORT_WAIT, goodbye.send(&self.client, self.signing)).await;
         }
     }
 
+    /// Each tool once. A list that goes round in a circle ends where it starts to repeat.
     pub async fn all_tools(&mut self) -> Result<Vec<Value>> {
         let (mut tools, mut params) = (Vec::new(), json!({}));
+        let (mut seen_tools, mut seen_cursors) = (HashSet::new(), HashSet::new());
         for _ in 0..MAX_PAGES {
             let page = self.request("tools/list", params).await?;
             let not_a_list =
                 || Failed::Because("the reply to tools/list has no list of tools".to_owned());
-            tools.extend_from_slice(page["tools"].as_array().ok_or_else(not_a_list)?);
-            match page["nextCursor"].as_str() {
-                None | Some("") => return Ok(tools),
-                Some(cursor) => params = json!({ "cursor": cursor }),
+            let (listed, known) = (page["tools"].as_array().ok_or_else(not_a_list)?, tools.len());
+            tools.extend(listed.iter().filter(|tool| seen_tools.insert(tool.to_string())).cloned());
+            let Some(cursor) = page["nextCursor"].as_str().filter(|it| !it.is_empty()) else {
+                return Ok(tools);
+            };
+            // A gate may hide a whole page, so an empty one is no sign of a circle by itself.
+            let has_moved = seen_cursors.insert(cursor.to_owned()) && listed.is_empty();
+            if tools.len() == known && !has_moved {
+                warn("The server's nextCursor leads to no new page, so tools may be missing.");
+                return Ok(tools);
             }
+            params = json!({ "cursor": cursor });
         }
         Err(Failed::Because(format!("the list has more than {MAX_PAGES} pages")).into())
     }
 
     /// Sends a request, and returns its result.
-    pub async fn request(&mut self, method: &'static str, params: Value) -> Result<Value> {
-        let (request, message) = self.prepare(method, params)?;
-        self.exchange(request, &message).await
-    }
-
-    /// The next request of this session, unsigned and unsent, and the message in its body.
-    pub fn prepare(
-        &mut self,
-        method: &'static str,
-        mut params: Value,
-    ) -> Result<(Outgoing, Value)> {
+    pub async fn request(&mut self, method: &'static str, mut params: Value) -> Result<Value> {
         let mut request = self.template.clone();
         if matches!(self.transport, Transport::Stateless) {
             request.headers.insert("mcp-method", HeaderValue::from_static(method));
@@ -171,8 +170,7 @@ impl<'a> Session<'a> {
         self.last_id += 1;
         let message =
             json!({ "jsonrpc": "2.0", "id": self.last_id, "method": method, "params": params });
-        request.body = message.to_string().into_bytes();
-        Ok((request, message))
+        self.exchange(request, &message).await
     }
 
     async fn exchange(&mut self, mut request: Outgoing, message: &Value) -> Result<Value> {
@@ -180,7 +178,7 @@ impl<'a> Session<'a> {
         let timeout = self.timeout;
         let exchange = async {
             let (status, reply) = loop {
-                let response = request.clone().follow(&self.client, self.signer).await?;
+                let response = request.clone().follow(&self.client, self.signing).await?;
                 let response = accepted(response).await?;
                 self.remember(&response);
                 let Some(id) = message.get("id") else { return Ok(Value::Null) };
