@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::control::Event;
+use crate::control::{Event, short_hash};
 use crate::directory::Auth;
 use crate::discovery::signature_agent;
 use crate::identity::{ForeignSignature, Principal, Rejection};
@@ -51,6 +51,9 @@ pub struct Audit {
     pub operator: Option<String>,
     /// The key-set URL that a stranger named, when no signature verified. It is not logged.
     pub(crate) claimed_url: Option<String>,
+    /// These two tell a noisy caller's refusals from others', as [`Event`] says. They are not logged.
+    pub(crate) is_known: bool,
+    pub(crate) source: u32,
     pub(crate) detail: Option<String>,
     pub(crate) method: String,
     pub(crate) path: String,
@@ -61,13 +64,19 @@ impl Audit {
     pub fn of(request: &Request<'_>) -> Self {
         let (method, path) =
             (clip(request.method, 32).into(), clip(request.target.path, 256).into());
-        Self { outcome: "allowed", method, path, ..Self::default() }
+        let source =
+            request.headers.get("cf-connecting-ip").map_or(0, |it| short_hash(it.as_bytes()));
+        Self { outcome: "allowed", method, path, source, ..Self::default() }
     }
 
     pub(crate) fn identified(&mut self, principal: &Principal) {
         self.agent = principal.agent_id().map(str::to_owned);
         (self.auth, self.ignored_signature) = (principal.auth(), principal.ignored_signature);
         self.client_id = principal.token.as_ref().and_then(|it| Some(it.shown_client_id()?.into()));
+        self.is_known = principal.is_known();
+        if let Some(user) = principal.token.as_ref().and_then(|it| it.user.as_deref()) {
+            self.source = short_hash(user.as_bytes());
+        }
         if let Some(signer) = principal.signer() {
             self.signed_by(signer);
         }
@@ -134,6 +143,12 @@ impl Audit {
             path: &self.path,
             detail: self.detail.as_deref(),
             duration_ms: self.duration_ms.unwrap_or(0),
+            request_id: None,
+            rule: None,
+            page_agent: false,
+            probe: false,
+            is_known: self.is_known,
+            source: self.source,
         })
     }
 

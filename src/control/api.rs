@@ -8,8 +8,9 @@ use super::controls::Controls;
 use super::encoding::encode;
 use super::order::{Order, check_size};
 use super::proof;
-use super::protocol::{Action, Changed, Mode, Scope, Status};
-use super::question::{BlockHistory, BlocksAfterChange, ChangeRequest, Question};
+use super::protocol::{Action, Changed, Mode, PolicyOutline, Scope, Status};
+use super::question::{BlockHistory, BlocksAfterChange, ChangeRequest, Question, StoredTraffic};
+use super::rule_text::rule_texts;
 use crate::http::Response;
 use crate::metering::Nonce;
 use crate::purchase::{PurchaseLedger, spent_by_agents};
@@ -80,6 +81,12 @@ impl Controls {
                 }
                 encode(&status)
             }
+            Order::Change { .. } if self.policy.operators.is_read_only(operator) => {
+                return Err(Reason::MethodDenied.because(format!(
+                    "Nothing was changed: the operator {} is readOnly in the policy. Sign with another operator's key.",
+                    quote(operator)
+                )));
+            }
             Order::Change { action, scope, seconds } => {
                 encode(&self.change(operator, action, scope, seconds).await?)
             }
@@ -96,10 +103,12 @@ impl Controls {
     ) -> Result<Status<Box<RawValue>>, Refusal> {
         let now = self.now_ms();
         let answer = self.client.ask(&Question::History).await;
-        let BlockHistory { blocks, history } =
+        let BlockHistory { blocks, history, user_blocks, user_history } =
             answer.map_err(|error| self.refusal(&error, "The blocks cannot be read"))?;
         // The blocks are shown even when the counts cannot be.
-        let traffic = self.client.ask(&Question::Traffic { minutes, until }).await;
+        let traffic = self.client.ask::<StoredTraffic>(&Question::Traffic { minutes, until }).await;
+        let refusals = traffic.as_ref().map_or(&[][..], |traffic| &traffic.refusals);
+        let rules = rule_texts(&[], self.policy_stamp(), refusals);
         Ok(Status {
             now,
             operator: operator.to_owned(),
@@ -112,7 +121,24 @@ impl Controls {
             traffic: traffic.ok(),
             spending: None,
             spending_error: None,
+            user_blocks,
+            user_history,
+            read_only: self.policy.operators.is_read_only(operator),
+            policy: Some(self.outline()),
+            rules,
         })
+    }
+
+    fn outline(&self) -> PolicyOutline {
+        let owned = |names: Vec<&str>| names.into_iter().map(str::to_owned).collect();
+        PolicyOutline {
+            stamp: self.policy_stamp(),
+            agents: owned(self.policy.listed_agents()),
+            tools: owned(self.policy.mentioned_tools()),
+            admits_unlisted: self.policy.admits_unlisted(),
+            has_routes: !self.policy.routing.routes.is_empty(),
+            session_agents: Vec::new(),
+        }
     }
 
     async fn change(
@@ -123,22 +149,31 @@ impl Controls {
         seconds: Option<u64>,
     ) -> Result<Changed, Refusal> {
         let (now, ms) = (self.now_ms(), seconds.unwrap_or(0) * 1000);
-        let request = ChangeRequest { scope, by: operator.to_owned(), ms };
-        let (warning, question) = match action {
-            Action::Block => {
-                (unknown_agent(&request.scope, &self.policy), Question::Block(request))
-            }
-            Action::Unblock => (None, Question::Unblock(request)),
+        let warning = unknown_agent(&scope, &self.policy).filter(|_| action == Action::Block);
+        let question = match (action, scope.user.is_some()) {
+            (Action::Block, false) => Question::Block,
+            (Action::Block, true) => Question::BlockUser,
+            (Action::Unblock, false) => Question::Unblock,
+            (Action::Unblock, true) => Question::UnblockUser,
         };
+        let question = question(ChangeRequest { scope, by: operator.to_owned(), ms });
         let answer = self.client.ask(&question).await;
-        let BlocksAfterChange { changed, blocks } = answer
+        let BlocksAfterChange { changed, blocks, user_blocks, replaced } = answer
             .map_err(|error| self.refusal(&error, "The change may or may not have been made"))?;
-        self.memory.blocks.changed(Blocks::new(&blocks), now);
+        self.memory.blocks.changed(Blocks::new(blocks.iter().chain(&user_blocks)), now);
         if !changed && action == Action::Block {
             return Err(Reason::RequestTooLarge.because(format!(
                 "There are {MAX_BLOCKS} blocks already. Undo some, or block every agent."
             )));
         }
-        Ok(Changed { now, operator: operator.to_owned(), blocks, changed, warning })
+        Ok(Changed {
+            now,
+            operator: operator.to_owned(),
+            blocks,
+            changed,
+            warning,
+            user_blocks,
+            replaced,
+        })
     }
 }

@@ -3,11 +3,12 @@
 use std::cell::{Cell, RefCell};
 
 use super::counts::{Counts, kept_name};
-use super::protocol::{Count, Period, RefusedRequest, UnlistedSigner};
+use super::protocol::{Count, PAGE_AGENT, PROBE, Period, RefusedRequest, UnlistedSigner};
 use super::question::{Question, Report, Reported};
+use super::refusals::{share, short_hash, trim};
 use super::signers::add_signer;
 use super::store::ControlClient;
-use super::traffic_object::{MAX_REFUSALS, MINUTE_MS};
+use super::traffic_object::MINUTE_MS;
 use crate::Reason;
 use crate::text::clip;
 
@@ -35,6 +36,14 @@ pub(crate) struct Event<'a> {
     pub path: &'a str,
     pub detail: Option<&'a str>,
     pub duration_ms: u64,
+    pub request_id: Option<&'a str>,
+    pub rule: Option<&'a str>,
+    pub page_agent: bool,
+    pub probe: bool,
+    /// Whether a directory names the agent. Other names are free to make.
+    pub is_known: bool,
+    /// The hash of the user's id, or else of the client's address.
+    pub source: u32,
 }
 
 impl Event<'_> {
@@ -53,9 +62,22 @@ impl Event<'_> {
         })
     }
 
+    /// A probe that ran a tool is counted as any call is.
+    fn is_only_a_probe(&self) -> bool {
+        self.probe && (self.outcome == "refused" || self.tools.is_empty())
+    }
+
+    fn probe_count(&self) -> Count {
+        Count { agent_id: None, outcome: PROBE.to_owned(), reason: None, ..self.count(None) }
+    }
+
     fn count(&self, tool: Option<&String>) -> Count {
+        let mut agent_id = self.agent.map(kept_name);
+        if self.page_agent {
+            agent_id.get_or_insert_default().push_str(PAGE_AGENT);
+        }
         Count {
-            agent_id: self.agent.map(kept_name),
+            agent_id,
             tool: tool.map(|tool| kept_name(tool)),
             outcome: self.outcome.to_owned(),
             reason: self.reason.map(|reason| reason.code().to_owned()),
@@ -65,16 +87,30 @@ impl Event<'_> {
         }
     }
 
-    fn refusal(&self, at: u64) -> Option<RefusedRequest> {
+    fn refusal(&self, policy_stamp: u32, at: u64) -> Option<RefusedRequest> {
+        let (reason, tool) = (self.reason?.code(), self.tools.first().map(String::as_str));
+        let hash = |name: Option<&str>| short_hash(name.unwrap_or_default().as_bytes());
         Some(RefusedRequest {
             at,
-            reason: self.reason?.code().to_owned(),
+            reason: reason.to_owned(),
             agent_id: self.agent.map(kept_name),
-            tool: self.tools.first().map(|tool| kept_name(tool)),
+            tool: tool.map(kept_name),
             outcome: self.outcome.to_owned(),
             method: clip(self.method, 16).to_owned(),
             path: clip(self.path, 100).to_owned(),
             detail: self.detail.map(|detail| clip(detail, 200).to_owned()),
+            request_id: self.request_id.map(str::to_owned),
+            rule: self.rule.map(|rule| clip(rule, 300).to_owned()),
+            policy_stamp,
+            page_agent: self.page_agent,
+            // What is hardest to make up comes first, and all strangers together are one agent.
+            share: share([
+                hash(self.agent.filter(|_| self.is_known)),
+                hash(Some(reason)),
+                self.source,
+                hash(self.agent.or(self.keyid)),
+                hash(tool),
+            ]),
         })
     }
 }
@@ -89,7 +125,7 @@ pub(super) struct Tally {
 
 impl Tally {
     /// Each tool call counts once, and so does a request with none.
-    pub fn add(&self, event: &Event<'_>, is_operator: bool, now: u64) {
+    pub fn add(&self, event: &Event<'_>, is_operator: bool, policy_stamp: u32, now: u64) {
         let batch = &mut *self.batch.borrow_mut();
         let minute = now - now % MINUTE_MS;
         if batch.minutes.last().is_none_or(|last| last.at != minute) {
@@ -99,15 +135,16 @@ impl Tally {
             batch.minutes.push(Period { at: minute, counts: Counts::default() });
         }
         if let Some(minute) = batch.minutes.last_mut() {
+            if event.is_only_a_probe() {
+                return minute.counts.add(event.probe_count());
+            }
             for at in 0..event.tools.len().max(1) {
                 minute.counts.add(event.count(event.tools.get(at)));
             }
         }
-        if let Some(refusal) = event.refusal(now) {
-            if batch.refusals.len() == MAX_REFUSALS {
-                batch.refusals.remove(0);
-            }
+        if let Some(refusal) = event.refusal(policy_stamp, now) {
             batch.refusals.push(refusal);
+            trim(&mut batch.refusals);
         }
         if !is_operator && let Some(signer) = event.unlisted_signer(now) {
             add_signer(&mut batch.signers, signer);

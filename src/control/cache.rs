@@ -85,8 +85,9 @@ impl BlockCache {
         let answer = client.ask::<BlockList>(&Question::Blocks).await;
         if changes == self.changes.get() {
             self.tried_at.set(asked_at);
-            if let Ok(BlockList { blocks }) = &answer {
-                self.known.replace(Some((Rc::new(Blocks::new(blocks)), asked_at)));
+            if let Ok(BlockList { blocks, user_blocks }) = &answer {
+                let blocks = Blocks::new(blocks.iter().chain(user_blocks));
+                self.known.replace(Some((Rc::new(blocks), asked_at)));
             }
         }
         let error = answer.as_ref().err().cloned();

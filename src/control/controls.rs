@@ -1,10 +1,12 @@
 //! What a gate does with the controls on each request.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::batch::{Event, Tally};
 use super::blocks::Blocks;
 use super::cache::BlockCache;
+use super::refusals::short_hash;
 use super::store::{ControlClient, ControlStore};
 use crate::metering::{NonceStore, StoreDeadline, StoreError};
 use crate::platform::Platform;
@@ -17,12 +19,14 @@ pub(crate) struct ControlMemory {
     tally: Tally,
 }
 
+#[derive(Clone)]
 pub(crate) struct Controls {
     pub(super) policy: Rc<Policy>,
     pub(super) client: ControlClient,
     /// For operators' nonces. It is atomic.
     pub(super) nonces: Rc<dyn NonceStore>,
     pub(super) memory: Rc<ControlMemory>,
+    policy_stamp: OnceCell<u32>,
 }
 
 impl Controls {
@@ -34,7 +38,18 @@ impl Controls {
         platform: Platform,
     ) -> Self {
         let deadline = StoreDeadline { platform, timeout_ms: policy.limits().store_timeout_ms };
-        Self { policy, client: ControlClient { store, deadline }, nonces, memory }
+        Self {
+            policy,
+            client: ControlClient { store, deadline },
+            nonces,
+            memory,
+            policy_stamp: OnceCell::new(),
+        }
+    }
+
+    /// Tells this version of the policy from others, into which a rule's pointer leads elsewhere.
+    pub(super) fn policy_stamp(&self) -> u32 {
+        *self.policy_stamp.get_or_init(|| short_hash(&[]))
     }
 
     pub fn now_ms(&self) -> u64 {
@@ -52,13 +67,26 @@ impl Controls {
         })
     }
 
+    /// The blocks, read again first if they are ageing: an open stream has no response to do that after.
+    #[allow(dead_code, reason = "only a host that relays streams asks")]
+    pub async fn fresh_blocks(&self) -> Result<Rc<Blocks>, Refusal> {
+        let (blocks, _) = self.blocks().await?;
+        if !self.memory.blocks.is_due() {
+            return Ok(blocks);
+        }
+        // The cache notes a failure, and holds the last copy.
+        let _ = self.memory.blocks.refresh(&self.client).await;
+        Ok(self.blocks().await?.0)
+    }
+
     pub(super) fn refusal(&self, error: &StoreError, consequence: &str) -> Refusal {
         self.client.deadline.refusal("ledger", error, consequence)
     }
 
     pub fn count(&self, event: &Event<'_>) {
         let is_operator = event.keyid.is_some_and(|keyid| self.is_operator(keyid));
-        self.memory.tally.add(event, is_operator, self.now_ms());
+        let policy_stamp = event.rule.map_or(0, |_| self.policy_stamp());
+        self.memory.tally.add(event, is_operator, policy_stamp, self.now_ms());
     }
 
     /// Whether [`Self::upkeep`] has anything to do. Asking changes nothing.

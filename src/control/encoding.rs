@@ -15,6 +15,16 @@ pub(super) fn encode(value: &impl Serialize) -> String {
     String::from_utf8(json).unwrap_or_default()
 }
 
+/// The bytes that `text` takes up between its quotes.
+pub(super) fn encoded_len(text: &str) -> usize {
+    let len = |c: char| match c {
+        '"' | '\\' => 2,
+        ' '..='~' => 1,
+        _ => 6 * c.len_utf16(),
+    };
+    text.chars().map(len).sum()
+}
+
 pub(super) fn decode<T: DeserializeOwned>(json: &str) -> Result<T, ControlError> {
     serde_json::from_str(json).map_err(|_| ControlError::Unreadable)
 }
@@ -27,6 +37,9 @@ impl Formatter for PrintableAscii {
         out: &mut W,
         text: &str,
     ) -> io::Result<()> {
+        if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+            return out.write_all(text.as_bytes());
+        }
         text.encode_utf16().try_for_each(|unit| match u8::try_from(unit) {
             Ok(byte @ b' '..=b'~') => out.write_all(&[byte]),
             _ => write!(out, "\\u{unit:04x}"),

@@ -19,6 +19,9 @@ mod proof;
 #[doc(hidden)]
 pub mod protocol;
 mod question;
+mod refusals;
+mod rule_text;
+mod scope;
 mod signers;
 mod store;
 mod traffic_object;
@@ -31,5 +34,6 @@ pub(crate) use controls::{ControlMemory, Controls};
 pub use error::ControlError;
 pub use object::answer;
 pub use question::is_question;
+pub(crate) use refusals::short_hash;
 pub use store::{ControlStore, Table};
 pub use traffic_object::KEPT_MINUTES;

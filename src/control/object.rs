@@ -13,8 +13,12 @@ pub fn answer(table: &dyn Table, question: &str, now_ms: u64) -> Result<String, 
     Ok(match decode(question)? {
         Question::Blocks => encode(&block_object::list(table, now_ms)?),
         Question::History => encode(&block_object::history(table, now_ms)?),
-        Question::Block(request) => encode(&change(Action::Block, request)?),
-        Question::Unblock(request) => encode(&change(Action::Unblock, request)?),
+        Question::Block(request) | Question::BlockUser(request) => {
+            encode(&change(Action::Block, request)?)
+        }
+        Question::Unblock(request) | Question::UnblockUser(request) => {
+            encode(&change(Action::Unblock, request)?)
+        }
         Question::Report(report) => encode(&traffic_object::add(table, report, now_ms)?),
         Question::Traffic { minutes, until } => {
             encode(&traffic_object::read(table, minutes, until)?)

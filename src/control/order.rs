@@ -9,6 +9,7 @@ use crate::{Reason, Refusal, Request};
 
 const MAX_BODY_BYTES: usize = 4096;
 const MAX_TOOL_BYTES: usize = 256;
+const MAX_USER_BYTES: usize = 1024;
 const MAX_SECONDS: u64 = 366 * 86_400;
 
 pub(super) enum Order {
@@ -32,8 +33,8 @@ impl Order {
                     "The query may have minutes, from 1 to 10080, and until, in Unix milliseconds.",
                 )
             }),
-            ("POST", "/_gate/block", "") => change(Action::Block, &["agentId", "tool", "seconds"], request),
-            ("POST", "/_gate/unblock", "") => change(Action::Unblock, &["agentId", "tool"], request),
+            ("POST", "/_gate/block", "") => change(Action::Block, &["agentId", "tool", "user", "seconds"], request),
+            ("POST", "/_gate/unblock", "") => change(Action::Unblock, &["agentId", "tool", "user"], request),
             _ => Err(Reason::RequestMalformed.because(
                 "The operator API has GET /_gate/status, and POST /_gate/block and /_gate/unblock, which take no query.",
             )),
@@ -64,8 +65,11 @@ fn status(query: &str, now_ms: u64) -> Option<Order> {
 fn change(action: Action, known: &[&str], request: &Request<'_>) -> Result<Order, Refusal> {
     let order = jsonc::parse(request.body, |top| {
         let fields = top.fields(known)?;
-        let scope =
-            Scope { agent_id: fields.read("agentId", agent_id)?, tool: fields.read("tool", tool)? };
+        let scope = Scope {
+            agent_id: fields.read("agentId", agent_id)?,
+            tool: fields.read("tool", tool)?,
+            user: fields.read("user", user)?,
+        };
         let seconds = fields.read("seconds", |node| node.whole(1, MAX_SECONDS))?;
         Ok(Order::Change { action, scope, seconds })
     });
@@ -73,6 +77,14 @@ fn change(action: Action, known: &[&str], request: &Request<'_>) -> Result<Order
         Reason::RequestMalformed
             .because(format!("Nothing was changed: the body is wrong at {problem}."))
     })
+}
+
+fn user(node: Node<'_>) -> Result<String, Problem> {
+    let id = node.text()?;
+    if id.len() > MAX_USER_BYTES || id.trim().is_empty() {
+        return Err(node.must_be("a user's id, of at most 1024 bytes"));
+    }
+    Ok(id.to_owned())
 }
 
 fn tool(node: Node<'_>) -> Result<String, Problem> {

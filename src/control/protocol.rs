@@ -9,6 +9,15 @@
 
 use serde::{Deserialize, Serialize};
 
+pub use super::scope::nearest_name;
+
+/// Ends the `agentId` under which the calls of a page's agent are counted. No id has a comma.
+pub const PAGE_AGENT: &str = ",page";
+/// The `outcome` under which `doctor`'s requests are counted.
+pub const PROBE: &str = "probe";
+/// Stands in the counts for the names that have no row of their own.
+pub const OTHERS: &str = "*";
+
 /// The answer to `GET /_gate/status`.
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -27,6 +36,45 @@ pub struct Status<C = Vec<Count>> {
     pub spending: Option<Vec<Spent>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub spending_error: Option<String>,
+    /// These are apart from `blocks`, where a reader that knows nothing of users would take one
+    /// for a block on everyone.
+    #[serde(default)]
+    pub user_blocks: Vec<Block>,
+    #[serde(default)]
+    pub user_history: Vec<Change>,
+    /// Whether the operator who asked may only look.
+    #[serde(default)]
+    pub read_only: bool,
+    #[serde(default)]
+    pub policy: Option<PolicyOutline>,
+    /// The rules that the policy in force has refused by, among `traffic`'s refusals.
+    #[serde(default)]
+    pub rules: Vec<RuleText>,
+}
+
+/// What an operator must know of the policy to tell what a block would do.
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct PolicyOutline {
+    /// It changes with the file's text.
+    pub stamp: u32,
+    pub agents: Vec<String>,
+    /// Names and patterns.
+    pub tools: Vec<String>,
+    pub admits_unlisted: bool,
+    pub has_routes: bool,
+    /// The agents of `session` entries, whose people go on when every agent is blocked.
+    pub session_agents: Vec<String>,
+}
+
+/// One rule, as the policy has it.
+#[derive(Deserialize, Serialize)]
+pub struct RuleText {
+    /// A JSON Pointer.
+    pub rule: String,
+    pub line: u64,
+    /// `None` where it could hold a credential, or is not written out.
+    pub text: Option<String>,
 }
 
 /// One budget of one agent. Each amount is written as `499.99 USD`.
@@ -51,31 +99,33 @@ pub enum Mode {
 }
 
 /// The answer to `POST /_gate/block` and `POST /_gate/unblock`.
-#[derive(Deserialize, Serialize)]
+#[derive(Default, Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Changed {
     pub now: u64,
     pub operator: String,
     pub blocks: Vec<Block>,
     pub changed: bool,
     pub warning: Option<String>,
+    #[serde(default)]
+    pub user_blocks: Vec<Block>,
+    /// The block with the same names that the change replaced or removed.
+    #[serde(default)]
+    pub replaced: Option<Block>,
 }
 
-/// What a block covers. With neither name, it is every agent.
+/// What a block covers. With no name, it is every agent.
 ///
-/// A name that is absent is an error: read as `null`, it would widen the block.
-#[derive(Clone, Deserialize, Serialize)]
+/// An `agentId` or a `tool` that is absent is an error: read as `null`, it would widen the block.
+#[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Scope {
     #[serde(deserialize_with = "Option::deserialize")]
     pub agent_id: Option<String>,
     #[serde(deserialize_with = "Option::deserialize")]
     pub tool: Option<String>,
-}
-
-impl Scope {
-    pub fn is_everyone(&self) -> bool {
-        self.agent_id.is_none() && self.tool.is_none()
-    }
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub user: Option<String>,
 }
 
 #[derive(Clone, Deserialize, Serialize)]
@@ -154,7 +204,7 @@ impl Count {
 }
 
 /// A request that was refused, or that observe mode would have refused.
-#[derive(Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct RefusedRequest {
     pub at: u64,
@@ -165,6 +215,18 @@ pub struct RefusedRequest {
     pub method: String,
     pub path: String,
     pub detail: Option<String>,
+    #[serde(default)]
+    pub request_id: Option<String>,
+    #[serde(default)]
+    pub rule: Option<String>,
+    /// The stamp of the policy that `rule` points into.
+    #[serde(default)]
+    pub policy_stamp: u32,
+    #[serde(default)]
+    pub page_agent: bool,
+    /// Whose share of the list it takes up.
+    #[serde(default)]
+    pub share: u64,
 }
 
 /// A signer who knocked, and whom the directory does not list.

@@ -16,6 +16,10 @@ pub(super) enum Question {
     /// Answered with [`BlocksAfterChange`], as is `Unblock`.
     Block(ChangeRequest),
     Unblock(ChangeRequest),
+    /// The same for a scope with a user. An object that knows nothing of users must fail on these,
+    /// and not block or unblock everyone.
+    BlockUser(ChangeRequest),
+    UnblockUser(ChangeRequest),
     /// Answered with [`Reported`].
     Report(Report),
     /// Answered with [`StoredTraffic`].
@@ -29,8 +33,8 @@ impl Question {
     /// The object that answers it. Counts have their own, so a flood of them cannot delay a block.
     pub fn object(&self) -> &'static str {
         match self {
-            Self::Blocks | Self::History | Self::Block(_) | Self::Unblock(_) => "control:v1:blocks",
             Self::Report(_) | Self::Traffic { .. } => "control:v1:traffic",
+            _ => "control:v1:blocks",
         }
     }
 }
@@ -57,21 +61,35 @@ pub(super) struct Report {
     pub signers: Vec<UnlistedSigner>,
 }
 
+/// In each answer, users' blocks are in a list that a gate which knows nothing of users passes over.
 #[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub(super) struct BlockList {
     pub blocks: Vec<Block>,
+    #[serde(default)]
+    pub user_blocks: Vec<Block>,
 }
 
 #[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub(super) struct BlockHistory {
     pub blocks: Vec<Block>,
     pub history: Vec<Change>,
+    #[serde(default)]
+    pub user_blocks: Vec<Block>,
+    #[serde(default)]
+    pub user_history: Vec<Change>,
 }
 
 #[derive(Deserialize, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub(super) struct BlocksAfterChange {
     pub changed: bool,
     pub blocks: Vec<Block>,
+    #[serde(default)]
+    pub user_blocks: Vec<Block>,
+    #[serde(default)]
+    pub replaced: Option<Block>,
 }
 
 #[derive(Deserialize, Serialize)]

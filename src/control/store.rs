@@ -46,6 +46,7 @@ pub(super) fn stored<T: DeserializeOwned + Default>(
 }
 
 /// Puts questions to a store, under the gate's deadline.
+#[derive(Clone)]
 pub(super) struct ControlClient {
     pub store: Rc<dyn ControlStore>,
     pub deadline: StoreDeadline,

@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use super::gather::Facts;
+use crate::control::Blocks;
 use crate::forward::can_carry_its_body;
 use crate::http::BodyFault;
 use crate::identity::{Principal, Sender};
@@ -61,8 +62,8 @@ impl Judge<'_> {
         let hard = check_body_is_whole(facts.request).and(blocks_alone).and_then(|rules| {
             if let Some((rules, intent)) = rules.as_ref().zip(intent.as_ref()) {
                 let intent = intent.as_ref().map_err(Refusal::clone)?;
-                rules.refuse_blocked(intent)?;
-                self.policy.permit_calls(rules, intent, None)?;
+                rules.refuse_blocked(intent).map_err(by_block)?;
+                self.policy.permit_calls(rules, intent, None).map_err(by_block)?;
             }
             Ok(rules)
         });
@@ -91,10 +92,11 @@ impl Judge<'_> {
     fn blocked_tools(self, facts: &Facts<'_>) -> Result<Vec<String>, Refusal> {
         let mut tools = Vec::new();
         let senders = facts.caller.as_ref().map_or_else(|it| it.senders(), Principal::senders);
+        let user = facts.caller.as_ref().ok().and_then(|it| it.token.as_ref()?.user.as_deref());
         for Sender { agent, keyid } in senders {
             self.denied_agents.check(agent, keyid)?;
             if let Some(blocks) = facts.blocks {
-                tools.extend(blocks.check(agent, keyid, facts.now_ms)?);
+                tools.extend(blocks.check(agent, keyid, user, facts.now_ms)?);
             }
         }
         Ok(tools)
@@ -160,7 +162,7 @@ impl Judge<'_> {
             principal,
             intent,
         )?;
-        rules.refuse_blocked(intent)?;
+        rules.refuse_blocked(intent).map_err(by_block)?;
         self.policy.permit(principal.caller(), rules, intent)?;
         if !can_carry_its_body(request) {
             return Err(Reason::RequestMalformed
@@ -168,6 +170,10 @@ impl Judge<'_> {
         }
         GuardedCall::of(self.policy, request, routed, (principal, rules), intent)
     }
+}
+
+fn by_block(refusal: Refusal) -> Refusal {
+    refusal.by_rule(Blocks::RULE)
 }
 
 pub(super) fn check_size(request: &Request<'_>, policy: &Policy) -> Result<(), Refusal> {

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::control::Blocks;
+use crate::control::protocol::Block;
 use crate::http::Headers;
 use crate::identity::Rejection;
 use crate::json::scan::BYTES_READ;
@@ -81,7 +82,7 @@ impl Case {
 fn blocks_on(tool: Option<&str>) -> Blocks {
     let block =
         |tool| json!({ "agentId": null, "tool": tool, "by": "ops", "at": 0, "until": null });
-    Blocks::new(&serde_json::from_value::<Vec<_>>(Value::from_iter(tool.map(block))).unwrap())
+    Blocks::new(&serde_json::from_value::<Vec<Block>>(Value::from_iter(tool.map(block))).unwrap())
 }
 
 #[test]

@@ -8,9 +8,17 @@ use crate::jsonc::{Fields, Node, Problem};
 use crate::routing::is_operator_path;
 use crate::signature::PublicKey;
 
-/// Each key that may use the operator API, with its holder's name.
+/// Each key that may use the operator API.
 #[derive(Debug, Default)]
-pub(crate) struct Operators(Vec<(String, Rc<PublicKey>)>);
+pub(crate) struct Operators(Vec<OperatorKey>);
+
+#[derive(Debug)]
+struct OperatorKey {
+    /// Its holder's.
+    name: String,
+    key: Rc<PublicKey>,
+    is_read_only: bool,
+}
 
 impl Operators {
     /// `is_agent_key` says whether the policy gives a thumbprint to an agent.
@@ -22,6 +30,12 @@ impl Operators {
             if keys.list()?.is_empty() {
                 return Err(keys.must_be("a list of at least one public key"));
             }
+            let is_read_only = entry.read("readOnly", Node::flag)? == Some(true);
+            if operators.0.iter().any(|it| it.name == name && it.is_read_only != is_read_only) {
+                return Err(entry.node.problem(
+                    "another operator has this name, and only one of the two is readOnly; rename one",
+                ));
+            }
             for node in keys.list()? {
                 let key = node.request_key()?;
                 if let Some(fault) = operators.fault_of(&key, is_agent_key) {
@@ -29,7 +43,11 @@ impl Operators {
                         node.problem(format!("{fault}; make another with webmcp-gate keygen"))
                     );
                 }
-                operators.0.push((name.clone(), Rc::new(key)));
+                operators.0.push(OperatorKey {
+                    name: name.clone(),
+                    key: Rc::new(key),
+                    is_read_only,
+                });
             }
         }
         if !operators.is_empty() {
@@ -60,8 +78,13 @@ impl Operators {
 
     /// The name and the key of the operator whose key has this thumbprint.
     pub fn find(&self, thumbprint: &str) -> Option<(&str, &Rc<PublicKey>)> {
-        let found = self.0.iter().find(|(_, key)| key.thumbprint() == thumbprint);
-        found.map(|(name, key)| (name.as_str(), key))
+        let found = self.0.iter().find(|it| it.key.thumbprint() == thumbprint);
+        found.map(|it| (it.name.as_str(), &it.key))
+    }
+
+    /// Whether the operator of this name may look, and change nothing.
+    pub fn is_read_only(&self, name: &str) -> bool {
+        self.0.iter().any(|it| it.name == name && it.is_read_only)
     }
 }
 

@@ -2,12 +2,13 @@
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { buffer } from "node:stream/consumers";
 import { test } from "node:test";
 import { bundleConsole } from "../../scripts/lib/console.ts";
 import { controlledGate, HOSTILE_TOOLS, keyFile, operator, partner, shopper, startConsole } from "../support/control.js";
 import { json, listen, send } from "../support/gate.js";
 import { asSavedOnWindows, cli, scratch } from "../support/programs.js";
-import { call, newKey, signed } from "../support/sign.js";
+import { call, newKey, rpc, signed } from "../support/sign.js";
 import { gateWithBudgets } from "../support/spending.js";
 
 test("the commands", async (t) => {
@@ -24,7 +25,7 @@ test("the commands", async (t) => {
     ]) {
       const blocked = await run("block", ...flags, "--for", "1h");
       assert.ok(blocked.stdout.startsWith(`Blocked ${what}.`), blocked.stdout + blocked.stderr);
-      assert.match(blocked.stdout, /on-call +0 s ago +in 1 h/);
+      assert.match(blocked.stdout, /on-call +0 s ago +in 1 h, at \d\d:\d\d UTC/);
       await gate.refuses(signed(shopper), 403, reason);
       assert.match((await run("status")).stdout, flags.length > 0 ? /^open: / : /^closed: /);
       assert.ok((await run("unblock", ...flags)).stdout.startsWith(`Unblocked ${what}.`));
@@ -61,7 +62,7 @@ test("the commands", async (t) => {
     const [text, asJson] = [await run("status"), await run("status", "--json", "--last", "7d")];
     for (const { stdout } of [blocked, text, asJson]) assert.doesNotMatch(stdout.replaceAll("\n", ""), /[\p{Cc}\u202E]/u);
     assert.ok(text.stdout.includes(String.raw`\u{1b}[2J`), text.stdout);
-    assert.match(text.stdout, /shopper +refund +refused +tool_denied +2 [^]*tool_denied +If the tool is blocked[^]*unverified +1 +\{"agentId":"new.example"/);
+    assert.match(text.stdout, /shopper +refund +refused +tool_denied +2 [^]*tool_denied +This entry of denyTools.*\n +\/defaultPolicy\/denyTools.*, line \d+: "refund"[^]*unverified +1 +\{"agentId":"new.example"/);
 
     assert.doesNotMatch(text.stdout + asJson.stdout, /spen[dt]/i);
 
@@ -106,11 +107,99 @@ test("status shows what each agent spent and what is left, and counts a retry on
   ]);
   assert.deepEqual(traffic.totals.map(({ calls }) => calls), [1, 1, 1, 1]);
   const { stdout } = await status();
-  assert.match(stdout, /partner +12\.50 USD +- +2000\.00 USD per 7d for each user\nshopper +499\.99 USD +400\.01 USD +900\.00 USD per 1d\n\(unsigned\) +0 JPY/);
-  assert.match(stdout, /budget_exceeded +Room comes back.*\norder_too_large +The buyer can complete/);
+  assert.match(stdout, /partner +12\.50 USD +- +2000\.00 USD per 7d for each user\nshopper +499\.99 USD +400\.01 USD +900\.00 USD per 1d\nanonymous +0 JPY/);
+  assert.match(stdout, /budget_exceeded +Room comes back[^]*\norder_too_large +The buyer can complete/);
 
   await gate.breakPurchases();
   assert.match((await status()).stdout, /^open: .*\nspending unknown: .*ledger[^]*complete_checkout/);
+});
+
+test("a block that stops more or less than was meant is questioned", async (t) => {
+  const routes = [{ method: "POST", path: "/api/checkout", tool: "checkout" }];
+  const gate = await controlledGate(t, { policy: { routes, defaultPolicy: { allowTools: ["search", "get_product", "checkout"] } }, env: { DENY_AGENTS: "partner" } });
+  const key = keyFile(t);
+  const run = async (command, ...flags) => {
+    const { code, stdout, stderr } = await cli([command, gate.url, "--key", key, ...flags]);
+    return `${code} ${stdout}${stderr}`;
+  };
+  const briefly = async (...flags) => {
+    const said = [await run("block", ...flags), await run("status")];
+    await run("unblock", ...flags);
+    return said.join("");
+  };
+
+  await t.test("a slip in a name gets the name that was meant", async () => {
+    assert.match(await briefly("--tool", "chekout"), /warning: No tool "chekout" .* Did you mean "checkout"\?/);
+    assert.match(await briefly("--agent-id", "shoper"), /warning: The directory has no agent "shoper".* Did you mean "shopper"\?/);
+    assert.match(await briefly("--agent-id", "Anonymous"), /warning: An anonymous caller has no id/);
+    assert.match(await briefly("--user", "a*"), /warning: A user's id is no pattern/);
+    for (const tool of ["Search", "get_*"]) assert.doesNotMatch(await briefly("--tool", tool), /warning/);
+  });
+
+  await t.test("a list of tools is refused", async () => {
+    for (const tool of ["search, get_product", "search get_product", '["a","b"]', "a;b"]) {
+      assert.match(await run("block", "--tool", tool), /^2 .*nothing was blocked.* Block each tool by itself/, tool);
+    }
+    assert.deepEqual((await gate.status()).blocks, []);
+  });
+
+  await t.test("whatever shuts every agent out says so, and closes the gate", async () => {
+    assert.match(await briefly(), /warning: People's clicks on routes stop too[^]*closed: .*\nPeople's clicks/);
+    assert.match(await briefly("--agent-id", "*"), /warning: This refuses every agent that has an id[^]*closed: /);
+    assert.match(await briefly("--tool", "**"), /warning: This refuses every tool[^]*People's clicks[^]*closed: /);
+    assert.match(await briefly("--user", "alice"), /^0 Blocked the user alice\.[^]*open: [^]*\nthe user alice +on-call/);
+  });
+
+  await t.test("a change says what it replaced, and what still holds", async () => {
+    await gate.block({ tool: "GET_*" });
+    await gate.block({ tool: "get_product" });
+    assert.match(await run("block", "--tool", "get_product", "--for", "90m"), /replaces a block by on-call that had no end[^]*in 1 h 30 min, at/);
+    assert.match(await run("unblock", "--tool", "get_product"), /^0 Removed that block, but the tool get_product is still stopped by the block on the tool GET_\*\./);
+    assert.match(await run("unblock", "--agent-id", "partner"), /^0 There was no block on the agent partner alone\. It is stopped by DENY_AGENTS\./);
+  });
+
+  await t.test("status marks what is stopped, and names the busiest and the most refused", async () => {
+    for (const tool of ["search", "get_product", "get_product"]) await gate.send(signed(shopper, { body: call(tool) }));
+    await gate.send(signed(shopper, { body: rpc("ping") }));
+    await gate.send(signed(partner));
+    await gate.counted(5);
+    const text = await run("status");
+    assert.match(text, /1 allowed, 3 refused\. Handshakes and lists: 1\. Busiest agent: shopper \(3\)\. Most refused tool: get_product \(2\)/);
+    assert.match(text, /shopper +get_product .* now stopped by the block on the tool GET_\*\n/);
+    assert.match(text, /partner .* now stopped by DENY_AGENTS\n/);
+  });
+});
+
+test("a change whose reply is lost is looked for, and a gate that is down is called that", async (t) => {
+  const gate = await controlledGate(t);
+  const faults = { lose: (response) => response.destroy(), 502: (response) => response.writeHead(502).end("Bad gateway") };
+  let trouble;
+  const front = await listen(async (request, response) => {
+    const { method, headers } = request;
+    const body = await buffer(request);
+    const isTroubled = method === "POST" || trouble.lasts;
+    const reply = (isTroubled && trouble.before) || (await gate.send({ method, url: front.url + request.url, headers, body: body.length > 0 ? body : undefined }));
+    if (isTroubled) return faults[trouble.fault](response);
+    response.writeHead(reply.status, { "gate-control": "1" }).end(reply.text);
+  });
+  t.after(front.close);
+  const run = (command, ...flags) => cli([command, front.url, "--key", keyFile(t), "--json", ...flags]);
+
+  for (const fault of ["lose", 502]) {
+    trouble = { fault };
+    await gate.block({ tool: "search" });
+    const { ok, changed, replaced } = (await run("block", "--tool", "search", "--for", "1m")).json();
+    assert.deepEqual([ok, changed, replaced.until], [true, true, null]);
+    assert.equal((await run("unblock", "--tool", "search")).json().changed, true);
+    trouble = { fault, before: true };
+    assert.match((await run("block", "--tool", "search")).json().error, /Nothing was changed/);
+    trouble = { fault, lasts: true };
+    const unknown = await run("block", "--tool", "search");
+    assert.deepEqual([unknown.code, /may or may not have taken effect/.test(unknown.json().error)], [1, true]);
+  }
+  assert.match((await run("status")).json().error, /answered 502, so the gate, or something before it, is down$/);
+  front.close();
+  assert.match((await run("status")).json().error, /cannot be reached: nothing is listening there\. Check the URL/);
 });
 
 test("a server that is no gate, or that redirects, is not taken to have blocked anything", async (t) => {

@@ -26,6 +26,7 @@ const defaultPolicy = { allowTools: "*", quotas: [{ tools: ["checkout", "Refund"
 
 const listed = (agentId) => ({ agentId, keys: [KEYS[agentId].jwk] });
 const API_KEY = "the partner's key";
+export const OPERATORS = [{ name: "on-call", keys: [KEYS.operator.jwk] }];
 
 /** Each way of keeping nonces and of naming a caller. `since` is the first release that can run it. */
 const SCENES = {
@@ -54,7 +55,7 @@ const SCENES = {
     policy: {
       directory: ["shopper", "other"].map(listed),
       defaultPolicy,
-      operators: [{ name: "on-call", keys: [KEYS.operator.jwk] }],
+      operators: OPERATORS,
       limits: { storeTimeoutMs: 20_000 },
     },
   },

@@ -1,6 +1,9 @@
 //! The live controls against a clock that the tests move: how fresh blocks are, how long they hold,
 //! how exact counts are, and what bounds them.
 
+mod fairness;
+mod users;
+
 use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashSet};
 use std::future::{pending, poll_fn, ready};
@@ -10,7 +13,6 @@ use std::task::{Context, Poll, Waker};
 use crate::common::{NOW, URL, World, run, seeded};
 use proptest::prelude::*;
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 use webmcp_gate::control::{self, ControlStore, Table};
 use webmcp_gate::http::Headers;
 use webmcp_gate::metering::{Nonce, NonceStore, StoreError};
@@ -37,6 +39,7 @@ struct Stored {
     transcript: RefCell<Vec<String>>,
     asked: Cell<usize>,
     written: Cell<usize>,
+    bytes_written: Cell<usize>,
 }
 
 #[derive(Clone, Default)]
@@ -57,6 +60,7 @@ impl Table for Stored {
         until: Option<u64>,
     ) -> Result<(), StoreError> {
         self.written.set(self.written.get() + 1);
+        self.bytes_written.set(self.bytes_written.get() + value.len());
         self.rows.borrow_mut().insert((name.to_owned(), at), (value, until));
         Ok(())
     }
@@ -133,9 +137,14 @@ fn jwk(signer: &Signer) -> Value {
 
 impl Ledger {
     fn isolate(&self) -> Authenticator {
-        let operators = json!([{ "name": "on-call", "keys": [jwk(&operator())] }]);
-        let policy = json!({ "directory": [], "anonymous": {}, "operators": operators });
-        let policy = Policy::parse(policy.to_string()).unwrap();
+        self.isolate_with(json!({ "directory": [], "anonymous": {} }))
+    }
+
+    fn isolate_with(&self, mut policy: Value) -> Authenticator {
+        if policy["operators"].is_null() {
+            policy["operators"] = json!([{ "name": "on-call", "keys": [jwk(&operator())] }]);
+        }
+        let policy = Policy::parse(format!("{policy:#}")).unwrap();
         let builder =
             Authenticator::builder(policy, Platform::new(self.clone(), self.0.world.clone()));
         builder.nonce_store(self.clone()).control_store(self.clone()).try_build().unwrap()
@@ -156,12 +165,16 @@ impl Ledger {
 
     /// An operator's request, through an isolate of its own. A refusal is its reason's code.
     fn order(&self, path: &str, body: &str) -> Value {
+        self.order_at(&self.isolate(), path, body)
+    }
+
+    fn order_at(&self, gate: &Authenticator, path: &str, body: &str) -> Value {
         let url = format!("https://gate.example/_gate/{path}");
         let method = if body.is_empty() { "GET" } else { "POST" };
         let request = Request::new(method, &url, Headers::default(), body.as_bytes()).unwrap();
         let headers = operator().sign(&request, self.0.world.now_ms() / 1000).unwrap();
         let request = Request { headers: Headers::of(&headers), ..request };
-        match run(self.isolate().authenticate(&request)).outcome {
+        match run(gate.authenticate(&request)).outcome {
             Outcome::Answer(response) => {
                 let body = std::str::from_utf8(&response.body).unwrap();
                 self.0.transcript.borrow_mut().push(format!("reply to {path} {body}"));
@@ -296,7 +309,23 @@ fn a_stranger_at_the_operator_api_costs_no_store_request() {
     assert_eq!((ledger.0.asked.get(), ledger.0.nonces.borrow().len()), (0, 0));
 }
 
-/// The released code wrote control-v1.txt by running this. A long line is there as its digest.
+/// `line` without the members that have been added to format version 1, which its readers pass over.
+fn as_first_released(mut line: String) -> String {
+    let added = "userBlocks userHistory replaced readOnly policy rules requestId rule policyStamp pageAgent share";
+    for key in added.split(' ').map(|name| format!(",\"{name}\":")) {
+        while let Some(start) = line.find(&key) {
+            let value = start + key.len();
+            let mut values =
+                serde_json::Deserializer::from_str(&line[value..]).into_iter::<Value>();
+            values.next().unwrap().unwrap();
+            let end = value + values.byte_offset();
+            line.replace_range(start..end, "");
+        }
+    }
+    line
+}
+
+/// The released code wrote control-v1.txt by running this.
 #[test]
 fn questions_answers_replies_and_rows_keep_the_bytes_of_format_version_1() {
     let ledger = Ledger::default();
@@ -312,24 +341,11 @@ fn questions_answers_replies_and_rows_keep_the_bytes_of_format_version_1() {
     knock(&gate, "stranger");
     upkeep(&gate);
     ledger.order("status?minutes=5", "");
-    // Names give way at a count of their bytes as they are written, escapes included.
-    ledger.wait(60);
-    for batch in 0..2 {
-        for n in 0..20 {
-            call(&gate, &format!("{batch}{n:é<50}"));
-        }
-        upkeep(&gate);
-    }
-    ledger.order("status?minutes=10080", "");
 
     let mut lines = ledger.0.transcript.take();
     let rows = ledger.0.rows.borrow();
     lines.extend(rows.iter().map(|(key, (value, until))| format!("row {key:?} {until:?} {value}")));
-    let shorten = |line: String| match line.len() {
-        ..2000 => line + "\n",
-        _ => format!("{}... {:02x?}\n", &line[..60], &Sha256::digest(&line)[..8]),
-    };
-    let written: String = lines.into_iter().map(shorten).collect();
+    let written: String = lines.into_iter().map(|line| as_first_released(line) + "\n").collect();
     assert_eq!(written, include_str!("control-v1.txt").replace("\r\n", "\n"));
 }
 
@@ -476,7 +492,7 @@ fn ever_new_names_cost_a_bounded_space_and_lose_no_call() {
     assert_eq!((ledger.0.rows.borrow().len(), ledger.0.written.get()), (4, 12));
     let traffic = ledger.order("status", "")["traffic"].take();
     let length = |pointer: &str| traffic.pointer(pointer).unwrap().as_array().unwrap().len();
-    assert_eq!(["/periods/0/counts", "/refusals", "/signers"].map(length), [51, 300, 100]);
+    assert_eq!(["/periods/0/counts", "/refusals", "/signers"].map(length), [102, 300, 100]);
     assert_eq!(traffic["signers"][0]["keyid"], "regular");
 }
 
@@ -518,7 +534,7 @@ proptest! {
 
     #[test]
     fn no_question_makes_an_object_panic(
-        kind in "blocks|history|block|unblock|report|traffic|other",
+        kind in "blocks|history|block|unblock|blockuser|unblockuser|report|traffic|other",
         number in prop_oneof![Just(0), Just(u64::MAX), any::<u64>()],
     ) {
         let counts = json!([["a", null, "allowed", null, number, number, number]]);

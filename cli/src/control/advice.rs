@@ -162,15 +162,75 @@ const REMEDIES: &[(&[&str], &str)] = &[
     ),
 ];
 
+/// What to change, by the field of the policy or the variable that refused. Where the reason's own
+/// remedy names the field, as for `maxOrder`, there is none here.
+const RULE_REMEDIES: &[(&str, &str)] = &[
+    ("BLOCK_ALL", "BLOCK_ALL was on. To let agents in, delete that secret."),
+    ("DENY_AGENTS", "The agent is in DENY_AGENTS. To let it in, take it out of that variable."),
+    ("deny", "The policy denies this agent. To let it in, remove this \"deny\"."),
+    (
+        "allowTools",
+        "The tool is not in this allowTools. To allow it, add its name there, in the same letter case.",
+    ),
+    (
+        "denyTools",
+        "This entry of denyTools matches the tool. To allow it, remove or narrow the entry.",
+    ),
+    (
+        "pageTools",
+        "The page's agent may call only these pageTools. To allow the tool, add its name there.",
+    ),
+    (
+        "argumentRules",
+        "The call's arguments broke this rule. The caller must keep to it, or you can loosen it.",
+    ),
+    (
+        "allowResources",
+        "The resource is not allowed. To allow it, add its URI to allowResources here.",
+    ),
+    (
+        "denyResources",
+        "This entry of denyResources matches the resource. To allow it, remove or narrow the entry.",
+    ),
+    ("allowPrompts", "The prompt is not allowed. To allow it, add its name to allowPrompts here."),
+    (
+        "denyPrompts",
+        "This entry of denyPrompts matches the prompt. To allow it, remove or narrow the entry.",
+    ),
+    (
+        "allowMethods",
+        "The gate does not know the method. To allow it, add its name to allowMethods here.",
+    ),
+    (
+        "exactlyOnceTools",
+        "A tool in exactlyOnceTools takes only signed requests, each with a new nonce. The caller must sign so, or you can take the tool out.",
+    ),
+    ("quotas", "The caller has used up this quota. It must wait, or you can raise the limit."),
+    (
+        "rateLimiter",
+        "The caller is over this rate limiter's limit. It must slow down, or you can raise that limit in wrangler.toml.",
+    ),
+];
+
+/// What to change about one refusal. `rule` is a JSON Pointer into the policy, or a variable's name.
+pub fn advice(reason: &str, rule: Option<&str>) -> &'static str {
+    let rule = rule.unwrap_or_default();
+    // A tier's name is the operator's own, and may be spelt as a field is.
+    let mut fields = rule.split('/').skip(if rule.starts_with("/tiers/") { 3 } else { 0 });
+    let field = fields.find_map(|field| RULE_REMEDIES.iter().find(|(name, _)| *name == field));
+    (field.map(|(_, remedy)| *remedy))
+        .or_else(|| remedy(reason))
+        .unwrap_or("The reply told the caller what to change.")
+}
+
 fn remedy(reason: &str) -> Option<&'static str> {
     REMEDIES.iter().find(|(reasons, _)| reasons.contains(&reason)).map(|(_, remedy)| *remedy)
 }
 
 /// The remedy for each reason among `counts`.
-pub fn remedies(counts: &[Count]) -> BTreeMap<&str, &'static str> {
-    let reasons = counts.iter().filter_map(|count| count.reason.as_deref());
-    let fallback = "The reply told the caller what to change.";
-    reasons.map(|reason| (reason, remedy(reason).unwrap_or(fallback))).collect()
+pub fn remedies<'a>(counts: impl Iterator<Item = &'a Count>) -> BTreeMap<&'a str, &'static str> {
+    let reasons = counts.filter_map(|count| count.reason.as_deref());
+    reasons.map(|reason| (reason, advice(reason, None))).collect()
 }
 
 /// The entry that would let the signer in, and what to consider first.

@@ -2,11 +2,15 @@
 
 use anyhow::{Context, Result, bail};
 use clap::Args;
-use serde_json::json;
-use webmcp_gate::control::protocol::{self, Action, Scope};
+use webmcp_gate::control::protocol::{Action, Scope};
 
-use super::gate::{GateArgs, as_json};
-use crate::output::{Output, Verdict, YELLOW, inert, labelled, table};
+use super::change::{Applied, Order, Outcome};
+use super::gate::{Gate, GateArgs, as_json};
+use super::questions::{Kind, Question, may_be_a_list};
+use super::stops::Stop;
+use super::words::{block_table, describe, span};
+use crate::http::Failed;
+use crate::output::{Output, Verdict, YELLOW, inert, labelled};
 
 #[derive(Args)]
 pub struct Block {
@@ -25,6 +29,9 @@ pub struct Unblock {
     /// One tool, or a pattern such as 'delete_*' [default: the agent's every request]
     #[arg(long, value_name = "NAME", value_parser = parse_name)]
     tool: Option<String>,
+    /// One signed-in user, by the exact id that the origin gets in Gate-User [default: anyone]
+    #[arg(long, value_name = "ID", value_parser = parse_name)]
+    user: Option<String>,
     #[command(flatten)]
     gate: GateArgs,
 }
@@ -54,61 +61,70 @@ impl Unblock {
     }
 
     async fn send(self, action: Action, seconds: Option<u64>, out: Output) -> Result<Verdict> {
-        let scope = Scope { agent_id: self.agent_id, tool: self.tool };
-        let mut body = json!({ "agentId": scope.agent_id, "tool": scope.tool, "seconds": seconds });
-        if let Some(members) = body.as_object_mut() {
-            members.retain(|_, value| !value.is_null());
+        let order = Order { agent_id: self.agent_id, tool: self.tool, user: self.user, seconds };
+        let (gate, body) = (self.gate.open()?, serde_json::to_vec(&order)?);
+        // A block does not wait for its questions, unless it could be a list that would stop nothing.
+        if action == Action::Block && order.tool.as_deref().is_some_and(may_be_a_list) {
+            let questions = questions_about(&gate, &body).await;
+            if let Some(list) = questions.iter().find(|question| question.kind == Kind::List) {
+                bail!("nothing was blocked: {}", list.text);
+            }
         }
-        let answer = match self.gate.open()?.change(action, body.to_string().into()).await? {
-            Ok(answer) => answer,
-            Err(refused) => return Ok(refused.report(out)),
+        let mut applied = match gate.change(action, body.clone()).await? {
+            Ok(Applied { refusal: Some(refused), .. }) | Err(refused) => {
+                return Ok(refused.report(out));
+            }
+            Ok(Applied { outcome: Outcome::Unknown, answer, .. }) => {
+                return Err(Failed::Because(answer.warning.unwrap_or_default()).into());
+            }
+            Ok(applied) => applied,
         };
 
-        let what = inert(&describe(&scope));
-        let mut lines = vec![match (action, answer.changed) {
-            (Action::Block, _) => format!("Blocked {what}. It acts everywhere within 10 s."),
-            (_, true) => format!("Unblocked {what}. It acts everywhere within 10 s."),
-            (_, false) => format!("There was no block on {what}."),
-        }];
-        lines.extend(answer.warning.iter().map(|warning| labelled(YELLOW, "warning", warning)));
-        lines.extend(block_table(&answer.blocks, answer.now));
-        out.print(&as_json(&answer)?, lines);
+        let scope = order.scope();
+        let mut warnings = Vec::new();
+        if action == Action::Block {
+            let questions = questions_about(&gate, &body).await;
+            // The gate's own warning says the same, and suggests no name.
+            if !questions.iter().any(|question| question.kind == Kind::UnknownAgent) {
+                warnings.extend(applied.answer.warning.take());
+            }
+            let is_plain = |it: &Question| it.kind == Kind::Everyone && scope.is_everyone();
+            warnings.extend(questions.into_iter().filter(|it| !is_plain(it)).map(|it| it.text));
+        }
+        applied.answer.warning = (!warnings.is_empty()).then(|| warnings.join(" "));
+
+        let mut lines = vec![inert(&headline(action, &scope, &applied))];
+        lines.extend(warnings.iter().map(|warning| labelled(YELLOW, "warning", warning)));
+        lines.extend(block_table(&applied.answer.blocks, applied.answer.now));
+        out.print(&as_json(&applied)?, lines);
         Ok(Verdict::Passed)
     }
 }
 
-pub fn describe(scope: &Scope) -> String {
-    match (&scope.agent_id, &scope.tool) {
-        (None, None) => "every agent".to_owned(),
-        (Some(agent), None) => format!("the agent {agent}"),
-        (None, Some(tool)) => format!("the tool {tool}"),
-        (Some(agent), Some(tool)) => format!("the tool {tool} for {agent}"),
+/// None, if the gate cannot be asked: a block must not depend on the counts.
+async fn questions_about(gate: &Gate, body: &[u8]) -> Vec<Question> {
+    let checked = gate.check(body.to_vec()).await.ok().and_then(Result::ok);
+    checked.map(|checked| checked.questions).unwrap_or_default()
+}
+
+fn headline(
+    action: Action,
+    scope: &Scope,
+    Applied { answer, still_stopped_by, .. }: &Applied,
+) -> String {
+    const SOON: &str = "It acts everywhere within 10 s.";
+    let what = describe(scope);
+    let wider = Vec::from_iter(still_stopped_by.iter().map(Stop::name)).join(" and ");
+    match (action, answer.changed, &answer.replaced) {
+        (Action::Block, _, None) => format!("Blocked {what}. {SOON}"),
+        (Action::Block, _, Some(earlier)) => {
+            let left = |end| format!("had {} left", span(answer.now, end));
+            let end = earlier.until.map_or("had no end".to_owned(), left);
+            format!("Blocked {what}. This replaces a block by {} that {end}.", earlier.by)
+        }
+        (_, true, _) if wider.is_empty() => format!("Unblocked {what}. {SOON}"),
+        (_, true, _) => format!("Removed that block, but {what} is still stopped by {wider}."),
+        (_, false, _) if wider.is_empty() => format!("There was no block on {what}."),
+        (_, false, _) => format!("There was no block on {what} alone. It is stopped by {wider}."),
     }
-}
-
-/// The time from `from` to `to`, roughly.
-pub fn span(from: u64, to: u64) -> String {
-    match to.saturating_sub(from).saturating_add(500) / 1000 {
-        seconds @ ..60 => format!("{seconds} s"),
-        seconds @ ..3570 => format!("{} min", (seconds + 30) / 60),
-        seconds @ ..172_800 => format!("{} h", (seconds + 1800) / 3600),
-        seconds => format!("{} days", (seconds + 43_200) / 86_400),
-    }
-}
-
-/// A table after a blank line, or nothing if it has no rows.
-pub fn section<const N: usize>(
-    heading: [&str; N],
-    rows: impl IntoIterator<Item = [String; N]>,
-) -> Vec<String> {
-    let rows: Vec<_> = [heading.map(String::from)].into_iter().chain(rows).map(Vec::from).collect();
-    if rows.len() == 1 { Vec::new() } else { [vec![String::new()], table(&rows)].concat() }
-}
-
-pub fn block_table(blocks: &[protocol::Block], now: u64) -> Vec<String> {
-    let row = |block: &protocol::Block| {
-        let ends = block.until.map_or("when undone".into(), |end| format!("in {}", span(now, end)));
-        [describe(&block.scope), block.by.clone(), format!("{} ago", span(block.at, now)), ends]
-    };
-    section(["Blocked", "By", "Set", "Ends"], blocks.iter().map(row))
 }
