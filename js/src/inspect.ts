@@ -1,6 +1,7 @@
 // The calls that decide a request and leave the rest to the user: its body stays readable.
 
 import type * as Wasm from "#wasm";
+import { hasMethod } from "./checks.ts";
 import { afterCrash } from "./crash.ts";
 import type { Refused } from "./results.ts";
 import { type Caller, type Conclusion, Host, toResponse } from "./serve.ts";
@@ -10,6 +11,9 @@ const decoder = new TextDecoder("utf-8", { fatal: false, ignoreBOM: true });
 export const textOf = (bytes: Uint8Array): string => decoder.decode(bytes);
 
 export function expectUnread(request: Request): void {
+  if (!hasMethod(request?.headers, "has")) {
+    throw new TypeError('The request must be a Request, as fetch has. For Express and node:http, use gate from "webmcp-gate/node".');
+  }
   if (request.bodyUsed) throw new TypeError("The request's body has been read already. Give the request to the gate first.");
 }
 

@@ -3,7 +3,7 @@
 import type * as Wasm from "#wasm";
 import { expect, expectFunction, expectObject } from "./checks.ts";
 import { identityIn } from "./identity.ts";
-import { inspect, textOf } from "./inspect.ts";
+import { expectUnread, inspect, textOf } from "./inspect.ts";
 import type { GateSignatureOptions, RequestContext, VerifyOptions, VerifyWebBotAuthOptions } from "./options.ts";
 import type { Policy, PublicKeys } from "./policy.ts";
 import type { Identity, Refused, Verified, VerifyResult } from "./results.ts";
@@ -43,7 +43,8 @@ export async function verifyWebBotAuth(request: Request, options: VerifyWebBotAu
 
 /**
  * For an origin: who is calling, if the gate forwarded this request with this method, URL, body
- * and `Gate-*` headers. Otherwise `null`. The body stays readable.
+ * and `Gate-*` headers. Otherwise `null`. The body stays readable. On a public path, where any
+ * body may pass, the gate does not vouch for one that it streamed.
  *
  * @example
  * const identity = await verifyGateSignature(request, { keys: env.GATE_PUBLIC_KEY });
@@ -51,6 +52,7 @@ export async function verifyWebBotAuth(request: Request, options: VerifyWebBotAu
  */
 export async function verifyGateSignature(request: Request, options: GateSignatureOptions): Promise<Identity | null> {
   expectObject(options, "the options");
+  expectUnread(request);
   const { keys, origin, maxWindowSeconds, now, limits, onRefusal, ...unknown } = options;
   const [stray] = Object.keys(unknown);
   expect(stray === undefined, `the option ${JSON.stringify(stray)}`, "one of keys, origin, maxWindowSeconds, now, limits and onRefusal");
@@ -62,10 +64,21 @@ export async function verifyGateSignature(request: Request, options: GateSignatu
     waitUntil: () => {},
     url: origin && request.url.replace(/^[^/]+\/\/[^/]+/, () => new URL(origin).origin),
   };
-  const result = await inspect(request, caller, () => identityIn(request.headers));
+  const result = await inspect(withoutUnreadBody(request), caller, () => identityIn(request.headers));
   if (!("ok" in result)) return result;
   if (onRefusal) onRefusal({ reason: result.reason, detail: await detailOf(result) });
   return null;
+}
+
+/**
+ * The gate streams a public path's body without reading it, and says so in a header. Like every
+ * `Gate-*` header it counts only under the gate's signature. The body may be of any size, so it is not cloned.
+ */
+function withoutUnreadBody(request: Request): Request {
+  if (request.headers.get("gate-body-unread") !== "true") return request;
+  const headers = new Headers(request.headers);
+  for (const name of ["content-length", "content-digest"]) headers.delete(name);
+  return new Request(request.url, { method: request.method, headers });
 }
 
 function parsedKeys(keys: PublicKeys | string): PublicKeys {

@@ -1,5 +1,7 @@
 //! The gate's own signature on what it forwards.
 
+use std::borrow::Cow;
+
 use super::admission::Admission;
 use crate::http::Headers;
 use crate::routing::overrides::header_starts_with;
@@ -31,6 +33,19 @@ pub enum SignerError {
     /// Anything else, in words.
     #[error("{0}")]
     Other(String),
+}
+
+/// Tells the origin that a public request's body went by unread, and so has no digest.
+///
+/// `is_open_to_any_body` must hold: the signature then stands for this request with any body.
+pub(crate) fn unread_body_header(
+    request: &Request<'_>,
+    is_open_to_any_body: impl FnOnce() -> bool,
+) -> Option<(Cow<'static, str>, String)> {
+    let may_have_body = !matches!(request.method, "GET" | "HEAD")
+        && request.headers.get("content-length").is_none_or(|length| length != "0");
+    (may_have_body && request.body.is_empty() && is_open_to_any_body())
+        .then(|| ("Gate-Body-Unread".into(), "true".to_owned()))
 }
 
 /// Moves another protocol's `Signature` aside: nobody could read either if the two were joined.

@@ -10,6 +10,7 @@ use super::to_origin::AsCaller;
 use crate::answer::protected_resource;
 use crate::audit::Audit;
 use crate::control::Blocks;
+use crate::forward::countersign::unread_body_header;
 use crate::forward::{Vouched, identity_headers};
 use crate::http::Response;
 use crate::mcp::Intent;
@@ -117,8 +118,12 @@ impl Authenticator {
             check_body_is_whole(request).map(|()| Passage::default())
         };
         let audit = Audit { outcome: "public", ..Audit::of(request) };
+        let mut vouched = Vouched::default();
+        if self.signer.is_some() {
+            vouched.headers.extend(unread_body_header(request, || self.is_public(request)));
+        }
         match passage {
-            Ok(it) => self.forward(request, routed, Vouched::default(), it.overlooked, audit).await,
+            Ok(it) => self.forward(request, routed, vouched, it.overlooked, audit).await,
             Err(refusal) => Decision::of(Err(refusal), audit),
         }
     }
