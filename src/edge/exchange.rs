@@ -206,7 +206,9 @@ impl Exchange {
                 return Box::pin(relay_raw(admission, reply.unchecked_into(), &self.limits)).await;
             }
             Some(Err(_)) => "could not be reached, or gave no HTTP reply".to_owned(),
-            None => format!("did not answer within {timeout_ms} ms"),
+            None => format!(
+                "did not answer within {timeout_ms} ms. For a slower tool or upload, raise limits.originTimeoutMs in the gate's policy"
+            ),
         };
         Err(Reason::OriginUnreachable
             .because(format!("The origin {failure}. The call may have run.")))
