@@ -6,12 +6,12 @@ import { identityIn } from "./identity.ts";
 import { expectUnread, inspect, textOf } from "./inspect.ts";
 import type { AuthenticatorOptions, RequestContext } from "./options.ts";
 import type { Authorized, Decision, Identity } from "./results.ts";
-import { addressChange, asSent, Forwarder, trustedHeaders } from "./runtime.ts";
-import { type Caller, serve } from "./serve.ts";
+import { addressChange, asSent, deleteHopHeaders, Forwarder, type Origin, type Send, trustedHeaders } from "./runtime.ts";
+import { type Caller, ClientLeft, serve } from "./serve.ts";
 import { SetUp } from "./set-up.ts";
 
-/** `fetch` refuses a blank for these, and sets them itself. */
-const FRAMING_HEADERS = ["content-length", "transfer-encoding"];
+/** `fetch` refuses a blank for these. */
+const FRAMING_HEADERS = ["content-length", "keep-alive", "transfer-encoding"];
 
 /**
  * Decides who may call which tools. It is cheap to make, so make it wherever `env` is at hand: the
@@ -43,8 +43,13 @@ export class Authenticator {
   }
 
   /** @internal */
-  static readsCheckouts(auth: Authenticator): boolean {
-    return auth.#setUp.readsCheckouts;
+  static asksOrigin(auth: Authenticator): boolean {
+    return auth.#setUp.asksOrigin;
+  }
+
+  /** @internal */
+  static log(auth: Authenticator): (line: string) => void {
+    return auth.#log ?? console.log;
   }
 
   /**
@@ -53,13 +58,20 @@ export class Authenticator {
    * @example
    * const decision = await auth.authorize(request);
    * if (!decision.ok) return decision.toResponse();
-   * const headers = { ...Object.fromEntries(request.headers), ...Object.fromEntries(decision.forwardHeaders()) };
-   * return fetch("https://origin.shop.example/mcp", { method: "POST", headers, body: decision.body });
+   * return decision.forward("https://origin.shop.example/mcp");
    */
   async authorize(request: Request, context?: RequestContext): Promise<Decision> {
+    expectUnread(request);
     const caller = this.#caller("Authorize", request, context);
     return await inspect(request, caller, (verdict, body): Authorized => {
       const forward = verdict as Wasm.Forward;
+      const forwardHeaders = (): Headers => overlay(forward, addressChange(request, caller.headers));
+      try {
+        // The user may copy them to a `fetch`, and no blank makes Node's take them.
+        deleteHopHeaders(request.headers);
+      } catch {
+        // Some servers' requests cannot be changed. `forward` does not need it.
+      }
       let text: string | undefined;
       return {
         ok: true,
@@ -68,7 +80,8 @@ export class Authenticator {
         get rawBody() {
           return (text ??= textOf(body));
         },
-        forwardHeaders: () => overlay(forward, addressChange(request, caller.headers)),
+        forwardHeaders,
+        forward: (url) => forwardTo(url, request, forwardHeaders(), body),
       };
     });
   }
@@ -82,20 +95,32 @@ export class Authenticator {
    */
   async handle(request: Request, next: (request: Request, identity: Identity) => Response | PromiseLike<Response>, context?: RequestContext): Promise<Response> {
     expect(typeof next === "function", "next", "a function");
+    const send: Send = async (forward, init, forwarder) => asSent(expectResponse(await next(forwarder.request(forward, init), identityIn(forward.set)), "the result of next"));
+    return await Authenticator.serve(this, request, context, { send });
+  }
+
+  /**
+   * `handle`, for middleware.
+   *
+   * @internal
+   */
+  static async serve(auth: Authenticator, request: Request, context: RequestContext | undefined, origin: Origin): Promise<Response> {
     expectUnread(request);
     const forwarder = new Forwarder(request);
+    const logged = (send: Send) => async (forward: Wasm.Forward, init: RequestInit) => {
+      try {
+        return await send(forward, init, forwarder);
+      } catch (error) {
+        if (!forwarder.wasAborted && !(error instanceof ClientLeft)) console.error("webmcp-gate: next failed:", error);
+        throw error;
+      }
+    };
     const response = serve(request, {
-      ...this.#caller("Serve", request, context),
+      ...auth.#caller("Serve", request, context),
+      url: origin.url,
       abort: () => forwarder.abort(),
-      async send(forward, init) {
-        try {
-          const reply = await next(forwarder.request(forward, init), identityIn(forward.set));
-          return asSent(expectResponse(reply, "the result of next"));
-        } catch (error) {
-          if (!forwarder.wasAborted) console.error("webmcp-gate: next failed:", error);
-          throw error;
-        }
-      },
+      send: logged(origin.send),
+      ask: origin.ask && logged(origin.ask),
     });
     // A client that hangs up must not escape the audit line.
     context?.waitUntil?.(response);
@@ -117,6 +142,14 @@ function neverThrowing(log: (line: string) => void): (line: string) => void {
   return (line) => {
     new Promise((done) => done(log(line))).catch((error: unknown) => console.error("webmcp-gate: log failed:", error, line));
   };
+}
+
+async function forwardTo(url: string | URL, { method, headers: own, signal }: Request, changes: Headers, body: Uint8Array<ArrayBuffer>): Promise<Response> {
+  const headers = new Headers(own);
+  changes.forEach((value, name) => (value ? headers.set(name, value) : headers.delete(name)));
+  deleteHopHeaders(headers);
+  headers.delete("content-length");
+  return asSent(await fetch(url, { method, headers, body: body.length > 0 ? body : null, signal, redirect: "manual" }));
 }
 
 function overlay({ remove, set }: Wasm.Forward, address: [string, string][]): Headers {

@@ -3,6 +3,8 @@
 import type { Admitted } from "#wasm";
 import { InstanceKilled } from "./instance.ts";
 
+const UNKNOWN_CALLER = { log: "webmcp-gate", agent: null, keyid: null, tool: null };
+
 /** How far a request got. */
 export interface Progress {
   request: Request;
@@ -31,6 +33,17 @@ export function afterCrash(error: unknown, progress: Progress, write: (line: str
       ? [502, "origin_unreachable", "The gate restarted while the origin was working, and cannot check its reply. The call may have run."]
       : [503, "overloaded", "The gate restarted, as another request ran out of CPU. Nothing was forwarded; sign the request anew and retry."];
   write(auditLine(progress, { outcome: "refused", reason, detail, status }));
+  return problem(status, reason, detail);
+}
+
+/** For a request that has no URL, and so cannot be put to the gate. */
+export function refuseUnread(method: string, detail: string, write: (line: string) => void): Response {
+  const [status, reason] = [400, "request_malformed"];
+  write(JSON.stringify({ ...UNKNOWN_CALLER, method, path: "", outcome: "refused", reason, detail, status, durationMs: 0 }));
+  return problem(status, reason, detail);
+}
+
+function problem(status: number, reason: string, detail: string): Response {
   const headers = {
     "Content-Type": "application/problem+json",
     "Gate-Reason": reason,
@@ -43,7 +56,7 @@ export function afterCrash(error: unknown, progress: Progress, write: (line: str
 }
 
 function auditLine({ request, startedAt, admitted }: Progress, end: object): string {
-  const unknownCaller = { log: "webmcp-gate", agent: null, keyid: null, tool: null, method: request.method, path: new URL(request.url).pathname.slice(0, 256) };
+  const unknownCaller = { ...UNKNOWN_CALLER, method: request.method, path: new URL(request.url).pathname.slice(0, 256) };
   const start = admitted ? (JSON.parse(admitted.audit) as object) : unknownCaller;
   return JSON.stringify({ ...start, ...end, durationMs: Date.now() - startedAt });
 }

@@ -51,8 +51,8 @@ export interface NetworkOptions {
 export interface VerifyOptions extends VerifySettings, NetworkOptions {
   /** Without one, replays are refused from this process's memory alone, and it warns once. */
   nonceStore?: NonceStore | undefined;
-  /** A fixed time, in seconds since 1970, for tests. */
-  now?: number | undefined;
+  /** The time in seconds since 1970, for tests. A function is called once for each request. */
+  now?: number | (() => number) | undefined;
   /** A raw Ed25519 public key for development. It also admits the keys that are printed in RFC 9421. */
   testPublicKey?: { keyid: string; base64: string } | undefined;
 }
@@ -100,8 +100,8 @@ export interface GateSignatureOptions {
   origin?: string | undefined;
   /** The longest validity that the gate's signature may have; 480 by default. */
   maxWindowSeconds?: number | undefined;
-  /** A fixed time, in seconds since 1970, for tests. */
-  now?: number | undefined;
+  /** The time in seconds since 1970, for tests. A function is called once for each request. */
+  now?: number | (() => number) | undefined;
   limits?: Limits | undefined;
   /** Is told why, whenever the result is `null`. */
   onRefusal?: ((refusal: { reason: string; detail: string }) => void) | undefined;

@@ -23,7 +23,7 @@ export interface PublicJwk {
 /** One key, a list of keys, or a JWK Set. */
 export type PublicKeys = PublicJwk | readonly PublicJwk[] | { keys: readonly PublicJwk[] };
 
-/** One agent and what it is known by, or the `url` of a remote directory. */
+/** One agent and what it is known by, every other signer, or the `url` of a remote directory. */
 export type DirectoryEntry =
   | {
       agentId: string;
@@ -32,7 +32,11 @@ export type DirectoryEntry =
       keyids?: readonly string[];
       oauth?: { issuer: string; clientIds?: readonly string[] };
       apiKeys?: readonly string[];
+      /** The site's own sign-in: the gate asks `path` who holds the cookie, or the header. `user` points into its answer. */
+      session?: ({ cookie: string } | { header: string }) & { path: string; user: string };
+      tier?: string;
     }
+  | { anySigner: true; tier: string }
   | { url: string };
 
 export interface ArgumentRule {
@@ -81,6 +85,8 @@ export interface Rules {
   maxOrder?: string | readonly string[];
   budgets?: readonly Budget[];
   idempotentTools?: Patterns;
+  /** What the agent in a visitor's browser may call, within the caller's own tools. */
+  pageTools?: Patterns;
   /** The name of a binding in `env`. */
   rateLimiter?: string;
   kya?: { mode?: KyaMode; tools?: Readonly<Record<string, KyaMode>> };
@@ -132,11 +138,15 @@ export interface OAuthIssuer {
   jwksUrl?: string;
   audience?: string | readonly string[];
   clientClaim?: string;
+  keys?: PublicKeys;
+  scopeClaim?: string | readonly string[];
+  tokenHeader?: string;
+  requireClient?: boolean;
   introspection?: { url: string; clientId: string; secretVariable: string };
 }
 
 export interface OAuthSettings {
-  resource: string;
+  resource: string | readonly string[];
   issuers: readonly OAuthIssuer[];
   scopes?: Readonly<Record<string, readonly string[]>>;
 }
@@ -166,18 +176,20 @@ export interface Policy {
   directory?: readonly DirectoryEntry[];
   defaultPolicy?: SignedRules;
   agents?: readonly AgentRules[];
+  tiers?: Readonly<Record<string, Omit<AgentRules, "agentId">>>;
   anonymous?: Rules;
   publicPaths?: readonly string[];
   mcpPaths?: string | readonly string[];
   routes?: readonly { method: string; path: string; tool: string }[];
   verifyPath?: string;
+  pagePath?: string;
   verify?: VerifySettings;
   discovery?: DiscoverySettings;
   limits?: Limits;
   kya?: KyaSettings;
   oauth?: OAuthSettings;
   checkout?: Checkout;
-  operators?: readonly { name: string; keys: readonly PublicJwk[] }[];
+  operators?: readonly { name: string; keys: readonly PublicJwk[]; readOnly?: boolean }[];
   exactlyOnceTools?: Patterns;
   mode?: "enforce" | "observe";
   denyAs?: "http" | "jsonrpc";

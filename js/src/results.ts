@@ -7,12 +7,12 @@ export interface Identity {
   /** `null` for an anonymous caller, a public path, or a request that observe mode only let pass. */
   agentId: string | null;
   /** What named the agent. */
-  auth: "signature" | "oauth" | "api-key" | null;
+  auth: "signature" | "oauth" | "api-key" | "session" | null;
   /** The thumbprint of the key that signed. */
   keyid: string | null;
   /** The URL that the key was fetched from. */
   signatureAgent: string | null;
-  /** From an OAuth token, as `issuer`, `clientId` and `scopes` are. */
+  /** From the site's session, or from an OAuth token, as `issuer`, `clientId` and `scopes` are. */
   user: string | null;
   /** Set only if the policy has several issuers. */
   issuer: string | null;
@@ -46,6 +46,8 @@ export interface Authorized extends Identity, WithBody {
   ok: true;
   /** The headers to set over the request's own. Each that the origin must not trust is blank. */
   forwardHeaders(): Headers;
+  /** Sends the request to `url` with those headers, and gives a reply that is fit to be returned. No list is filtered. */
+  forward(url: string | URL): Promise<Response>;
 }
 
 export interface Verified extends WithBody {

@@ -10,8 +10,8 @@ import type { NetworkOptions } from "./options.ts";
 export const IS_WORKERS: boolean = typeof navigator === "object" && navigator.userAgent === "Cloudflare-Workers";
 /** The header in which Rust looks for the caller's address. */
 const ADDRESS_HEADER = "cf-connecting-ip";
-/** They describe the connection that a request came in on, and Node's `fetch` refuses them. */
-const CONNECTION_HEADERS = ["connection", "expect", "keep-alive", "transfer-encoding"];
+/** They describe one connection (RFC 9110 section 7.6.1). On Workers the runtime deals with them. */
+const HOP_HEADERS = ["connection", "expect", "http2-settings", "keep-alive", "proxy-authenticate", "proxy-authorization", "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade"];
 
 const SYSTEM: Wasm.Network = {
   resolve: (host) => Promise.resolve(host).then(systemAddresses),
@@ -52,6 +52,22 @@ export function addressChange({ headers }: Request, trusted: Headers): [string, 
   return trusted === headers ? [] : [[ADDRESS_HEADER, trusted.get(ADDRESS_HEADER) ?? ""]];
 }
 
+/** A request's `Connection` may name more, which the gate has removed. */
+export function deleteHopHeaders(headers: Headers): void {
+  if (!IS_WORKERS) for (const name of HOP_HEADERS) if (headers.has(name)) headers.delete(name);
+}
+
+export type Send = (forward: Wasm.Forward, init: RequestInit, forwarder: Forwarder) => Promise<Response>;
+
+/** What stands behind an `Authenticator`. */
+export interface Origin {
+  /** The URL to go by, if it is not the request's own. */
+  url?: string | undefined;
+  send: Send;
+  /** For the gate's own requests, if `send` cannot take them. */
+  ask?: Send;
+}
+
 /** Makes the requests that `next` is given for one incoming request, and can abort them. */
 export class Forwarder {
   wasAborted = false;
@@ -70,7 +86,9 @@ export class Forwarder {
       // An older compatibility date has no `cache`.
       return new Request(url, { ...init, signal, cf, ...(skipsCache && "cache" in this.#incoming && { cache: "no-store" }) } as RequestInit);
     }
-    for (const name of CONNECTION_HEADERS) (init.headers as Headers).delete(name);
+    deleteHopHeaders(init.headers as Headers);
+    // `fetch` would add a second zero.
+    if (!init.body) (init.headers as Headers).delete("content-length");
     const controller = new AbortController();
     const request = new Request(url, { ...init, signal: controller.signal, duplex: "half" } as RequestInit);
     this.#sent.push({ request, controller });
@@ -85,10 +103,14 @@ export class Forwarder {
   }
 }
 
-/** Node's `fetch` decodes a body, and keeps the headers that describe the coded one. */
+/** Node's `fetch` leaves in a reply the headers of its connection, and those of a coding that it has undone. */
 export function asSent(reply: Response): Response {
-  if (IS_WORKERS || !reply.url || !/^(gzip|x-gzip|deflate|br)$/i.test(reply.headers.get("content-encoding") ?? "")) return reply;
-  const plain = new Response(reply.body, reply);
-  for (const name of ["content-encoding", "content-length", "content-digest"]) plain.headers.delete(name);
-  return plain;
+  if (IS_WORKERS || reply.status === 101) return reply;
+  const { headers } = reply;
+  const wasDecoded = /^((gzip|x-gzip|deflate|br)(\s*,\s*|$))+$/i.test(headers.get("content-encoding") ?? "") && Boolean(reply.url);
+  if (!wasDecoded && !HOP_HEADERS.some((name) => headers.has(name))) return reply;
+  const named = (headers.get("connection") ?? "").toLowerCase().split(",").map((name) => name.trim());
+  // The gate reads a reply by its type.
+  const gone = [...HOP_HEADERS, ...named.filter((name) => !name.startsWith("content-")), ...(wasDecoded ? ["content-encoding", "content-length", "content-digest"] : [])];
+  return new Response(reply.body, { status: reply.status, statusText: reply.statusText, headers: [...headers].filter(([name]) => !gone.includes(name)) });
 }

@@ -22,6 +22,8 @@ export interface Caller {
   log?: ((line: string) => void) | undefined;
   /** Sends a request to the origin. Only a caller of `serve` has one. */
   send?(forward: Wasm.Forward, init: RequestInit): Promise<Response>;
+  /** Sends a request of the gate's own, if that takes another way than `send`. */
+  ask?: Caller["send"] | undefined;
   /** Stops what was sent, on a runtime that does not do so when the request ends. */
   abort?(): void;
 }
@@ -32,6 +34,9 @@ export interface Conclusion {
   auditLine: string;
   body: Uint8Array | undefined;
 }
+
+/** The client has hung up, which is nobody's fault. */
+export class ClientLeft extends Error {}
 
 type Result = Conclusion | { relayed: Response; durationMs: number };
 
@@ -100,7 +105,7 @@ export class Host implements Wasm.Host, Progress {
   async ask(method: string, url: string, set: Wasm.Forward["set"], body: Uint8Array | null): Promise<Response> {
     await Promise.resolve();
     const forward: Wasm.Forward = { kind: "forward", url, remove: [], set, skipsCache: true };
-    return await this.#caller.send!(forward, { method, headers: new Headers(set), body, redirect: "manual" });
+    return await (this.#caller.ask ?? this.#caller.send!)(forward, { method, headers: new Headers(set), body, redirect: "manual" });
   }
 
   abort(): void {

@@ -8,7 +8,7 @@ import { partsOf } from "./directories.ts";
 import { Instance, perInstance } from "./instance.ts";
 import type { AuthenticatorOptions, KyaOptions, NetworkOptions, VerifyOptions } from "./options.ts";
 import type { DirectoryEntry, Policy, PublicJwk, VerifySettings } from "./policy.ts";
-import { networkFor, networkNumber } from "./runtime.ts";
+import { IS_WORKERS, networkFor, networkNumber } from "./runtime.ts";
 import type { Arrival } from "./serve.ts";
 
 const gatesIn = perInstance(() => new Cache<Wasm.ApiGate>());
@@ -23,6 +23,7 @@ export class SetUp {
   readonly #key: string;
   readonly #hooks: Wasm.Hooks;
   readonly #verifyKya: KyaOptions["verify"];
+  readonly #now: (() => number) | undefined;
   readonly #env: object | undefined;
 
   constructor(options: Omit<AuthenticatorOptions, "log">) {
@@ -32,7 +33,7 @@ export class SetUp {
     const { nonceStore, now, testPublicKey, fetch, resolveHost, ...settings } = verify;
     const { verify: verifyKya, ...kyaSettings } = kya;
     expect(typeof blockAll === "boolean", "blockAll", "true or false");
-    expect(now === undefined || (Number.isFinite(now) && now >= 0), "now", "a number of seconds");
+    expect(now === undefined || typeof now === "function" || isTime(now), "now", "a number of seconds, or a function that gives one");
     expect(env === undefined || (typeof env === "object" && env !== null), "env", "an object");
     expectFunction(extractToolName, "extractToolName");
     expectFunction(verifyKya, "kya.verify");
@@ -49,8 +50,9 @@ export class SetUp {
     const network = networkNumber(this.#network);
     this.#key = network === 0 && !hasOwnDirectory ? this.#policy : `${network} ${this.#entryRuns} ${this.#policy}`;
     this.#verifyKya = verifyKya;
+    this.#now = typeof now === "function" ? now : undefined;
     this.#env = env;
-    this.#hooks = { blockAll, now, ...nonceHooks(nonceStore) };
+    this.#hooks = { blockAll, now: typeof now === "function" ? undefined : now, ...nonceHooks(nonceStore) };
     if (rateLimiter !== undefined) this.#hooks.allowCall = limiterHook(rateLimiter);
     if (extractToolName) this.#hooks.extractTools = extractorHook(extractToolName);
     if (hasOwnDirectory) this.#hooks.directories = parts!.map((part) => (Array.isArray(part) ? runs!.indexOf(part) : directoryHook(part)));
@@ -60,18 +62,24 @@ export class SetUp {
     if (env === undefined) gate.check(this.#hooksFor(undefined));
   }
 
-  /** `request` is the user's own, of which the gate may have a clone. */
-  /** Whether a completion takes two requests to the origin. */
-  get readsCheckouts(): boolean {
+  /** Whether the gate sends the origin requests of its own. */
+  get asksOrigin(): boolean {
     return this.#gate(Instance.current()).readsCheckouts;
   }
 
+  /** `request` is the user's own, of which the gate may have a clone. */
   start(instance: Instance, arrival: Arrival, purpose: keyof typeof Wasm.Purpose, request: Request): Wasm.TaskId<void> {
-    return this.#gate(instance).start(...arrival, instance.wasm.Purpose[purpose], this.#hooksFor(request), this.#env);
+    // First, as the user's `now` may make the cache free a gate.
+    const hooks = this.#hooksFor(request);
+    return this.#gate(instance).start(...arrival, instance.wasm.Purpose[purpose], hooks, this.#env);
   }
 
   #hooksFor(request: Request | undefined): Wasm.Hooks {
-    return this.#verifyKya ? { ...this.#hooks, verifyKya: kyaHook(this.#verifyKya, request!) } : this.#hooks;
+    const hooks = this.#verifyKya ? { ...this.#hooks, verifyKya: kyaHook(this.#verifyKya, request!) } : this.#hooks;
+    if (!this.#now || !request) return hooks;
+    const now = this.#now();
+    expect(isTime(now), "the result of now", "a number of seconds");
+    return { ...hooks, now };
   }
 
   #gate(instance: Instance): Wasm.ApiGate {
@@ -80,10 +88,12 @@ export class SetUp {
       const withoutDigest = JSON.stringify({ ...policy, verify: { contentDigest: "optional", ...policy.verify } });
       const runs = this.#entryRuns === undefined ? undefined : (JSON.parse(this.#entryRuns) as DirectoryEntry[][]);
       const directoryPolicies = runs?.map((directory) => JSON.stringify({ ...policy, directory }));
-      return new instance.wasm.ApiGate(this.#policy, withoutDigest, directoryPolicies, networkFor(this.#network));
+      return new instance.wasm.ApiGate(this.#policy, withoutDigest, directoryPolicies, networkFor(this.#network), IS_WORKERS);
     });
   }
 }
+
+const isTime = (seconds: number): boolean => Number.isFinite(seconds) && seconds >= 0;
 
 function withTestKey(settings: VerifySettings, key: VerifyOptions["testPublicKey"]): VerifySettings {
   if (key === undefined) return settings;

@@ -19,14 +19,14 @@ export async function buildLibrary(): Promise<void> {
   copyFileSync(wasmBuild().wasm, join(LIB, "gate.wasm"));
   copyFileSync(join(ROOT, "policies/policy.schema.json"), join(ROOT, "policy.schema.json"));
   await buildFor("workerd", { index: "index", hono: "hono", worker: "worker" }, "cloudflare:*", []);
-  await buildFor("node", { index: "node", hono: "hono" }, "node:*", [WASM_FROM_FILE]);
+  await buildFor("node", { index: "node", hono: "hono", http: "node-http" }, "node:*", [WASM_FROM_FILE]);
   await build({ ...ESM, entryPoints: ["js/page/index.ts"], outfile: join(LIB, "browser/page.js"), target: "es2022" });
-  for (const name of ["node/index", "node/hono", "workerd/worker", "browser/page"]) {
+  for (const name of ["node/index", "node/hono", "node/http", "workerd/worker", "browser/page"]) {
     writeFileSync(join(LIB, `${name}.cjs`), `module.exports = require("../${name}.js");\n`);
   }
   await build({ ...ESM, entryPoints: ["js/command.ts"], outfile: join(LIB, "command.js"), platform: "node" });
   chmodSync(join(LIB, "command.js"), 0o755);
-  writeDeclarations("js", ["index", "node", "hono", "worker"].map((name) => `src/${name}`), join(LIB, "types"));
+  writeDeclarations("js", ["index", "node", "node-http", "hono", "worker"].map((name) => `src/${name}`), join(LIB, "types"));
   writeDeclarations("js/page", ["index"], join(LIB, "types/page"));
 }
 

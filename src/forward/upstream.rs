@@ -128,6 +128,7 @@ impl Upstream {
         let remove = names.filter(|(name, value)| self.must_remove(name, value, kind, drops_body));
         let mut remove: Vec<_> =
             remove.map(|(name, _)| name.to_owned()).chain(key_headers).collect();
+        remove.extend(named_by_connection(request));
         self.add_proxy_headers(request, &remove, &mut set);
 
         let filter = if kind == RequestKind::McpGet { stream_filter.clone() } else { filter };
@@ -255,6 +256,31 @@ fn request_kind(request: &Request<'_>, routed: &Routed<'_>) -> RequestKind {
         (Destination::Other, _) => RequestKind::OtherGet,
         _ => RequestKind::Gated,
     }
+}
+
+/// The headers that `Connection` says are for this hop alone (RFC 9110 section 7.6.1). It cannot
+/// take away one that tells the origin how to read the request, or where it came from.
+fn named_by_connection(request: &Request<'_>) -> Vec<String> {
+    const MAX_NAMES: usize = 16;
+    const KEPT: [&str; 11] = [
+        "authorization",
+        "cf-",
+        "content-",
+        "host",
+        "idempotency-key",
+        "mcp-",
+        "origin",
+        "sec-",
+        "signature",
+        "transfer-encoding",
+        "upgrade",
+    ];
+    let Some(names) = request.headers.get("connection") else { return Vec::new() };
+    let goes = |name: &&str| {
+        request.headers.has(name) && !KEPT.iter().any(|kept| header_starts_with(name, kept))
+    };
+    let names = names.to_ascii_lowercase();
+    names.split(',').take(MAX_NAMES).map(str::trim).filter(goes).map(str::to_owned).collect()
 }
 
 /// `fetch` throws on a GET or HEAD that has a body.

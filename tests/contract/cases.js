@@ -4,7 +4,8 @@ import assert from "node:assert/strict";
 import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
 import { gunzipSync, gzipSync } from "node:zlib";
-import { assertRefusal, eventually, json, readReply, tally } from "../support/gate.js";
+import { verifyGateSignature } from "webmcp-gate";
+import { assertRefusal, eventually, json, ORIGIN, readReply, tally } from "../support/gate.js";
 import { call, digest, DIRECTORY, HOST, newKey, now, request, rpc, signed, withHeaders } from "../support/sign.js";
 
 const [shopper, banned, stranger, visitor] = [newKey(), newKey(), newKey(), newKey()];
@@ -105,6 +106,18 @@ const USUAL = {
     }
   },
 
+  async "what is for one hop ends there, in both directions"(gate) {
+    gate.origin = (_, response) => {
+      response.writeHead(200, { "content-type": "application/json", "transfer-encoding": "chunked" }).write(JSON.stringify(TOOLS));
+      response.end();
+    };
+    const hop = { connection: "X-Hop, content-type, gate-agent-id", "x-hop": "1" };
+    const { headers, reply } = await gate.admits({ ...signed(shopper, { body: rpc("tools/list"), headers: hop }), chunked: true });
+    assert.deepEqual([headers["x-hop"], headers["content-type"], headers["gate-agent-id"]], [undefined, "application/json", "shopper"]);
+    assert.deepEqual(reply.json().result.tools, [{ name: "search" }]);
+    assert.notEqual("content-length" in reply.headers, "transfer-encoding" in reply.headers);
+  },
+
   async "a compressed reply can be read"(gate) {
     gate.origin = (_, response) => response.writeHead(200, { "content-type": "application/json", "content-encoding": "gzip" }).end(gzipSync('{"id":1}'));
     const { reply } = await gate.admits(signed(shopper));
@@ -201,7 +214,7 @@ const IMPATIENT = {
     gate.origin = (_, response) => (held = response);
     // On a busy machine the deadline can pass before the origin has the call.
     await eventually(async () => {
-      assert.match(assertRefusal(await gate.send(signed(shopper)), 502, "origin_unreachable"), /within 300 ms/);
+      assert.match(assertRefusal(await gate.send(signed(shopper)), 502, "origin_unreachable"), /within 300 ms.*raise limits\.originTimeoutMs/);
       await audited(gate, { outcome: "refused", reason: "origin_unreachable", agent: "shopper", status: 502 });
       return held;
     });
@@ -221,6 +234,24 @@ const BLOCKED = {
   async "BLOCK_ALL stops agents, and not the public"(gate) {
     await gate.refuses(signed(shopper), 403, "blocked_by_policy");
     await gate.admits(request({ url: "/upload" }));
+  },
+};
+
+const gateKey = newKey();
+const atOrigin = ({ method, url, headers, body }, changes) =>
+  verifyGateSignature(new Request(`https://${ORIGIN}${url}`, { method, headers: { ...headers, ...changes?.headers }, body: changes?.body ?? body }), { keys: gateKey.jwk });
+
+const SIGNING = {
+  async "a closed origin takes a public body of any size, and a gated one only as it was sent"(gate) {
+    for (const [bytes, chunked] of [[0, false], [16_000, false], [17_000, false], [10, true], [5 * MAX_BODY_BYTES, true]]) {
+      const seen = await gate.admits({ ...request({ url: "/upload", body: Buffer.alloc(bytes, "x") }), method: "POST", chunked });
+      assert.deepEqual([seen.body.length, (await atOrigin(seen))?.agentId], [bytes, null], `${bytes} bytes`);
+      assert.equal(await atOrigin({ ...seen, url: "/mcp" }), null);
+    }
+    const claim = { "gate-body-unread": "true" };
+    const seen = await gate.admits({ ...signed(shopper, { body: sized(20_000), headers: claim }), chunked: true });
+    assert.equal((await atOrigin(seen)).agentId, "shopper");
+    for (const headers of [{}, claim]) assert.equal(await atOrigin(seen, { headers, body: sized(20_001) }), null);
   },
 };
 
@@ -271,5 +302,6 @@ export const CONTRACT = [
   { cases: USUAL, policy: POLICY, env: { SESSION_SECRET: "sixteen or more characters" } },
   { cases: IMPATIENT, policy: { ...POLICY, denyAs: "jsonrpc", limits: { originTimeoutMs: 300, bodyTimeoutMs: 300 } } },
   { cases: OBSERVING, policy: { ...OBSERVED, oauth: OAUTH, directory: [...POLICY.directory, { agentId: "app", oauth: { issuer: OAUTH.issuers[0].issuer } }] } },
+  { cases: SIGNING, policy: POLICY, env: { BOT_AUTH_SIGNING_KEY_SEED: gateKey.secret.export({ format: "jwk" }).d } },
   { cases: BLOCKED, policy: POLICY, env: { BLOCK_ALL: "true" } },
 ];

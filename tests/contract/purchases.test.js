@@ -67,7 +67,7 @@ test("Hono's middleware keeps keys, and cannot read a checkout", async (t) => {
   const hono = () => library(`new Hono().use(gate((c) => ({ ...c.env.POLICY, env: c.env }))).all("*", (c) => toShop(c.req.raw, c.env)).onError((error, c) => c.text(error.message, 500))`);
   const [keeping, capping] = [await guard(t, shop, shopPolicy(ONCE), await hono()), await guard(t, shop, POLICY, await hono())];
   const message = complete(shop.open(7));
-  assert.match((await capping.passes(message)).text, /Wrap the app instead/);
+  assert.match((await capping.passes(message)).text, /Give the option app, or wrap the app instead/);
   await keeping.charges(7, message);
   await keeping.repeats(message);
 });

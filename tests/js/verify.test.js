@@ -5,7 +5,7 @@ import { test } from "node:test";
 import { verifyWebBotAuth } from "webmcp-gate";
 import { call, DIRECTORY, newKey, now, request, signed } from "../support/sign.js";
 import { mapStore } from "../support/stores.js";
-import { admitted, captured, key, offline, refused, signedRequest, toRequest, web } from "./support.js";
+import { admitted, authenticator, captured, key, offline, refused, signedRequest, toRequest, web } from "./support.js";
 
 const verify = (sent, options) => verifyWebBotAuth(sent, { selfJwks: { keys: [key.jwk] }, nonceStore: mapStore(), fetch: offline, ...options });
 
@@ -37,12 +37,20 @@ test("the window is 480 seconds by default", async () => {
   await admitted(verify(lasting(481), { maxWindowSeconds: 481 }));
 });
 
-test("now sets the time, also for a nonce's lifetime", async () => {
+test("now sets the time, also for a nonce's lifetime, and may be a function", async (t) => {
   const old = () => signedRequest({ params: { created: 1_700_000_000, expires: 1_700_000_300 } });
   const nonceStore = mapStore();
   await admitted(verify(old(), { now: 1_700_000_100, nonceStore }));
   assert.deepEqual([...nonceStore.entries.values()], [{ value: "1", expirationTtl: 260 }]);
   await refused(verify(old(), { now: 1_700_000_301 }), 401, "signature_expired");
+
+  const times = [1_700_000_100.5, 1_700_000_301, new Date()];
+  const [auth, errors] = [authenticator({ verify: { now: () => times.shift() } }), captured(t, "error")];
+  await admitted(verify(old(), { now: () => 1_700_000_100 }));
+  await admitted(auth.authorize(old()));
+  await refused(auth.authorize(old()), 401, "signature_expired");
+  await refused(auth.authorize(old()), 500, "misconfigured");
+  assert.match(errors.join(), /the result of now must be a number of seconds/);
   await refused(verify(old()), 401, "signature_expired");
 });
 

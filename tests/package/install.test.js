@@ -30,10 +30,10 @@ test("installing", async (t) => {
 
   await t.test("Node loads it by import and by require, as one module", async () => {
     assert.equal(await refusalFrom(app), "missing_signature_headers");
-    app.file("both.cjs", `for (const [entry, name] of [["webmcp-gate", "Authenticator"], ["webmcp-gate/hono", "gate"], ["webmcp-gate/page", "bridge"]]) {
+    app.file("both.cjs", `for (const [entry, name] of [["webmcp-gate", "Authenticator"], ["webmcp-gate/hono", "gate"], ["webmcp-gate/node", "gate"], ["webmcp-gate/page", "bridge"]]) {
       import(entry).then((imported) => console.log(typeof imported[name], imported[name] === require(entry)[name]));
     }`);
-    assert.equal(await succeed(["node", "both.cjs"], app), "function true\n".repeat(3));
+    assert.equal(await succeed(["node", "both.cjs"], app), "function true\n".repeat(4));
   });
 
   await t.test("its types need nothing but the web's own", async () => {

@@ -97,7 +97,7 @@ export function send(port, message) {
 /**
  * `worker` overrides the gate's Miniflare options, `copies` adds further Workers made from them,
  * and `upstream` is the URL of a real local origin to use in place of the recording one.
- * `host({ bindings, fetch, log })` starts a gate in this process, in place of workerd.
+ * `host({ bindings, fetch, web, log })` starts a gate in this process, in place of workerd.
  */
 export async function startGate(t, { policy, env = {}, worker = {}, copies = {}, others = [], upstream, persist, host } = {}) {
   const gate = { forwarded: [], fetched: [], logs: [], sites: new Map(), origin: json({ jsonrpc: "2.0", id: 1, result: {} }) };
@@ -129,7 +129,7 @@ export async function startGate(t, { policy, env = {}, worker = {}, copies = {},
     web.close();
   };
   if (host) {
-    local = await host({ bindings: options.bindings, fetch: relayTo(web.url), log: (line) => gate.logs.push(line) });
+    local = await host({ bindings: options.bindings, fetch: relayTo(web.url), web: web.url, log: (line) => gate.logs.push(line) });
   } else {
     workerd = await startWorkerd({
       workers: [options, ...Object.entries(copies).map(([name, changes]) => ({ ...options, name, ...changes })), relay, ...others],

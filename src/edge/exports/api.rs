@@ -19,7 +19,7 @@ use crate::edge::gate_cache::{GateCache, GateOrRefusal, Sources};
 use crate::edge::variables::{RawVariables, Variables};
 use crate::gate::{BuildError, Builder, Memory, RecentNonces};
 use crate::policy::Limits;
-use crate::{AgentDirectory, Authenticator, Policy, Refusal, Verifier};
+use crate::{AgentDirectory, Authenticator, Policy, Reason, Refusal, Verifier};
 
 thread_local! {
     /// One record for all policies, so that no change of options makes a used nonce new again.
@@ -34,6 +34,7 @@ struct Compiled {
     memory: Memory,
     directories: Vec<Rc<dyn AgentDirectory>>,
     cache: GateCache,
+    is_workers: bool,
 }
 
 fn parse(text: &str) -> Result<Policy, JsError> {
@@ -54,6 +55,7 @@ impl ApiGate {
         without_digest: &str,
         directory_policies: Option<Vec<String>>,
         network: Option<Network>,
+        is_workers: bool,
     ) -> Result<Self, JsError> {
         let mut policy = parse(policy)?;
         let limits_tools = policy.oauth.is_some() || !policy.operators.is_empty();
@@ -69,7 +71,7 @@ impl ApiGate {
         }
         let mut memory = Memory::new(Rc::new(policy), platform);
         memory.nonces = NONCES.with(Rc::clone);
-        Ok(Self(Rc::new(Compiled { memory, directories, cache: GateCache::default() })))
+        Ok(Self(Rc::new(Compiled { memory, directories, cache: GateCache::default(), is_workers })))
     }
 
     /// Whether the gate asks its origin for a checkout before it forwards a completion.
@@ -90,7 +92,9 @@ impl ApiGate {
                 Err(JsError::new(&(problem.message + ", or kya.verify")))
             }
             Err(error) => {
-                Err(JsError::new(&format!("{error} (the option env takes bindings and secrets)")))
+                let advice = self.0.advice(&error);
+                let advice = advice.unwrap_or(" (the option env takes bindings and secrets)");
+                Err(JsError::new(&format!("{error}{advice}")))
             }
         }
     }
@@ -139,10 +143,26 @@ impl Compiled {
                     .and_then(|it| add_purchase_store(it, env)),
                 None => Ok(self.builder(hooks)),
             };
-            let gate = builder.and_then(|builder| Ok(self.build(builder, hooks)?));
+            let explained = |error| {
+                let advice = self.advice(&error).unwrap_or(".");
+                Reason::Misconfigured.because(format!("{error}{advice}"))
+            };
+            let gate = builder.and_then(|builder| self.build(builder, hooks).map_err(explained));
             // The switch works whatever else is broken.
             gate.map_err(|refusal| if hooks.block_all() { Refusal::blocked() } else { refusal })
         })
+    }
+
+    /// What to do about a missing ledger, on a runtime that cannot have one.
+    fn advice(&self, error: &BuildError) -> Option<&'static str> {
+        const WORKER: &str = ", a Durable Object, which Node does not have. Take them out of these options, or put the gate in front of this server as a Worker: npx webmcp-gate init.";
+        const WORKER_OR_STORE: &str = ", a Durable Object, which Node does not have. Use rateLimiter in place of quotas, and give verify.nonceStore a claim function for exactlyOnceTools; or put the gate in front of this server as a Worker: npx webmcp-gate init.";
+        match error {
+            _ if self.is_workers => None,
+            BuildError::NoLedger => Some(WORKER_OR_STORE),
+            BuildError::NoControlStore | BuildError::NoPurchaseLedger => Some(WORKER),
+            _ => None,
+        }
     }
 
     fn builder(&self, hooks: &Hooks) -> Builder {

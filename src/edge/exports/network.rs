@@ -10,7 +10,7 @@ use crate::discovery::{KeyUrl, are_public};
 use crate::edge::js;
 use crate::edge::outbound::send_with;
 use crate::edge::platform::platform_for;
-use crate::http::Response;
+use crate::http::{Response, Target};
 use crate::platform::{BoxFuture, FetchError, HttpClient, Outbound, Platform};
 use crate::policy::Limits;
 
@@ -63,6 +63,10 @@ impl HttpClient for NetworkFetch {
     fn send<'a>(&'a self, request: Outbound<'a>) -> BoxFuture<'a, Result<Response, FetchError>> {
         Box::pin(async move {
             let addresses = match self.0.resolve() {
+                // Only the policy can name such a URL, and only in local development.
+                Some(_) if Target::split(request.url).is_ok_and(|it| it.is_loopback()) => {
+                    return send_with(&js::fetch, request, &self.1).await;
+                }
                 Some(resolve) => public_addresses(resolve, request.url).await?,
                 None => JsValue::UNDEFINED,
             };
