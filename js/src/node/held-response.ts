@@ -100,7 +100,8 @@ export class HeldResponse {
     Reflect.deleteProperty(response, "headersSent");
     if (isRefusal) {
       this.#drop();
-      response.statusMessage = "";
+      // HTTP/2 has none, and warns of it.
+      if (!("stream" in response)) response.statusMessage = "";
     }
     setHeaders(response, result.headers, isRefusal ? this.#earlierHeaders : {});
     if (isUntouched) this.#pass();

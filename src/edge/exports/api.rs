@@ -155,8 +155,8 @@ impl Compiled {
 
     /// What to do about a missing ledger, on a runtime that cannot have one.
     fn advice(&self, error: &BuildError) -> Option<&'static str> {
-        const WORKER: &str = ", a Durable Object, which Node does not have. Take them out of these options, or put the gate in front of this server as a Worker: npx webmcp-gate init.";
-        const WORKER_OR_STORE: &str = ", a Durable Object, which Node does not have. Use rateLimiter in place of quotas, and give verify.nonceStore a claim function for exactlyOnceTools; or put the gate in front of this server as a Worker: npx webmcp-gate init.";
+        const WORKER: &str = ", a Durable Object in env, which Node does not have. Take them out of these options, or put the gate in front of this server as a Worker: npx webmcp-gate init.";
+        const WORKER_OR_STORE: &str = ", a Durable Object in env, which Node does not have. Use rateLimiter in place of quotas, and give verify.nonceStore a claim function for exactlyOnceTools; or put the gate in front of this server as a Worker: npx webmcp-gate init.";
         match error {
             _ if self.is_workers => None,
             BuildError::NoLedger => Some(WORKER_OR_STORE),
