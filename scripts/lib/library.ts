@@ -25,7 +25,9 @@ export async function buildLibrary(): Promise<void> {
     writeFileSync(join(LIB, `${name}.cjs`), `module.exports = require("../${name}.js");\n`);
   }
   await build({ ...ESM, entryPoints: ["js/command.ts"], outfile: join(LIB, "command.js"), platform: "node" });
-  chmodSync(join(LIB, "command.js"), 0o755);
+  const withWasm = [WASM_FROM_FILE, gateModules("../gate.wasm")];
+  await build({ ...ESM, entryPoints: ["js/check/index.ts"], outfile: join(LIB, "node/check.js"), platform: "node", plugins: withWasm });
+  for (const program of ["command.js", "node/check.js"]) chmodSync(join(LIB, program), 0o755);
   writeDeclarations("js", ["index", "node", "node-http", "hono", "worker"].map((name) => `src/${name}`), join(LIB, "types"));
   writeDeclarations("js/page", ["index"], join(LIB, "types/page"));
 }

@@ -51,6 +51,8 @@ function stageLibrary(commandNames: string[], more: object = {}): string {
   const optionalDependencies = Object.fromEntries(commandNames.map((name) => [name, MANIFEST.version]));
   const folder = stage({ ...shipped, engines: { node: ">=22.12" }, optionalDependencies, ...more });
   cpSync(LIB, join(folder, "lib"), { recursive: true });
+  // The README links to the manual, and so does that of a project which `init` wrote.
+  cpSync(join(ROOT, "docs"), join(folder, "docs"), { recursive: true });
   for (const name of ["README.md", "policy.schema.json"]) copyFileSync(join(ROOT, name), join(folder, name));
   return folder;
 }

@@ -8,6 +8,7 @@ import { test } from "node:test";
 import { succeed } from "../../bench/outsider.ts";
 import { output } from "../../scripts/lib/shell.ts";
 import { TARGET_DIR } from "../../scripts/lib/toolchain.ts";
+import { links } from "../docs/markdown.js";
 import { scratch } from "../support/programs.js";
 import { HERE, PLATFORM, tarballs, version } from "./support.js";
 
@@ -49,6 +50,12 @@ test("the tarballs", async (t) => {
     assert.deepEqual([...main.keys()].filter((name) => name.endsWith(".wasm")), ["lib/gate.wasm"]);
     const warning = "no agent is admitted";
     assert.deepEqual([main.get("lib/gate.wasm").includes(warning), platform.get("webmcp-gate").includes(warning)], [false, true]);
+  });
+
+  await t.test("hold all that the README links to", () => {
+    const linked = links(String(main.get("README.md"))).filter((link) => !/^(https?:|#)/.test(link));
+    assert.ok(linked.length > 5, "the links were not found");
+    assert.deepEqual(linked.filter((link) => !main.has(link.split("#")[0])), []);
   });
 
   await t.test("hold the schema, the examples and the licences", () => {

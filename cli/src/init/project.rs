@@ -41,7 +41,7 @@ pub fn package_json(name: &str, dependencies: &Map<String, Value>) -> String {
     "node": ">=22"
   }},
   "scripts": {{
-    "check": "webmcp-gate policy check policy.jsonc && webmcp-gate policy test policy.jsonc",
+    "check": "webmcp-gate-check",
     "dev": "wrangler dev --var LOCAL_DEVELOPMENT:true",
     "deploy": "wrangler deploy"
   }},

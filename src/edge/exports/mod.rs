@@ -12,5 +12,6 @@ mod hooks;
 mod host;
 mod ledger;
 mod network;
+mod set_up;
 mod task;
 mod verdict;
