@@ -21,12 +21,10 @@ use webmcp_gate::Signer;
 use webmcp_gate::discovery::KeyUrl;
 
 use self::origin::Origin;
+use self::project::DEV_URL;
 use crate::output::{Output, Verdict, inert, table, warn};
 use crate::shell::shell_word;
 use crate::{http, keys};
-
-/// Where `wrangler dev` listens.
-const DEV_URL: &str = "http://127.0.0.1:8787";
 
 /// The files that `init` may write, and those that wrangler would read in place of its own.
 const FILES: [&str; 11] = [

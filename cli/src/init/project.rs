@@ -6,6 +6,9 @@ use serde_json::{Map, Value, json};
 /// The release that this repository is tested with.
 const WRANGLER: &str = "^4.173.1";
 
+/// Where `wrangler dev` listens.
+pub const DEV_URL: &str = "http://127.0.0.1:8787";
+
 pub const WORKER: &str = r#"import { createWorker, Ledger } from "webmcp-gate/worker";
 import policy from "../policy.jsonc";
 

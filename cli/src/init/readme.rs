@@ -1,7 +1,7 @@
 //! The README of a new project.
 
-use super::DEV_URL;
 use super::origin::Origin;
+use super::project::DEV_URL;
 use crate::shell::shell_word;
 
 const SITE: &str = include_str!("site.md");
