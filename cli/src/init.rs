@@ -180,7 +180,10 @@ impl Init {
             "\nWhile `npm run dev` runs, check the gate from another terminal, and watch its traffic:\n"
                 .to_owned(),
         );
-        lines.push(format!("  npx --no-install webmcp-gate doctor {local} --key agent.key"));
+        // A site may have no MCP server for doctor to ask.
+        if origin.site_mcp_paths.is_none() || origin.problem.is_none() {
+            lines.push(format!("  npx --no-install webmcp-gate doctor {local} --key agent.key"));
+        }
         lines.push(format!("  npx --no-install webmcp-gate console {DEV_URL} --key operator.key"));
         lines
     }

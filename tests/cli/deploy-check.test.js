@@ -7,6 +7,7 @@ import { test } from "node:test";
 import { toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import { unstable_readConfig as readConfig } from "wrangler";
+import { startDev } from "../../bench/new-user.ts";
 import { createShop } from "../../examples/shop/catalog.ts";
 import { offlineWrangler } from "../../scripts/lib/wrangler.ts";
 import { LEDGER, listen, startGate } from "../support/gate.js";
@@ -27,7 +28,7 @@ async function installedProject(t, name) {
     const { code, stdout, stderr } = await exec("sh", ["-c", command], { cwd: project.folder, env: { ...offlineWrangler(), PATH, ...env } });
     return { code, shown: stdout + stderr };
   };
-  return { ...project, origin, run, check: (env) => run(project.manifest.scripts.check, env) };
+  return { ...project, origin, PATH, run, check: (env) => run(project.manifest.scripts.check, env) };
 }
 
 const withFields = (fields) => (policy) => policy.replace('"defaultPolicy"', `${fields}, "defaultPolicy"`);
@@ -93,6 +94,14 @@ test("the README's staging gate deploys with every binding, and its own policy i
   const wrong = await deploy();
   assert.match(wrong.shown, /FAILED: my-agent: checkout/);
   assert.equal(wrong.code, 1);
+});
+
+test("npm run dev admits a signed call once the project has a route (slow)", async (t) => {
+  const project = await installedProject(t);
+  project.edit("wrangler.toml", (toml) => `routes = [{ pattern = "mcp.shop.example", custom_domain = true }]\n${toml}`);
+  const { url, stop } = await startDev({ cwd: project.folder, env: { ...offlineWrangler(), PATH: project.PATH } });
+  t.after(stop);
+  assert.match((await cli(["tools", `${url}/mcp`, "--key", project.path("agent.key")])).stdout, /search/);
 });
 
 test("a second init gives a second server a gate that shares no name, count or key with the first", async (t) => {

@@ -45,7 +45,7 @@ pub fn package_json(name: &str, dependencies: &Map<String, Value>) -> String {
   }},
   "scripts": {{
     "check": "webmcp-gate-check",
-    "dev": "wrangler dev --var LOCAL_DEVELOPMENT:true",
+    "dev": "wrangler dev --infer-origin-from-routes=false --var LOCAL_DEVELOPMENT:true",
     "deploy": "wrangler deploy"
   }},
   "dependencies": {dependencies},
