@@ -10,7 +10,7 @@ use crate::json::push_string;
 use crate::mcp::Intent;
 use crate::signature::{Dialect, SignatureHeaders};
 use crate::text::{clip, distinct};
-use crate::{Reason, Refusal, Request, VerifiedSigner};
+use crate::{Reason, Refusal, Request, VerifiedSigner, probe, tracing};
 
 const MAX_LIST_CHARS: usize = 2048;
 
@@ -22,6 +22,16 @@ pub struct Audit {
     pub outcome: &'static str,
     /// Why the request was, or would have been, refused.
     pub reason: Option<Reason>,
+    /// What refused it, as [`Refusal::rule`] says.
+    pub rule: Option<String>,
+    /// Its `Gate-Request-Id`.
+    pub request_id: String,
+    /// The W3C trace that the caller says it belongs to.
+    pub trace_id: Option<String>,
+    /// Whether it is marked as coming from the agent in a visitor's browser.
+    pub page_agent: bool,
+    /// Whether it is one of the harmless requests that `doctor` expects to be refused.
+    pub probe: bool,
     /// The agent's id, once a credential has named it.
     pub agent: Option<String>,
     /// The thumbprint of the key that verified.
@@ -66,7 +76,16 @@ impl Audit {
             (clip(request.method, 32).into(), clip(request.target.path, 256).into());
         let source =
             request.headers.get("cf-connecting-ip").map_or(0, |it| short_hash(it.as_bytes()));
-        Self { outcome: "allowed", method, path, source, ..Self::default() }
+        Self {
+            outcome: "allowed",
+            request_id: tracing::new_request_id(),
+            trace_id: tracing::trace_in_head(request),
+            page_agent: request.is_from_page_agent(),
+            method,
+            path,
+            source,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn identified(&mut self, principal: &Principal) {
@@ -74,7 +93,7 @@ impl Audit {
         (self.auth, self.ignored_signature) = (principal.auth(), principal.ignored_signature);
         self.client_id = principal.token.as_ref().and_then(|it| Some(it.shown_client_id()?.into()));
         self.is_known = principal.is_known();
-        if let Some(user) = principal.token.as_ref().and_then(|it| it.user.as_deref()) {
+        if let Some(user) = principal.user() {
             self.source = short_hash(user.as_bytes());
         }
         if let Some(signer) = principal.signer() {
@@ -107,6 +126,14 @@ impl Audit {
     pub(crate) fn asked_for(&mut self, intent: &Intent<'_>) {
         self.tools = intent.tools().map(str::to_owned).collect();
         self.rpc_methods = distinct(&intent.methods).map(|method| method.to_string()).collect();
+        self.trace_id = self.trace_id.take().or_else(|| tracing::trace_in_body(intent));
+    }
+
+    /// Call it once the reason is known. On a route, even a probe's body is a call to a tool.
+    pub(crate) fn note_probe(&mut self, request: &Request<'_>) {
+        let is_probe =
+            |reason| probe::is_probe(request) || probe::is_replayed_probe(request, reason);
+        self.probe = self.tools.is_empty() && self.reason.is_some_and(is_probe);
     }
 
     pub(crate) fn warn(&mut self, warning: String) {
@@ -119,8 +146,17 @@ impl Audit {
     /// Records a refusal. Only a 5xx keeps its detail: that of a 4xx can quote the request.
     pub fn refused(&mut self, refusal: &Refusal) {
         (self.outcome, self.reason) = ("refused", Some(refusal.reason()));
+        self.rule = refusal.rule().map(str::to_owned);
         self.amount = refusal.amount.as_deref().map(str::to_owned).or(self.amount.take());
         self.detail = (refusal.status() >= 500).then(|| refusal.detail().to_owned());
+    }
+
+    /// Records a refusal, and returns it with the id by which its caller can find this record.
+    pub(crate) fn refuse(&mut self, mut refusal: Refusal) -> Refusal {
+        self.refused(&refusal);
+        refusal.request_id =
+            Some(self.request_id.as_str().into()).filter(|id: &Box<str>| !id.is_empty());
+        refusal
     }
 
     pub(crate) fn observed(&mut self, refusal: &Refusal) {
@@ -143,10 +179,10 @@ impl Audit {
             path: &self.path,
             detail: self.detail.as_deref(),
             duration_ms: self.duration_ms.unwrap_or(0),
-            request_id: None,
-            rule: None,
-            page_agent: false,
-            probe: false,
+            request_id: Some(self.request_id.as_str()).filter(|id| !id.is_empty()),
+            rule: self.rule.as_deref(),
+            page_agent: self.page_agent,
+            probe: self.probe,
             is_known: self.is_known,
             source: self.source,
         })
@@ -154,7 +190,7 @@ impl Audit {
 
     /// The line, with the status that the client was sent.
     pub fn line(&self, status: u16) -> String {
-        let mut line = String::with_capacity(320);
+        let mut line = String::with_capacity(384);
         line.push_str("{\"log\":\"webmcp-gate\"");
         let dialects: Vec<_> = self.dialects.iter().map(|dialect| dialect.name()).collect();
         let (tools, methods) = (joined(&self.tools), joined(&self.rpc_methods));
@@ -162,6 +198,15 @@ impl Audit {
         field(&mut line, "agent", self.agent.as_deref());
         field(&mut line, "keyid", self.keyid.as_deref());
         field(&mut line, "tool", tools.as_deref());
+        // A name may hold a comma, and `tool` is cut short, so only a list is beyond doubt.
+        if self.tools.iter().any(|name| name.contains(',') || Some(name) != tools.as_ref()) {
+            line.push_str(",\"tools\":");
+            for (at, name) in self.tools.iter().enumerate() {
+                line.push(if at == 0 { '[' } else { ',' });
+                push_string(&mut line, name);
+            }
+            line.push(']');
+        }
         for (name, value) in [
             ("rpcMethod", methods.as_deref()),
             ("amount", self.amount.as_deref()),
@@ -174,6 +219,9 @@ impl Audit {
             ("operator", self.operator.as_deref()),
             ("dialect", dialects.as_deref()),
             ("warning", self.warning.as_deref()),
+            ("requestId", Some(self.request_id.as_str()).filter(|id| !id.is_empty())),
+            ("traceId", self.trace_id.as_deref()),
+            ("rule", self.rule.as_deref()),
             ("method", Some(&self.method)),
             ("path", Some(&self.path)),
             ("outcome", Some(self.outcome)),
@@ -181,6 +229,11 @@ impl Audit {
             if value.is_some() {
                 field(&mut line, name, value);
             }
+        }
+        for (name, _) in
+            [("pageAgent", self.page_agent), ("probe", self.probe)].iter().filter(|it| it.1)
+        {
+            line.extend([",\"", name, "\":true"]);
         }
         field(&mut line, "reason", self.reason.map(Reason::code));
         if self.detail.is_some() {

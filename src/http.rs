@@ -194,6 +194,12 @@ impl<'a> Request<'a> {
     pub fn is_signed(&self) -> bool {
         self.headers.has("signature") || self.headers.has("signature-input")
     }
+
+    /// Whether it has the mark of the agent in a visitor's browser. The mark only takes away, so
+    /// any value counts.
+    pub(crate) fn is_from_page_agent(&self) -> bool {
+        self.headers.has("gate-page-agent")
+    }
 }
 
 /// A complete response: one that the gate makes, or one that a fetcher returns.

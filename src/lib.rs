@@ -44,6 +44,7 @@ mod routing;
 pub mod signature;
 mod switches;
 pub mod text;
+mod tracing;
 
 pub use directory::AgentDirectory;
 pub use gate::{Admission, Authenticator, Outcome, Verified, Verifier, verify_web_bot_auth};

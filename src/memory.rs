@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::Policy;
 use crate::control::ControlMemory;
-use crate::identity::{Issuers, Verifier};
+use crate::identity::{Issuers, SiteSessions, Verifier};
 use crate::metering::{Allowance, PausedAddresses, RecentNonces};
 use crate::platform::{BoxFuture, Platform};
 
@@ -16,6 +16,8 @@ pub(crate) struct Memory {
     pub verifier: Verifier,
     /// What is known of OAuth issuers and their tokens.
     pub issuers: Rc<Issuers>,
+    /// What the origin has said of its visitors' sessions.
+    pub sessions: Rc<SiteSessions>,
     pub paused_addresses: Rc<PausedAddresses>,
     pub nonces: Rc<RecentNonces>,
     /// `verifyPath` fetches for strangers, so it has a limit of its own.
@@ -29,7 +31,17 @@ impl Memory {
         let (paused_addresses, nonces, verify_allowance, control) = Default::default();
         let verifier = Verifier::for_policy(&policy, platform.under(policy.limits()));
         let issuers = Rc::new(Issuers::new(policy.clone(), &verifier));
-        Self { policy, verifier, issuers, paused_addresses, nonces, verify_allowance, control }
+        let sessions = Rc::new(SiteSessions::new(&policy, verifier.keys.platform.clone()));
+        Self {
+            policy,
+            verifier,
+            issuers,
+            sessions,
+            paused_addresses,
+            nonces,
+            verify_allowance,
+            control,
+        }
     }
 
     /// The memory for another policy. Nonces are kept; keys and agents are found anew.
@@ -37,7 +49,8 @@ impl Memory {
     pub fn for_policy(&self, policy: Rc<Policy>, platform: Platform) -> Self {
         let verifier = Verifier::for_policy(&policy, platform.under(policy.limits()));
         let issuers = Rc::new(Issuers::new(policy.clone(), &verifier));
-        Self { policy, verifier, issuers, ..self.clone() }
+        let sessions = Rc::new(SiteSessions::new(&policy, verifier.keys.platform.clone()));
+        Self { policy, verifier, issuers, sessions, ..self.clone() }
     }
 
     /// Refetches whatever is ageing, if anything is.

@@ -147,9 +147,11 @@ pub struct Refusal {
     status: u16,
     detail: String,
     retry_after: Option<u64>,
-    rpc_code: Option<i32>,
+    rpc_code: i32,
     scopes: Option<Box<str>>,
     rule: Option<Box<str>>,
+    /// The id in the request's audit line.
+    pub(crate) request_id: Option<Box<str>>,
     /// The total of the order that is refused.
     pub(crate) amount: Option<Box<str>>,
     /// The status, headers and body in which a commerce protocol says it.
@@ -168,9 +170,10 @@ impl Refusal {
             status,
             detail: detail.into(),
             retry_after,
-            rpc_code: None,
+            rpc_code: -31000,
             scopes: None,
             rule: None,
+            request_id: None,
             amount: None,
             wording: None,
             invites_signature: false,
@@ -188,7 +191,7 @@ impl Refusal {
     }
 
     pub(crate) fn with_rpc_code(self, code: i32) -> Self {
-        Self { rpc_code: Some(code), ..self }
+        Self { rpc_code: code, ..self }
     }
 
     pub(crate) fn with_scopes(self, scopes: &[&str]) -> Self {
@@ -197,6 +200,11 @@ impl Refusal {
 
     pub(crate) fn by_rule(self, rule: impl Into<Box<str>>) -> Self {
         Self { rule: Some(rule.into()), ..self }
+    }
+
+    /// The same refusal, with one more sentence.
+    pub(crate) fn adding(self, sentence: &str) -> Self {
+        Self { detail: [&self.detail, " ", sentence].concat(), ..self }
     }
 
     pub(crate) fn with_amount(self, amount: impl fmt::Display) -> Self {
@@ -243,7 +251,7 @@ impl Refusal {
 
     /// The JSON-RPC error code. The default lies outside the range that JSON-RPC and MCP reserve.
     pub fn rpc_code(&self) -> i32 {
-        self.rpc_code.unwrap_or(-31000)
+        self.rpc_code
     }
 
     /// The JSON-RPC error that answers the request whose id is the JSON text `id`.

@@ -65,7 +65,8 @@ impl DeniedAgents {
         }
         let name = quote(agent.or(keyid).unwrap_or_default());
         Err(Reason::AgentDenied
-            .because(format!("The operator has denied the agent {name} (DENY_AGENTS).")))
+            .because(format!("The operator has denied the agent {name} (DENY_AGENTS)."))
+            .by_rule("DENY_AGENTS"))
     }
 }
 

@@ -5,10 +5,12 @@ use super::protected_resource;
 use crate::http::Response;
 use crate::mcp::reply_ids;
 use crate::refusal::Wording;
+use crate::tracing::REQUEST_ID_HEADER;
 use crate::{Policy, Reason, Refusal, Request, json};
 
 /// What a page on another origin may read of a refusal, besides its body.
-const EXPOSED_HEADERS: &str = "Gate-Reason, Accept-Signature, WWW-Authenticate, Retry-After";
+const EXPOSED_HEADERS: &str =
+    "Gate-Reason, Gate-Request-Id, Accept-Signature, WWW-Authenticate, Retry-After";
 
 impl Refusal {
     /// The response to a request with this body: a JSON-RPC error for JSON-RPC, and
@@ -74,6 +76,9 @@ impl Refusal {
             // A browser shows this to no page that sent cookies, and it holds nothing private.
             .with("Access-Control-Allow-Origin", "*")
             .with("Access-Control-Expose-Headers", EXPOSED_HEADERS);
+        if let Some(id) = self.request_id.as_deref() {
+            response = response.with(REQUEST_ID_HEADER, id);
+        }
         if status == 401 || self.invites_signature {
             response = response.with("Accept-Signature", challenge.accept_signature());
         }

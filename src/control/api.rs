@@ -108,7 +108,7 @@ impl Controls {
         // The blocks are shown even when the counts cannot be.
         let traffic = self.client.ask::<StoredTraffic>(&Question::Traffic { minutes, until }).await;
         let refusals = traffic.as_ref().map_or(&[][..], |traffic| &traffic.refusals);
-        let rules = rule_texts(&[], self.policy_stamp(), refusals);
+        let rules = rule_texts(&self.policy.source.0, self.policy_stamp(), refusals);
         Ok(Status {
             now,
             operator: operator.to_owned(),
@@ -137,7 +137,7 @@ impl Controls {
             tools: owned(self.policy.mentioned_tools()),
             admits_unlisted: self.policy.admits_unlisted(),
             has_routes: !self.policy.routing.routes.is_empty(),
-            session_agents: Vec::new(),
+            session_agents: self.policy.sessions.iter().map(|it| it.agent.clone()).collect(),
         }
     }
 

@@ -49,7 +49,7 @@ impl Controls {
 
     /// Tells this version of the policy from others, into which a rule's pointer leads elsewhere.
     pub(super) fn policy_stamp(&self) -> u32 {
-        *self.policy_stamp.get_or_init(|| short_hash(&[]))
+        *self.policy_stamp.get_or_init(|| short_hash(&self.policy.source.0))
     }
 
     pub fn now_ms(&self) -> u64 {

@@ -21,11 +21,13 @@ pub enum Auth {
     OAuth,
     /// An API key.
     ApiKey,
+    /// A site's own sign-in.
+    Session,
 }
 
 impl Auth {
     /// Every kind.
-    pub const ALL: &[Self] = &[Self::Signature, Self::OAuth, Self::ApiKey];
+    pub const ALL: &[Self] = &[Self::Signature, Self::OAuth, Self::ApiKey, Self::Session];
 
     /// As `Gate-Auth` spells it.
     pub const fn name(self) -> &'static str {
@@ -33,6 +35,7 @@ impl Auth {
             Self::Signature => "signature",
             Self::OAuth => "oauth",
             Self::ApiKey => "api-key",
+            Self::Session => "session",
         }
     }
 }

@@ -31,8 +31,8 @@ pub struct DirectoryEntry {
 }
 
 impl DirectoryEntry {
-    pub(crate) const FIELDS: [&str; 6] =
-        ["agentId", "signatureAgent", "keys", "keyids", "oauth", "apiKeys"];
+    pub(crate) const FIELDS: [&str; 7] =
+        ["agentId", "signatureAgent", "keys", "keyids", "oauth", "apiKeys", "tier"];
 
     pub(crate) fn read(fields: Fields<'_>) -> Result<Self, Problem> {
         Self::read_with(fields, |key| key.request_key().map(Some))
@@ -53,9 +53,10 @@ impl DirectoryEntry {
             keys: fields.each("keys", read_key)?.into_iter().flatten().collect(),
             keyids: fields.each("keyids", thumbprint)?,
         };
-        if !entry.names_a_signer() && fields.get("oauth").or(fields.get("apiKeys")).is_none() {
+        let has = |name: &&str| fields.get(name).is_some();
+        if !entry.names_a_signer() && !["oauth", "apiKeys", "session"].iter().any(has) {
             return Err(fields.node.problem(
-                "this entry needs signatureAgent, keys or keyids, or else oauth or apiKeys",
+                "this entry needs signatureAgent, keys or keyids, or else oauth, apiKeys or session",
             ));
         }
         Ok(entry)

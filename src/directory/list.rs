@@ -4,7 +4,7 @@
 //! is suspended: it keeps its place, and refuses the signers that it names. Dropping it would hand
 //! them to a later entry.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::Preview;
 use super::bearers::{Bearer, Bearers};
@@ -36,6 +36,8 @@ pub struct AgentList {
     suspended: HashSet<usize>,
     /// The ids of suspended entries that name no signer, and so may speak of the agent as a whole.
     suspended_ids: HashSet<String>,
+    /// By agent id.
+    tiers: HashMap<String, String>,
     errors: Vec<Problem>,
     ignored: Vec<String>,
 }
@@ -63,6 +65,11 @@ impl AgentList {
     pub fn agent_ids(&self) -> Vec<&str> {
         let ids = self.entries.agent_ids().iter().enumerate();
         ids.filter(|(at, _)| !self.is_suspended(*at)).map(|(_, id)| id.as_str()).collect()
+    }
+
+    /// The tier that some entry gives this agent.
+    pub fn tier(&self, agent: &str) -> Option<&str> {
+        self.tiers.get(agent).map(String::as_str)
     }
 
     /// How many entries are suspended. Their signers are refused.
@@ -134,7 +141,11 @@ impl AgentList {
     }
 
     fn add(&mut self, node: Node<'_>) {
-        let read = |fields| Ok((self.read_entry(fields)?, Bearers::read(fields)?));
+        let read = |fields| {
+            let (entry, bearers) = (self.read_entry(fields)?, Bearers::read(fields)?);
+            self.note_tier(&entry.agent_id, fields)?;
+            Ok((entry, bearers))
+        };
         let problem = match node.members().and_then(read) {
             Ok((entry, bearers)) => return self.entries.push_with(entry, bearers),
             Err(problem) => problem,
@@ -148,11 +159,22 @@ impl AgentList {
             DirectoryEntry { agent_id: id.unwrap_or_default().into(), ..Default::default() };
         collect_signers(node, "", &mut entry);
         let bearers = Bearers::salvage(node);
-        if !entry.names_a_signer() && bearers.names.is_empty() && has_unknown_field(node) {
+        let may_restrict = has_unknown_field(node) || node.member("tier").is_some();
+        if !entry.names_a_signer() && bearers.names.is_empty() && may_restrict {
             self.suspended_ids.insert(entry.agent_id.clone());
         }
         self.suspended.insert(self.entries.agent_ids().len());
         self.entries.push_with(entry, bearers);
+    }
+
+    fn note_tier(&mut self, agent: &str, entry: Fields<'_>) -> Result<(), Problem> {
+        let Some(tier) = entry.read("tier", Node::text)? else { return Ok(()) };
+        if self.tiers.entry(agent.to_owned()).or_insert_with(|| tier.to_owned()) != tier {
+            return Err(entry
+                .node
+                .problem(format!("the agent {} already has another tier", quote(agent))));
+        }
+        Ok(())
     }
 
     fn read_entry(&mut self, fields: Fields<'_>) -> Result<DirectoryEntry, Problem> {

@@ -21,6 +21,7 @@ pub(crate) use fixed::{AGENT_ID_RULE, is_agent_id};
 pub use fixed::{DirectoryEntry, StaticDirectory};
 pub use list::AgentList;
 pub use remote::HttpDirectory;
+pub(crate) use remote::unknown_tier;
 pub(crate) use repeats::repeat_warnings;
 
 use crate::platform::BoxFuture;
@@ -104,6 +105,17 @@ pub trait AgentDirectory {
         Box::pin(ready(Ok(Preview { keys: Vec::new(), listing: Listing::Possible })))
     }
 
+    /// Which of the policy's `tiers` the agent has. It is asked once the agent has been resolved.
+    fn tier(&self, _agent: &str) -> Option<String> {
+        None
+    }
+
+    /// Is told by a [`ComposedDirectory`] that no part of it knows a caller, who may be new. Returns
+    /// whether it has learnt anything by looking again. Any stranger can cause this call.
+    fn look_again(&self) -> BoxFuture<'_, bool> {
+        Box::pin(ready(false))
+    }
+
     /// Work to do after the response is sent, if there is any.
     fn refresh(&self) -> Option<BoxFuture<'_, ()>> {
         None
@@ -121,33 +133,59 @@ pub trait AgentDirectory {
 /// If one fails, those after it are not asked: it might have given another answer.
 pub struct ComposedDirectory(pub Vec<Rc<dyn AgentDirectory>>);
 
+type Resolved = Result<Option<String>, Refusal>;
+
+impl ComposedDirectory {
+    async fn first_to_know<'a>(
+        &'a self,
+        ask: impl Fn(&'a dyn AgentDirectory) -> BoxFuture<'a, Resolved>,
+    ) -> Resolved {
+        for is_last_try in [false, true] {
+            for directory in &self.0 {
+                if let Some(agent) = ask(&**directory).await? {
+                    return Ok(Some(agent));
+                }
+            }
+            if is_last_try || !self.look_again().await {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    async fn preview_once(&self, keyid: &str, url: Option<&str>) -> Result<Preview, Refusal> {
+        let mut all = Preview::default();
+        for directory in &self.0 {
+            match directory.preview(keyid, url).await {
+                Ok(preview) => {
+                    all.keys.extend(preview.keys);
+                    all.listing = all.listing.max(preview.listing);
+                }
+                // An earlier directory may still know the signer, and it comes first.
+                Err(_) if !all.keys.is_empty() || all.listing > Listing::Unlisted => break,
+                Err(refusal) => return Err(refusal),
+            }
+            if all.listing == Listing::Url || all.keys.iter().any(|key| key.thumbprint() == keyid) {
+                break;
+            }
+        }
+        Ok(all)
+    }
+}
+
 impl AgentDirectory for ComposedDirectory {
     fn resolve<'a>(
         &'a self,
         signer: &'a VerifiedSigner,
     ) -> BoxFuture<'a, Result<Option<String>, Refusal>> {
-        Box::pin(async move {
-            for directory in &self.0 {
-                if let Some(agent) = directory.resolve(signer).await? {
-                    return Ok(Some(agent));
-                }
-            }
-            Ok(None)
-        })
+        Box::pin(self.first_to_know(move |directory| directory.resolve(signer)))
     }
 
     fn resolve_bearer<'a>(
         &'a self,
         bearer: Bearer<'a>,
     ) -> BoxFuture<'a, Result<Option<String>, Refusal>> {
-        Box::pin(async move {
-            for directory in &self.0 {
-                if let Some(agent) = directory.resolve_bearer(bearer).await? {
-                    return Ok(Some(agent));
-                }
-            }
-            Ok(None)
-        })
+        Box::pin(self.first_to_know(move |directory| directory.resolve_bearer(bearer)))
     }
 
     fn lists_api_key<'a>(&'a self, hash: &'a str) -> BoxFuture<'a, bool> {
@@ -160,24 +198,26 @@ impl AgentDirectory for ComposedDirectory {
         url: Option<&'a str>,
     ) -> BoxFuture<'a, Result<Preview, Refusal>> {
         Box::pin(async move {
-            let mut all = Preview::default();
-            for directory in &self.0 {
-                match directory.preview(keyid, url).await {
-                    Ok(preview) => {
-                        all.keys.extend(preview.keys);
-                        all.listing = all.listing.max(preview.listing);
-                    }
-                    // An earlier directory may still know the signer, and it comes first.
-                    Err(_) if !all.keys.is_empty() || all.listing > Listing::Unlisted => break,
-                    Err(refusal) => return Err(refusal),
-                }
-                if all.listing == Listing::Url
-                    || all.keys.iter().any(|key| key.thumbprint() == keyid)
-                {
-                    break;
-                }
+            let preview = self.preview_once(keyid, url).await?;
+            let is_stranger = preview.keys.is_empty() && preview.listing < Listing::Keyid;
+            if is_stranger && self.look_again().await {
+                return self.preview_once(keyid, url).await;
             }
-            Ok(all)
+            Ok(preview)
+        })
+    }
+
+    fn tier(&self, agent: &str) -> Option<String> {
+        self.0.iter().find_map(|directory| directory.tier(agent))
+    }
+
+    fn look_again(&self) -> BoxFuture<'_, bool> {
+        Box::pin(async move {
+            let mut has_learnt = false;
+            for directory in &self.0 {
+                has_learnt |= directory.look_again().await;
+            }
+            has_learnt
         })
     }
 

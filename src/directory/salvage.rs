@@ -90,10 +90,9 @@ pub(super) fn collect_signers(node: Node<'_>, field: &str, entry: &mut Directory
     } else if let Some(thumbprint) = key_thumbprint(node) {
         entry.keyids.push(thumbprint);
     } else if let Some(fields) = node.all_members() {
-        for (name, child) in fields
-            .iter()
-            .filter(|(name, _)| !matches!(*name, "agentId" | "oauth") && !is_descriptive(name))
-        {
+        for (name, child) in fields.iter().filter(|(name, _)| {
+            !matches!(*name, "agentId" | "oauth" | "tier") && !is_descriptive(name)
+        }) {
             collect_signers(child, name, entry);
         }
     } else {

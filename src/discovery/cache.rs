@@ -157,7 +157,13 @@ impl<T> Cache<T> {
 
     /// The latest copy, however old. Nothing is fetched.
     pub fn peek(&self, url: &KeyUrl) -> Option<Rc<T>> {
-        Some(self.entry(url.as_str())?.held.borrow().as_ref()?.value.clone())
+        Some(self.peek_dated(url)?.0)
+    }
+
+    /// As [`Self::peek`], with the time of the fetch.
+    pub fn peek_dated(&self, url: &KeyUrl) -> Option<(Rc<T>, u64)> {
+        let held = self.entry(url.as_str())?.held.borrow().clone()?;
+        Some((held.value.clone(), held.fetched_at_ms))
     }
 
     /// A document with a higher number than this was asked for later than now.

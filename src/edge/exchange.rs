@@ -180,8 +180,7 @@ impl Exchange {
             }
             _ => return outcome,
         };
-        audit.refused(&refusal);
-        Outcome::Refuse(refusal)
+        Outcome::Refuse(audit.refuse(refusal))
     }
 
     /// The origin's reply, made fit for the client.
@@ -221,8 +220,7 @@ impl Exchange {
 
     /// Records a refusal that the gate's decision did not make, and returns its response.
     pub fn refuse(&mut self, refusal: &Refusal, bytes: &[u8]) -> Response {
-        self.audit.refused(refusal);
-        refusal.to_response(bytes)
+        self.audit.refuse(refusal.clone()).to_response(bytes)
     }
 
     /// Counts the request and lets go of its body. What is left is its record, and the work that

@@ -5,14 +5,14 @@ use std::rc::Rc;
 use zeroize::Zeroizing;
 
 use super::commit::Meters;
-use super::gather::Facts;
+use super::facts::Facts;
 use super::judge::Judge;
 use crate::audit::Audit;
 use crate::control::{self, Controls};
 use crate::forward::countersign::SignerError;
 use crate::forward::{Admission, Upstream};
 use crate::http::Response;
-use crate::identity::Identifier;
+use crate::identity::{Identifier, Principal};
 use crate::mcp::{Intent, ToolExtractor};
 use crate::memory::Memory;
 use crate::platform::BoxFuture;
@@ -40,12 +40,10 @@ pub struct Decision {
 
 impl Decision {
     pub(super) fn of(result: Result<Outcome, Refusal>, mut audit: Audit) -> Self {
-        match &result {
-            Err(refusal) => audit.refused(refusal),
-            Ok(Outcome::Answer(_)) => audit.outcome = "answered",
-            Ok(_) => {}
+        if let Ok(Outcome::Answer(_)) = result {
+            audit.outcome = "answered";
         }
-        Self { outcome: result.unwrap_or_else(Outcome::Refuse), audit }
+        Self { outcome: result.unwrap_or_else(|it| Outcome::Refuse(audit.refuse(it))), audit }
     }
 }
 
@@ -109,6 +107,9 @@ impl Authenticator {
         let directory = self.memory.verifier.keys.directory.as_ref();
         if let Some(warning) = directory.and_then(|directory| directory.take_warning()) {
             audit.warn(warning);
+        }
+        if let Some(failure) = facts.caller.as_ref().ok().and_then(Principal::session_failure) {
+            audit.warn(format!("the request's session was not checked ({failure})"));
         }
         audit
     }

@@ -98,7 +98,11 @@ impl Meters {
         origin: Option<&dyn OriginClient>,
     ) -> Result<Paid, Refusal> {
         let claims =
-            kya::check(rules.kya(intent), self.kya.as_deref(), request, principal.signer()).await?;
+            kya::check(rules.kya(intent), self.kya.as_deref(), request, principal.signer());
+        let claims = claims.await.map_err(|refusal| match refusal.reason() {
+            Reason::KyaRequired => refusal.by_rule(rules.pointer_to("kya")),
+            _ => refusal,
+        })?;
         let guarded = match permission {
             // Boxed, so that other calls do not carry this state.
             Ok(Some(call)) => Box::pin(self.purchases.guard(call, origin)).await?,

@@ -1,50 +1,91 @@
 //! The first step of a gated request's path: who is calling. This step does the I/O that a
 //! judgement needs, and decides nothing. A failure is one more fact.
 
+use super::authenticator::Authenticator;
+use super::facts::Facts;
+use super::to_origin::AsGate;
 use crate::control::Blocks;
-use crate::identity::{Identifier, Principal, Rejection, Search};
-use crate::mcp::{Extracted, ToolExtractor, extract};
+use crate::identity::{Principal, Rejection, Search};
+use crate::mcp::extract;
+use crate::policy::SiteSession;
+use crate::purchase::OriginClient;
 use crate::routing::Routed;
 use crate::signature::check_digest;
-use crate::{Reason, Refusal, Request};
+use crate::{Policy, Reason, Request};
 
-/// All that is known of one request before it is judged.
-pub(super) struct Facts<'f> {
-    pub request: &'f Request<'f>,
-    pub routed: &'f Routed<'f>,
-    pub caller: Result<Principal, Box<Rejection>>,
-    /// Set if an unsigned request's `Content-Digest` is not its body's. Nobody vouches for such a
-    /// digest, but it shows that the body was damaged.
-    pub damage: Option<Refusal>,
-    /// What the operator's own extractor has found in the body.
-    pub extracted: Option<Extracted>,
-    /// `None` if the policy has no operators.
-    pub blocks: Option<&'f Blocks>,
-    pub now_ms: u64,
+impl Authenticator {
+    pub(super) async fn gather<'f>(
+        &self,
+        request: &'f Request<'f>,
+        routed: &'f Routed<'f>,
+        blocks: Option<&'f Blocks>,
+        origin: Option<&dyn OriginClient>,
+    ) -> Facts<'f> {
+        let (policy, platform) = (self.policy(), self.memory.platform());
+        let mut caller = self.identifier().identify(request, &Search::gated()).await;
+        if policy.has_sessions() {
+            caller = Box::pin(self.or_visitor(caller, request, origin)).await;
+        }
+        if let Ok(principal) = &mut caller {
+            self.complete(principal, request);
+        }
+        let principal = caller.as_ref().ok();
+        let admitted =
+            principal.filter(|it| it.agent_id().is_some() || policy.anonymous_rules().is_some());
+        let damage = match admitted {
+            Some(principal) if principal.signer().is_none() => {
+                let checked = check_digest(request, &*platform.hasher).await;
+                checked.err().filter(|fault| fault.reason() == Reason::ContentDigestMismatch)
+            }
+            _ => None,
+        };
+        // Anyone else's calls matter only if a tool may be blocked.
+        let extractor =
+            self.extractor.as_deref().filter(|_| admitted.is_some() || blocks.is_some());
+        let extracted = extract(extractor, request).await;
+        let now_ms = blocks.map_or(0, |_| platform.clock.now_ms());
+        Facts { request, routed, caller, damage, extracted, blocks, now_ms }
+    }
+
+    /// Adds what the credentials alone do not say.
+    pub(super) fn complete(&self, principal: &mut Principal, request: &Request<'_>) {
+        principal.is_in_page = request.is_from_page_agent();
+        if let Some(directory) = &self.memory.verifier.keys.directory
+            && principal.agent_id().is_some()
+        {
+            principal.find_tiers(self.policy(), &**directory);
+        }
+    }
+
+    /// A session counts only where no other credential names an agent.
+    async fn or_visitor(
+        &self,
+        caller: Result<Principal, Box<Rejection>>,
+        request: &Request<'_>,
+        origin: Option<&dyn OriginClient>,
+    ) -> Result<Principal, Box<Rejection>> {
+        let (policy, origin) = (self.policy(), AsGate { gate: self, origin });
+        let visitor = || self.memory.sessions.visitor(policy, request, &origin, &self.meters.rates);
+        match caller {
+            Ok(nobody) if nobody.agent_id().is_none() => Ok(nobody.with_session(visitor().await)),
+            Err(rejection) if may_be_a_session(&rejection, request, policy) => {
+                let principal = Principal::ANONYMOUS.with_session(visitor().await);
+                match principal.session_failure() {
+                    Some(failure) => Err(Box::new(failure.clone().into())),
+                    None if principal.agent_id().is_none() => Err(rejection),
+                    None => Ok(principal),
+                }
+            }
+            caller => caller,
+        }
+    }
 }
 
-pub(super) async fn gather<'f>(
-    request: &'f Request<'f>,
-    routed: &'f Routed<'f>,
-    blocks: Option<&'f Blocks>,
-    identifier: Identifier<'_>,
-    extractor: Option<&dyn ToolExtractor>,
-) -> Facts<'f> {
-    let platform = &identifier.verifier.keys.platform;
-    let caller = identifier.identify(request, &Search::gated()).await;
-    let principal = caller.as_ref().ok();
-    let admitted = principal
-        .filter(|it| it.agent_id().is_some() || identifier.policy.anonymous_rules().is_some());
-    let damage = match admitted {
-        Some(principal) if principal.signer().is_none() => {
-            let checked = check_digest(request, &*platform.hasher).await;
-            checked.err().filter(|fault| fault.reason() == Reason::ContentDigestMismatch)
-        }
-        _ => None,
-    };
-    // Anyone else's calls matter only if a tool may be blocked.
-    let extractor = extractor.filter(|_| admitted.is_some() || blocks.is_some());
-    let extracted = extract(extractor, request).await;
-    let now_ms = blocks.map_or(0, |_| platform.clock.now_ms());
-    Facts { request, routed, caller, damage, extracted, blocks, now_ms }
+/// Whether all that is wrong with a request is a bearer token that may be the site's own.
+fn may_be_a_session(rejection: &Rejection, request: &Request<'_>, policy: &Policy) -> bool {
+    matches!(rejection.refusal.reason(), Reason::TokenInvalid | Reason::ApiKeyInvalid)
+        && rejection.agents.is_empty()
+        && !request.is_signed()
+        && request.headers.get("x-api-key").is_none_or(|key| key.is_empty())
+        && policy.sessions.iter().all(SiteSession::is_in_authorization)
 }

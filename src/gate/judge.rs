@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::gather::Facts;
+use super::facts::Facts;
 use crate::control::Blocks;
 use crate::forward::can_carry_its_body;
 use crate::http::BodyFault;
@@ -92,7 +92,7 @@ impl Judge<'_> {
     fn blocked_tools(self, facts: &Facts<'_>) -> Result<Vec<String>, Refusal> {
         let mut tools = Vec::new();
         let senders = facts.caller.as_ref().map_or_else(|it| it.senders(), Principal::senders);
-        let user = facts.caller.as_ref().ok().and_then(|it| it.token.as_ref()?.user.as_deref());
+        let user = facts.caller.as_ref().ok().and_then(Principal::user);
         for Sender { agent, keyid } in senders {
             self.denied_agents.check(agent, keyid)?;
             if let Some(blocks) = facts.blocks {
@@ -109,9 +109,10 @@ impl Judge<'_> {
     ) -> Result<(&'f Principal, Rc<Rules>), Refusal> {
         let principal = facts.caller.as_ref().map_err(|rejection| rejection.refusal.clone())?;
         let blocked_tools = blocked_tools.clone()?;
-        let rules = self.policy.admit_caller(principal.caller())?;
+        let rules = self.policy.admit_caller(principal.caller());
+        let rules = rules.map_err(|refusal| for_want_of_session(principal, refusal))?;
         for agent in principal.other_agents() {
-            self.policy.refuse_denied(agent)?;
+            self.policy.refuse_denied(agent, principal.tier_of(agent))?;
         }
         if principal.signer().is_some_and(|it| self.policy.operators.find(it.keyid()).is_some()) {
             return Err(Reason::AgentNotInDirectory
@@ -163,7 +164,13 @@ impl Judge<'_> {
             intent,
         )?;
         rules.refuse_blocked(intent).map_err(by_block)?;
-        self.policy.permit(principal.caller(), rules, intent)?;
+        self.policy.permit(principal.caller(), rules, intent).map_err(|refusal| {
+            let is_anonymous = principal.agent_id().is_none();
+            if is_anonymous && self.policy.lets_visitors(intent, principal.is_in_page) {
+                return for_want_of_session(principal, refusal);
+            }
+            refusal
+        })?;
         if !can_carry_its_body(request) {
             return Err(Reason::RequestMalformed
                 .because("A GET or HEAD cannot be forwarded with a body. Use POST."));
@@ -176,11 +183,24 @@ fn by_block(refusal: Refusal) -> Refusal {
     refusal.by_rule(Blocks::RULE)
 }
 
+/// The refusal of a request that might pass if it were a signed-in visitor's.
+fn for_want_of_session(principal: &Principal, refusal: Refusal) -> Refusal {
+    match (principal.session_failure(), principal.why_no_session()) {
+        (Some(failure), _) => failure.clone(),
+        (_, Some(why)) => {
+            refusal.adding(&format!("A visitor must sign in to the site first: {why}."))
+        }
+        _ => refusal,
+    }
+}
+
 pub(super) fn check_size(request: &Request<'_>, policy: &Policy) -> Result<(), Refusal> {
     check_body_is_whole(request)?;
     let limit = policy.limits().max_body_bytes;
     if request.body_fault.is_some() || request.body.len() as u64 > limit {
-        return Err(Reason::RequestTooLarge.because(format!("The body may hold {limit} bytes.")));
+        return Err(Reason::RequestTooLarge
+            .because(format!("The body may hold {limit} bytes."))
+            .by_rule("/limits/maxBodyBytes"));
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 //!
 //! | Step | Does | I/O |
 //! |---|---|---|
-//! | `gather` | Finds who is calling | Key sets, directories and issuers |
+//! | `gather` | Finds who is calling | Key sets, directories, issuers, and the origin for a session |
 //! | `judge` | Reads what they ask for, and applies the rules and the blocks | None |
 //! | `commit` | Spends the nonce, the rate limit, the budgets and the quotas | The stores, and the origin for a total |
 //!
@@ -10,12 +10,15 @@
 
 mod authenticator;
 mod commit;
+mod facts;
 mod gather;
 mod judge;
 mod own_paths;
+mod page;
 mod path;
 #[cfg(all(target_arch = "wasm32", feature = "entry"))]
 mod signature_only;
+mod switches;
 mod to_origin;
 
 pub use authenticator::{Authenticator, Decision, Outcome};

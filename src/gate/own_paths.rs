@@ -1,7 +1,7 @@
 //! The requests that the gate answers itself, and that need more than the policy to answer.
 
 use super::authenticator::{Authenticator, Decision};
-use super::gather::Facts;
+use super::facts::Facts;
 use super::judge::check_size;
 use crate::answer::verify_endpoint;
 use crate::audit::Audit;
@@ -48,7 +48,10 @@ impl Authenticator {
             return Decision::of(Err(refusal), Audit::of(request));
         }
         let search = Search::diagnosing();
-        let caller = self.identifier().identify_signer(request, &search).await;
+        let mut caller = self.identifier().identify_signer(request, &search).await;
+        if let Ok(principal) = &mut caller {
+            self.complete(principal, request);
+        }
         let facts =
             Facts { request, routed, caller, damage: None, extracted: None, blocks, now_ms };
         let signer = facts.caller.as_ref().map_err(|it| it.refusal.clone()).and_then(|principal| {

@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use super::authenticator::{Authenticator, Decision, Outcome};
 use super::commit::{Committed, Paid};
-use super::gather::gather;
 use super::judge::{Judgement, check_body_is_whole};
+use super::page;
+use super::switches::{Switched, spare_a_person};
 use super::to_origin::AsCaller;
 use crate::answer::protected_resource;
 use crate::audit::Audit;
-use crate::control::Blocks;
 use crate::forward::countersign::unread_body_header;
 use crate::forward::{Vouched, identity_headers};
 use crate::http::Response;
@@ -17,7 +17,8 @@ use crate::mcp::Intent;
 use crate::policy::Rules;
 use crate::purchase::{Guarded, OriginClient, without_checkout_id};
 use crate::routing::{Destination, OwnPath, Routed};
-use crate::{Refusal, Request};
+use crate::tracing::REQUEST_ID_HEADER;
+use crate::{Reason, Refusal, Request};
 
 /// How a request is let through.
 #[derive(Default)]
@@ -46,6 +47,7 @@ impl Authenticator {
         if let Some(path) = without_checkout_id(self.policy(), request.target.path) {
             decision.audit.path = path;
         }
+        decision.audit.note_probe(request);
         decision
     }
 
@@ -58,14 +60,25 @@ impl Authenticator {
         if let Destination::Own(OwnPath::Operator) = routed.destination {
             return self.operate(request).await;
         }
-        let (blocks, is_held_over) = match self.check_switches(request, routed).await {
-            Ok(found) => found.unzip(),
-            Err(refusal) => return Decision::of(Err(refusal), Audit::of(request)),
-        };
         let answer = |it: Result<_, _>| Decision::of(it.map(Outcome::Answer), Audit::of(request));
+        let is_page = matches!(routed.destination, Destination::Own(OwnPath::Page));
+        let switched = match self.check_switches(request, routed).await {
+            Ok(switched) => switched,
+            Err(refusal) if is_page && refusal.reason() == Reason::BlockedByPolicy => {
+                return answer(Ok(page::no_tools()));
+            }
+            Err(refusal) => return answer(Err(refusal)),
+        };
+        let blocks = switched.blocks.as_deref();
         let mut decision = match routed.destination {
             Destination::Own(OwnPath::Verify) => {
-                Box::pin(self.report_on_signature(request, routed, blocks.as_deref())).await
+                Box::pin(self.report_on_signature(request, routed, blocks)).await
+            }
+            Destination::Own(OwnPath::Page) if matches!(request.method, "GET" | "HEAD") => {
+                answer(Ok(page::script()))
+            }
+            Destination::Own(OwnPath::Page) => {
+                self.answer_page(&Box::pin(self.gather(request, routed, blocks, origin)).await)
             }
             Destination::Own(OwnPath::KeyDirectory) => answer(self.key_directory(request)),
             Destination::Own(OwnPath::ResourceMetadata)
@@ -74,39 +87,12 @@ impl Authenticator {
                 answer(Ok(protected_resource::metadata(oauth, request)))
             }
             Destination::Public | Destination::Preflight => self.let_in(request, routed).await,
-            _ => self.admit(request, routed, blocks.as_deref(), origin).await,
+            _ => self.admit(request, routed, &switched, origin).await,
         };
-        if is_held_over == Some(true) {
+        if switched.is_held_over {
             decision.audit.warn("the blocks cannot be read, so the last known ones hold".into());
         }
         decision
-    }
-
-    /// Refuses a request while every agent is shut out. Otherwise it returns the blocks that bear
-    /// on it, and whether they are an old copy.
-    async fn check_switches(
-        &self,
-        request: &Request<'_>,
-        routed: &Routed<'_>,
-    ) -> Result<Option<(Rc<Blocks>, bool)>, Refusal> {
-        let is_public =
-            || !self.deployment().origin_is_pinned && self.policy().routing.is_public(request);
-        if self.block_all && (request.is_signed() || !is_public()) {
-            return Err(Refusal::blocked());
-        }
-        self.upstream.check_for_loop(request)?;
-        // A public page must not wait for the ledger, nor fail with it.
-        let is_open_to_all = || match routed.destination {
-            Destination::Public => !request.is_signed(),
-            Destination::Own(OwnPath::KeyDirectory | OwnPath::ResourceMetadata) => true,
-            _ => false,
-        };
-        let Some(controls) = self.controls.as_ref().filter(|_| !is_open_to_all()) else {
-            return Ok(None);
-        };
-        let (blocks, is_held_over) = controls.blocks().await?;
-        blocks.check_everyone(controls.now_ms())?;
-        Ok(Some((blocks, is_held_over)))
     }
 
     /// The path of a request that needs no credential.
@@ -117,6 +103,10 @@ impl Authenticator {
         } else {
             check_body_is_whole(request).map(|()| Passage::default())
         };
+        if !request.is_safe() {
+            // A sign-in or a sign-out need not change the cookie.
+            self.memory.sessions.forget(self.policy(), request);
+        }
         let audit = Audit { outcome: "public", ..Audit::of(request) };
         let mut vouched = Vouched::default();
         if self.signer.is_some() {
@@ -133,12 +123,16 @@ impl Authenticator {
         &self,
         request: &Request<'_>,
         routed: &Routed<'_>,
-        blocks: Option<&Blocks>,
+        switched: &Switched,
         origin: Option<&dyn OriginClient>,
     ) -> Decision {
-        let extractor = self.extractor.as_deref();
-        let facts = gather(request, routed, blocks, self.identifier(), extractor).await;
+        let facts = self.gather(request, routed, switched.blocks.as_deref(), origin).await;
         let Judgement { intent, soft, hard } = self.judge().judge(&facts);
+        if let Some(refusal) = &switched.unless_a_person
+            && let Err(refusal) = spare_a_person(&facts, intent.as_ref(), refusal)
+        {
+            return Decision::of(Err(refusal), self.audit(&facts, intent.as_ref()));
+        }
         let Committed { result, unrecorded } = match &soft {
             Ok(accepted) => {
                 let origin = origin.map(|origin| AsCaller {
@@ -186,6 +180,12 @@ impl Authenticator {
             headers.extend(approved.map(|total| ("Gate-Approved-Total".into(), total.to_string())));
             vouched.vouch_for(principal, headers);
         }
+        if intent.is_none()
+            && let Some(intent) = self.policy().apparent_intent(request, routed)
+        {
+            // Observe mode runs these calls, so the line must name them.
+            audit.asked_for(&intent);
+        }
         if let Some(intent) = &intent {
             view.inspect(|rules| vouched.filter_lists(rules, intent));
             vouched.body = settlement.as_ref().and_then(|it| it.body_for_origin(intent.body));
@@ -211,13 +211,14 @@ impl Authenticator {
         &self,
         request: &Request<'_>,
         routed: &Routed<'_>,
-        vouched: Vouched,
+        mut vouched: Vouched,
         overlooked: Option<Refusal>,
         mut audit: Audit,
     ) -> Decision {
         if let Some(refusal) = &overlooked {
             audit.observed(refusal);
         }
+        vouched.headers.push((REQUEST_ID_HEADER.into(), audit.request_id.clone()));
         let (admission, unsigned) = self.admission(request, routed, vouched).await;
         if let Some(why) = unsigned {
             audit.warn(format!("forwarded without the gate's signature: {why}"));

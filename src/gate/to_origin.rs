@@ -5,10 +5,12 @@ use crate::Request;
 use crate::forward::countersign::{SignerError, countersign, move_foreign_signature};
 use crate::forward::{Admission, Vouched, identity_headers};
 use crate::http::Response;
-use crate::identity::Principal;
-use crate::platform::{BoxFuture, FetchError};
+use crate::identity::{Principal, SessionOrigin};
+use crate::platform::{BoxFuture, FetchError, Outbound};
 use crate::purchase::OriginClient;
-use crate::routing::{Destination, Routed};
+use crate::routing::{Destination, McpChance, Routed};
+
+const MAX_SESSION_ANSWER_BYTES: usize = 256 * 1024;
 
 impl Authenticator {
     /// Also returns why the gate could not sign the request, if it should have.
@@ -72,6 +74,37 @@ impl OriginClient for AsCaller<'_> {
             let headers = admission.forward_headers(request);
             let sent = Request::new(request.method, &admission.url, headers, request.body);
             origin.ask(&sent.map_err(|_| FetchError::Unreachable)?, is_enough).await
+        })
+    }
+}
+
+/// Sends the question about a session as a public request would be forwarded.
+pub(super) struct AsGate<'a> {
+    pub gate: &'a Authenticator,
+    /// A host that has none may still have an https `origin_url`.
+    pub origin: Option<&'a dyn OriginClient>,
+}
+
+impl SessionOrigin for AsGate<'_> {
+    fn get<'a>(&'a self, request: &'a Request<'a>) -> BoxFuture<'a, Result<Response, FetchError>> {
+        Box::pin(async move {
+            let (gate, max_bytes) = (self.gate, MAX_SESSION_ANSWER_BYTES);
+            let (destination, mcp) = (Destination::Public, McpChance::None);
+            let routed = Routed { destination, mcp, endpoints_are_listed: true };
+            let (admission, _) = gate.admission(request, &routed, Vouched::default()).await;
+            let (url, headers) = (admission.url.as_str(), admission.forward_headers(request));
+            match self.origin {
+                Some(origin) => {
+                    let sent = Request::new("GET", url, headers, &[]);
+                    let sent = sent.map_err(|_| FetchError::Unreachable)?;
+                    origin.ask(&sent, &mut |answer| answer.body.len() > max_bytes).await
+                }
+                None if gate.upstream.origin.is_some() && url.starts_with("https://") => {
+                    let sent = Outbound { url, headers, body: None, max_bytes };
+                    gate.memory.platform().http.send(sent).await
+                }
+                None => Err(FetchError::Other("this host has no way to its origin".to_owned())),
+            }
         })
     }
 }

@@ -72,7 +72,7 @@ impl<'a> Identifier<'a> {
             (Ok(client), None, None) => client.unwrap_or(Agent::Anonymous),
         };
         bearer_agents.retain(|id| agent.id() != Some(id));
-        Ok(Principal { agent, token, bearer_agents, ignored_signature })
+        Ok(Principal { agent, token, bearer_agents, ignored_signature, ..Principal::ANONYMOUS })
     }
 
     /// As [`Self::identify`], by the signature alone.
@@ -125,4 +125,5 @@ fn unlisted_client(client_id: Option<&str>) -> Refusal {
     Reason::AgentNotInDirectory.because(format!(
         "The token is valid, but the directory does not list its client{named}. Ask the operator to add it to an entry's oauth.clientIds."
     ))
+    .by_rule("/directory")
 }

@@ -6,6 +6,7 @@ mod foreign;
 mod identifier;
 mod principal;
 mod signatures;
+mod visitors;
 
 pub(crate) use bearer::{BadTokenLimit, Issuers};
 pub(crate) use credential::{Rejection, Sender};
@@ -14,3 +15,4 @@ pub(crate) use identifier::Identifier;
 pub(crate) use principal::{ANONYMOUS_OWNER, Principal};
 pub use signatures::{Explanation, Verified, Verifier, verify_web_bot_auth};
 pub(crate) use signatures::{Search, explain};
+pub(crate) use visitors::{SessionOrigin, SiteSessions, carries_a_session};

@@ -7,8 +7,9 @@ use super::bearer::Token;
 use super::credential::Sender;
 use super::foreign::ForeignSignature;
 use super::signatures::SigningAgent;
+use super::visitors::{NoSession, Visitor};
 use crate::policy::{Auth, Caller};
-use crate::{Refusal, VerifiedSigner};
+use crate::{AgentDirectory, Policy, Refusal, VerifiedSigner};
 
 /// No agent's id has a comma.
 pub(crate) const ANONYMOUS_OWNER: &str = ",anonymous";
@@ -20,6 +21,12 @@ pub(crate) struct Principal {
     /// The agents of the API key and the token, where those do not name this one.
     pub(super) bearer_agents: Vec<String>,
     pub ignored_signature: Option<ForeignSignature>,
+    /// Whether the request is marked as the browser's agent's.
+    pub is_in_page: bool,
+    /// Those of its agents that a remote directory or `anySigner` gives a tier, each with the tier.
+    pub(super) tiers: Vec<(String, String)>,
+    /// Set for an anonymous caller of a site that has sessions.
+    pub(super) no_session: Option<Box<NoSession>>,
 }
 
 /// The agent, by what names it.
@@ -28,6 +35,7 @@ pub(super) enum Agent {
     Anonymous,
     Signer(SigningAgent),
     KeyHolder(String),
+    Visitor(Rc<Visitor>),
     /// A token's client. `is_named` says that a directory gave the id.
     Client {
         id: String,
@@ -39,6 +47,7 @@ impl Agent {
     pub fn id(&self) -> Option<&str> {
         match self {
             Self::Anonymous => None,
+            Self::Visitor(visitor) => Some(&visitor.agent),
             Self::Signer(SigningAgent { id, .. })
             | Self::KeyHolder(id)
             | Self::Client { id, .. } => Some(id),
@@ -52,7 +61,59 @@ impl Principal {
         token: None,
         bearer_agents: Vec::new(),
         ignored_signature: None,
+        is_in_page: false,
+        tiers: Vec::new(),
+        no_session: None,
     };
+
+    /// The same anonymous caller, once the origin has been asked about its session.
+    pub fn with_session(self, session: Result<Rc<Visitor>, NoSession>) -> Self {
+        match session {
+            Ok(visitor) => Self { agent: Agent::Visitor(visitor), ..self },
+            Err(why) => Self { no_session: Some(Box::new(why)), ..self },
+        }
+    }
+
+    /// Why an anonymous caller is not a visitor, in words that fit in a sentence.
+    pub fn why_no_session(&self) -> Option<&str> {
+        if let NoSession::Because(why) = self.no_session.as_deref()? { Some(why) } else { None }
+    }
+
+    /// Why the origin could not be asked about an anonymous caller's session.
+    pub fn session_failure(&self) -> Option<&Refusal> {
+        if let NoSession::NotKnown(why) = self.no_session.as_deref()? { Some(why) } else { None }
+    }
+
+    pub fn find_tiers(&mut self, policy: &Policy, directory: &dyn AgentDirectory) {
+        let strangers = policy.any_signer_tier().filter(|_| !self.is_known());
+        let is_stranger = |agent: &str| self.signers().any(|(_, id)| id == Some(agent));
+        let tier = |agent: &str| match strangers.filter(|_| is_stranger(agent)) {
+            Some(tier) => Some(tier.to_owned()),
+            None => directory.tier(agent),
+        };
+        let agents = self.agent_id().into_iter().chain(self.other_agents());
+        self.tiers = agents.filter_map(|agent| Some((agent.to_owned(), tier(agent)?))).collect();
+    }
+
+    pub fn tier_of(&self, agent: &str) -> Option<&str> {
+        self.tiers.iter().find(|(id, _)| id == agent).map(|(_, tier)| tier.as_str())
+    }
+
+    /// The signed-in user's id, from a token or a site's session.
+    pub fn user(&self) -> Option<&str> {
+        match &self.agent {
+            Agent::Visitor(visitor) => Some(&visitor.user),
+            _ => self.token.as_ref()?.user.as_deref(),
+        }
+    }
+
+    /// Stands for the user in what is stored.
+    pub fn holder(&self) -> Option<&str> {
+        match &self.agent {
+            Agent::Visitor(visitor) => Some(&visitor.holder),
+            _ => Some(&self.token.as_ref()?.holder),
+        }
+    }
 
     /// The holder of an API key, if there is one, which comes with a token of the agent `beside`.
     #[cfg(test)]
@@ -72,16 +133,20 @@ impl Principal {
             Agent::Signer(_) => Some(Auth::Signature),
             Agent::KeyHolder(_) => Some(Auth::ApiKey),
             Agent::Client { .. } => Some(Auth::OAuth),
+            Agent::Visitor(_) => Some(Auth::Session),
         }
     }
 
     /// What the policy decides by.
     pub fn caller(&self) -> Caller<'_> {
-        let Some((id, auth)) = self.agent_id().zip(self.auth()) else { return Caller::anonymous() };
-        let caller = Caller::agent(id, auth);
-        let Some(token) = &self.token else { return caller };
-        let caller = caller.with_scopes(&token.scopes);
-        token.user.as_deref().map_or(caller, |user| caller.with_user(user))
+        let mut caller = Caller::anonymous();
+        if let Some((id, auth)) = self.agent_id().zip(self.auth()) {
+            caller = Caller::agent(id, auth);
+            caller = self.token.as_ref().map_or(caller, |token| caller.with_scopes(&token.scopes));
+            caller = self.user().map_or(caller, |user| caller.with_user(user));
+            caller = self.tier_of(id).map_or(caller, |tier| caller.with_tier(tier));
+        }
+        if self.is_in_page { caller.in_page() } else { caller }
     }
 
     /// The signature that names the agent.
@@ -128,7 +193,7 @@ impl Principal {
             Agent::Signer(SigningAgent { is_named, .. }) | Agent::Client { is_named, .. } => {
                 *is_named
             }
-            Agent::KeyHolder(_) => true,
+            Agent::KeyHolder(_) | Agent::Visitor(_) => true,
         }
     }
 
@@ -164,8 +229,8 @@ impl Principal {
     }
 
     fn for_user<'a>(&self, agent: &'a str) -> Cow<'a, str> {
-        match &self.token {
-            Some(token) => [agent, ",", &token.holder].concat().into(),
+        match self.holder() {
+            Some(holder) => [agent, ",", holder].concat().into(),
             None => agent.into(),
         }
     }

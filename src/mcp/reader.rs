@@ -52,10 +52,12 @@ impl<'a> Reader<'_, 'a> {
             Err(_) => intent.messages.max(rpc::batch_length(self.request.body)),
         };
         if messages > self.max_batch {
-            return Err(Reason::RequestTooLarge.because(format!(
-                "The batch has {messages} messages, and the limit is {}. Split it.",
-                self.max_batch
-            )));
+            return Err(Reason::RequestTooLarge
+                .because(format!(
+                    "The batch has {messages} messages, and the limit is {}. Split it.",
+                    self.max_batch
+                ))
+                .by_rule("/limits/maxBatch"));
         }
         result.map(|()| intent)
     }

@@ -60,8 +60,10 @@ impl NonceClaim {
         intent: Option<&Intent<'_>>,
     ) -> Result<Self, Refusal> {
         let Some(signer) = principal.signer() else { return Ok(Self::default()) };
-        let rules_of =
-            |agent: Option<&str>| agent.map_or(policy.default_rules(), |it| policy.rules(it));
+        let rules_of = |agent: Option<&str>| match agent {
+            Some(agent) => policy.rules_in_tier(agent, principal.tier_of(agent)),
+            None => policy.default_rules(),
+        };
         let once_for = |agent: Option<&str>| {
             intent?.tools().find(|tool| rules_of(agent).is_exactly_once(tool))
         };

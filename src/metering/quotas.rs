@@ -22,7 +22,7 @@ impl Quotas {
         intent: &Intent<'_>,
     ) -> Result<(), Refusal> {
         let mut charges = Vec::new();
-        for quota in rules.quotas.iter() {
+        for (index, quota) in rules.quotas.iter().enumerate() {
             match quota.cost(intent) {
                 0 => {}
                 calls if calls > quota.limit => {
@@ -32,6 +32,7 @@ impl Quotas {
                     );
                     return Err(Reason::RateLimited
                         .because(detail)
+                        .by_rule(rules.pointer_to_item("quotas", index))
                         .with_retry_after(quota.per_ms / 1000));
                 }
                 calls => charges.push(Charge {
@@ -51,20 +52,22 @@ impl Quotas {
         let deadline_ms = self.deadline.platform.clock.now_ms() + self.deadline.timeout_ms;
         let spend = store.spend(account, &charges, deadline_ms);
         let Some(over) = self.deadline.ask("ledger", spend).await? else { return Ok(()) };
-        let quota = rules.quotas.iter().find(|quota| counter(quota, principal) == over.quota);
-        let is_per_user = quota.is_some_and(|quota| quota.is_by_user) && principal.token.is_some();
+        let index = rules.quotas.iter().position(|quota| counter(quota, principal) == over.quota);
+        let quota = index.and_then(|index| rules.quotas.get(index));
+        let is_per_user = quota.is_some_and(|it| it.is_by_user) && principal.holder().is_some();
         let who = if is_per_user { "user" } else { "agent" };
         let quota = quota.map_or("calls", |quota| &quota.description);
         Err(Reason::RateLimited
             .because(format!("This {who} has used its quota of {quota}."))
+            .by_rule(rules.pointer_to_item("quotas", index.unwrap_or_default()))
             .with_retry_after(over.wait_ms.div_ceil(1000)))
     }
 }
 
 /// A user's count is kept beside its agent's, so that one request spends all of its quotas or none.
 fn counter(quota: &Quota, principal: &Principal) -> String {
-    match &principal.token {
-        Some(token) if quota.is_by_user => [&quota.id, ":", &token.holder].concat(),
+    match principal.holder() {
+        Some(holder) if quota.is_by_user => [&quota.id, ":", holder].concat(),
         _ => quota.id.clone(),
     }
 }

@@ -57,7 +57,8 @@ impl RateLimits {
         let over_limit = &self.paused.over_limit;
         if !fits {
             over_limit.add([limiter, " ", &key].concat(), self.deadline.platform.now());
-            return Err(over_rate_limit());
+            let named = rules.rate_limiter.as_ref().map(|_| rules.pointer_to("rateLimiter"));
+            return Err(over_rate_limit().by_rule(named.as_deref().unwrap_or(DEFAULT_LIMITER)));
         }
         if calls > 0 && !over_limit.is_empty() {
             over_limit.remove(&[limiter, " ", &key].concat());
@@ -148,7 +149,7 @@ impl BadTokenLimit for RateLimits {
     fn check(&self, address: &str) -> Result<(), Refusal> {
         if self.paused.for_bad_tokens.has(address, self.deadline.platform.now()) {
             return Err(Reason::RateLimited
-                .because("Too many bad tokens have come from this address. Wait, then retry.")
+                .because("Too many bad tokens or sessions have come from this address. Wait, then retry.")
                 .with_retry_after(LIMITER_PERIOD_SECONDS));
         }
         Ok(())

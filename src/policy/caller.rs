@@ -6,11 +6,13 @@ use super::prospects::Prospects;
 use super::scopes::Scopes;
 use super::sent_arguments::SentArguments;
 use super::{DirectorySource, OAuthSettings, Policy, Rules};
-use crate::directory::{Auth, StaticDirectory};
-use crate::mcp::Intent;
+use crate::directory::{Auth, StaticDirectory, unknown_tier};
+use crate::mcp::{Intent, Kind};
 use crate::routing::{Deployment, Destination};
 use crate::text::{quote, without_alias};
 use crate::{Reason, Refusal, Request};
+
+const SCOPES: &str = "/oauth/scopes";
 
 /// Who is calling, as far as the policy's decision depends on it.
 ///
@@ -37,6 +39,8 @@ pub struct Caller<'a> {
     agent: Option<(&'a str, Auth)>,
     scopes: Option<&'a str>,
     user: Option<&'a str>,
+    tier: Option<&'a str>,
+    is_in_page: bool,
 }
 
 impl<'a> Caller<'a> {
@@ -62,6 +66,18 @@ impl<'a> Caller<'a> {
     pub fn with_user(self, user: &'a str) -> Self {
         Self { user: Some(user), ..self }
     }
+
+    /// The same caller with the tier that a remote directory, or `anySigner`, gives it.
+    #[must_use]
+    pub fn with_tier(self, tier: &'a str) -> Self {
+        Self { tier: Some(tier), ..self }
+    }
+
+    /// The agent in this caller's browser, which `pageTools` holds.
+    #[must_use]
+    pub fn in_page(self) -> Self {
+        Self { is_in_page: true, ..self }
+    }
 }
 
 impl Policy {
@@ -79,36 +95,51 @@ impl Policy {
         if matches!(routed.destination, Destination::Public) {
             return Ok(());
         }
+        let mut caller =
+            Caller { is_in_page: caller.is_in_page || request.is_from_page_agent(), ..caller };
+        let mut is_known = caller.agent.is_some() && self.directory.is_some();
         if let Some((agent, auth)) = caller.agent
-            && !self.admits_unlisted()
+            && (auth == Auth::Session || !self.admits_unlisted())
             && !self.agents_named_by(auth).contains(&agent)
         {
-            return Err(
+            let is_stranger = auth == Auth::Signature && !self.listed_agents().contains(&agent);
+            let tier = self.any_signer_tier().filter(|_| is_stranger).ok_or_else(|| {
                 Reason::AgentNotInDirectory.because("The directory does not list this agent.")
-            );
+            })?;
+            (caller, is_known) = (caller.with_tier(tier), false);
         }
         let rules = self.admit_caller(caller)?;
-        let is_known = caller.agent.is_some() && self.directory.is_some();
         self.permit(caller, &rules, &self.intent(&rules, request, &routed, None, is_known)?)
     }
 
     /// The rules that hold for this caller, unless it has no credential and may make no request.
     pub fn rules_for(&self, caller: Caller<'_>) -> Option<Rc<Rules>> {
+        let rules = self.rules_for_credentials(caller)?;
+        Some(if caller.is_in_page { rules.for_page_agent() } else { rules })
+    }
+
+    fn rules_for_credentials(&self, caller: Caller<'_>) -> Option<Rc<Rules>> {
         let Some((agent, auth)) = caller.agent else {
             let is_scoped = self.scopes().is_some_and(Scopes::closes_any_tool);
             return self.anonymous_rules().map(|rules| rules.for_credentials(false, is_scoped));
         };
         let has_token = auth == Auth::OAuth || caller.scopes.is_some();
         let is_scoped = has_token && self.scopes().is_some_and(|scopes| !scopes.is_empty());
-        Some(self.rules(agent).for_credentials(auth != Auth::Signature, is_scoped))
+        Some(
+            self.rules_in_tier(agent, caller.tier)
+                .for_credentials(auth != Auth::Signature, is_scoped),
+        )
     }
 
     /// The agents that the file itself lists with this kind of credential, in order.
     pub fn agents_named_by(&self, auth: Auth) -> Vec<&str> {
+        if auth == Auth::Session {
+            return self.sessions.iter().map(|session| session.agent.as_str()).collect();
+        }
         self.static_directories().flat_map(|list| list.agents_named_by(auth)).collect()
     }
 
-    /// How the file knows an agent: by a signature, unless it lists only tokens or keys for it.
+    /// How the file knows an agent: by a signature, unless it lists only other credentials for it.
     pub fn usual_auth(&self, agent: &str) -> Auth {
         let mut kinds = Auth::ALL.iter().copied();
         kinds.find(|auth| self.agents_named_by(*auth).contains(&agent)).unwrap_or(Auth::Signature)
@@ -160,15 +191,37 @@ impl Policy {
     /// The rules for a caller who may make requests at all.
     pub(crate) fn admit_caller(&self, caller: Caller<'_>) -> Result<Rc<Rules>, Refusal> {
         let rules = self.rules_for(caller).ok_or_else(|| self.credential_required())?;
-        caller.agent.map_or(Ok(()), |(agent, _)| self.refuse_denied(agent))?;
+        caller.agent.map_or(Ok(()), |(agent, _)| self.refuse_denied(agent, caller.tier))?;
         Ok(rules)
     }
 
-    pub(crate) fn refuse_denied(&self, agent: &str) -> Result<(), Refusal> {
-        if !self.rules(agent).is_denied() {
+    /// Refuses an agent that the policy denies, or whose tier it does not have.
+    pub(crate) fn refuse_denied(&self, agent: &str, tier: Option<&str>) -> Result<(), Refusal> {
+        if let Some(tier) = tier.filter(|tier| self.tiers.get(tier).is_none()) {
+            return Err(unknown_tier(tier));
+        }
+        let rules = self.rules_in_tier(agent, tier);
+        if !rules.is_denied() {
             return Ok(());
         }
-        Err(Reason::AgentDenied.because(format!("The policy denies the agent {}.", quote(agent))))
+        Err(Reason::AgentDenied
+            .because(format!("The policy denies the agent {}.", quote(agent)))
+            .by_rule(rules.pointer_to("deny")))
+    }
+
+    /// Whether a page should offer this tool to the caller, who has these rules.
+    pub(crate) fn offers(&self, caller: Caller<'_>, rules: &Rules, tool: &str) -> bool {
+        rules.allows(Kind::Tool, tool) && (caller.agent.is_some() || !self.needs_sign_in(tool))
+    }
+
+    /// Whether a visitor who is signed in to the site could make these calls.
+    pub(crate) fn lets_visitors(&self, intent: &Intent<'_>, is_in_page: bool) -> bool {
+        self.sessions.iter().any(|session| {
+            let caller = Caller { is_in_page, ..Caller::agent(&session.agent, Auth::Session) };
+            let allows =
+                |rules: Rc<Rules>| intent.calls.iter().all(|it| rules.would_permit(it, None));
+            self.rules_for(caller).is_some_and(allows)
+        })
     }
 
     fn credential_required(&self) -> Refusal {
@@ -225,13 +278,14 @@ impl Policy {
         }
         Err(Reason::TokenRequired
             .because("This call needs a signed-in user. Sign in, and send the access token as Authorization: Bearer.")
+            .by_rule(permitted.as_ref().err().and_then(Refusal::rule).unwrap_or(SCOPES))
             .with_scopes(&scopes.needed_for(&intent.tools().collect::<Vec<_>>())))
     }
 
     fn token_holders(&self) -> &Prospects {
         self.token_holders.get_or_init(|| {
             let rules: Vec<_> = if self.admits_unlisted() {
-                [&self.default].into_iter().chain(self.agents.values()).collect()
+                [&self.default].into_iter().chain(self.granted_rules()).collect()
             } else {
                 self.agents_named_by(Auth::OAuth).into_iter().map(|it| self.rules(it)).collect()
             };
@@ -254,6 +308,7 @@ fn check_scopes(oauth: &OAuthSettings, intent: &Intent<'_>, granted: &str) -> Re
                 "The token lacks the scope {}. Sign in again, and ask for it.",
                 quote(scope)
             ))
+            .by_rule(SCOPES)
             .with_scopes(&needed)),
     }
 }

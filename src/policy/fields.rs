@@ -23,6 +23,8 @@ pub(super) const TOP: &[&str] = &[
     "denyAs",
     "operators",
     "checkout",
+    "tiers",
+    "pagePath",
 ];
 
 /// What `anonymous`, `defaultPolicy` and an entry of `agents` all take.
@@ -40,11 +42,15 @@ pub(super) const RULES: &[&str] = &[
     "maxOrder",
     "budgets",
     "idempotentTools",
+    "pageTools",
 ];
 /// What `defaultPolicy` and an entry of `agents` take as well.
 pub(super) const SIGNED_RULES: &[&str] = &["quotas", "exactlyOnceTools", "deny"];
 /// What an entry of `agents` takes as well.
 pub(super) const AGENT: &[&str] = &["agentId", "verify"];
+/// What an entry of the file's own `directory` takes, besides what one of a remote directory does.
+pub(super) const OWN_ENTRY: &[&str] = &["session", "url", "anySigner"];
+pub(super) const SESSION: &[&str] = &["cookie", "header", "path", "user"];
 pub(super) const AGENT_VERIFY: &[&str] =
     &["maxWindowSeconds", "nonce", "allowUnsignedBody", "tags"];
 pub(super) const RULES_KYA: &[&str] = &["mode", "tools"];
@@ -54,7 +60,7 @@ pub(super) const QUOTA: &[&str] = &["tools", "limit", "per", "by"];
 pub(super) const BUDGET: &[&str] = &["limit", "per", "by"];
 pub(super) const CHECKOUT: &[&str] =
     &["protocol", "basePath", "complete", "read", "changes", "id", "total", "unit", "currency"];
-pub(super) const OPERATOR: &[&str] = &["name", "keys"];
+pub(super) const OPERATOR: &[&str] = &["name", "keys", "readOnly"];
 pub(super) const ROUTE: &[&str] = &["method", "path", "tool"];
 pub(super) const KYA: &[&str] = &["mode", "tools", "issuers", "audience", "claims"];
 pub(super) const OAUTH: &[&str] = &["resource", "issuers", "scopes"];
@@ -96,7 +102,10 @@ pub(super) const DISCOVERY: &[&str] = &[
 pub(super) const PLACES: Places = &[
     ("at the top level", TOP),
     ("in an entry of directory", &DirectoryEntry::FIELDS),
+    ("in an entry of directory", &["session"]),
     ("alone in an entry of directory", &["url"]),
+    ("with a tier, in an entry of directory", &["anySigner"]),
+    ("in the session of an entry of directory", SESSION),
     ("in defaultPolicy, anonymous or an entry of agents", RULES),
     ("in defaultPolicy or an entry of agents", SIGNED_RULES),
     ("in an entry of agents", AGENT),

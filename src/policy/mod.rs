@@ -14,14 +14,18 @@ mod operators;
 mod patterns;
 mod pointer;
 mod prospects;
+mod provenance;
 mod quota;
 mod read;
 mod rules;
 mod scopes;
 mod sent_arguments;
 mod settings;
+mod site_session;
 mod spending;
 mod tags;
+mod tiers;
+mod url_path;
 
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
@@ -38,6 +42,7 @@ pub(crate) use quota::Quota;
 pub use quota::period_ms;
 pub use rules::Rules;
 pub use settings::{Limits, NonceMode, VerifySettings};
+pub(crate) use site_session::{Carrier, SiteSession};
 pub use spending::Spending;
 pub(crate) use spending::{Budget, no_limit_in};
 
@@ -45,6 +50,8 @@ use self::needs::Needs;
 use self::operators::Operators;
 use self::pointer::PointerTree;
 use self::prospects::Prospects;
+use self::provenance::PolicyText;
+use self::tiers::Tiers;
 pub use crate::directory::Auth;
 use crate::directory::StaticDirectory;
 use crate::discovery::{CacheSettings, KeyUrl};
@@ -84,6 +91,9 @@ pub struct Policy {
     default: Rc<Rules>,
     agents: HashMap<String, Rc<Rules>>,
     anonymous: Option<Rc<Rules>>,
+    tiers: Tiers,
+    /// The directory's `session` entries, in order.
+    pub(crate) sessions: Vec<SiteSession>,
     pub(crate) verify: VerifySettings,
     pub(crate) discovery: CacheSettings,
     pub(crate) routing: Routing,
@@ -96,6 +106,8 @@ pub struct Policy {
     pub(crate) observe: bool,
     pub(crate) deny_as_jsonrpc: bool,
     pub(crate) needs: Needs,
+    /// The file, if there are operators, to whom the console shows the rule that refused a call.
+    pub(crate) source: PolicyText,
     limits: Limits,
     /// These go through every agent, so they are worked out when a request first needs them.
     signer_terms: OnceCell<SignerTerms>,
@@ -118,9 +130,30 @@ impl Policy {
         &self.limits
     }
 
-    /// The rules for an agent: its own entry's, or the default ones.
+    /// The rules for an agent: its own entry's, its tier's, or the default ones.
     pub fn rules(&self, agent: &str) -> &Rc<Rules> {
-        self.agents.get(agent).unwrap_or(&self.default)
+        self.rules_in_tier(agent, None)
+    }
+
+    /// As [`Self::rules`], for an agent to which a remote directory or `anySigner` gives this tier.
+    pub(crate) fn rules_in_tier(&self, agent: &str, tier: Option<&str>) -> &Rc<Rules> {
+        let of_tier = || self.tiers.get(self.tiers.of(agent, tier)?);
+        self.agents.get(agent).or_else(of_tier).unwrap_or(&self.default)
+    }
+
+    /// Each tier's name and rules, in the file's order.
+    pub fn tiers(&self) -> impl Iterator<Item = (&str, &Rc<Rules>)> {
+        self.tiers.rules.iter().map(|(name, rules)| (&**name, rules))
+    }
+
+    /// The tier that `anySigner` gives to signers whom no directory lists.
+    pub fn any_signer_tier(&self) -> Option<&str> {
+        self.tiers.of_any_signer.as_deref()
+    }
+
+    /// Whether some entry of the directory has a `session`.
+    pub fn has_sessions(&self) -> bool {
+        !self.sessions.is_empty()
     }
 
     /// The rules for an agent that has no entry of its own.
@@ -134,7 +167,12 @@ impl Policy {
     }
 
     pub(crate) fn all_rules(&self) -> impl Iterator<Item = &Rc<Rules>> {
-        self.agents.values().chain([&self.default]).chain(&self.anonymous)
+        self.granted_rules().chain([&self.default]).chain(&self.anonymous)
+    }
+
+    /// The rules of each entry of `agents`, and of each tier.
+    fn granted_rules(&self) -> impl Iterator<Item = &Rc<Rules>> {
+        self.agents.values().chain(self.tiers().map(|(_, rules)| rules))
     }
 
     /// The bindings that `rateLimiter` fields name.
@@ -189,9 +227,10 @@ impl Policy {
 
     pub(crate) fn signer_terms(&self) -> &SignerTerms {
         self.signer_terms.get_or_init(|| {
-            let gets_default = self.admits_unlisted()
-                || self.listed_agents().iter().any(|agent| !self.agents.contains_key(*agent));
-            let rules = self.agents.values().chain(gets_default.then_some(&self.default));
+            let is_default = |agent: &&str| Rc::ptr_eq(self.rules(agent), &self.default);
+            let gets_default =
+                self.admits_unlisted() || self.listed_agents().iter().any(is_default);
+            let rules = self.granted_rules().chain(gets_default.then_some(&self.default));
             let rules: Vec<_> = rules.filter(|rules| !rules.is_denied()).cloned().collect();
             let needs_nonce =
                 |rules: &Rc<Rules>| rules.nonce == NonceMode::Required || rules.has_exactly_once();
@@ -200,7 +239,9 @@ impl Policy {
             });
             SignerTerms {
                 finds_keys_by_url: self.verify.discover
-                    && (self.admits_unlisted() || lists_fetched_keys),
+                    && (self.admits_unlisted()
+                        || lists_fetched_keys
+                        || self.any_signer_tier().is_some()),
                 needs_nonce: needs_nonce(&self.default) || rules.iter().any(needs_nonce),
                 signers: Prospects::of(rules.into_iter()),
             }
@@ -214,6 +255,15 @@ impl Policy {
             let lists = lists.filter(|list| seen.insert(Rc::as_ptr(list)));
             PointerTree::of(lists.flat_map(|list| list.iter()).map(|rule| &rule.pointer))
         })
+    }
+
+    /// What `request` seems to ask for, where no rule has had it read.
+    pub(crate) fn apparent_intent<'a>(
+        &self,
+        request: &Request<'a>,
+        routed: &Routed<'_>,
+    ) -> Option<Intent<'a>> {
+        self.intent(&Rules::unrestricted(&self.verify), request, routed, None, false).ok()
     }
 
     /// What `request` asks for. `is_known` says that its sender is one whom the operator lists.

@@ -7,12 +7,15 @@ use super::checkout::Checkout;
 use super::needs::Needs;
 use super::oauth::{self, OAuthSettings};
 use super::operators::Operators;
-use super::{DirectorySource, Limits, Policy, Rules, VerifySettings, fields, settings};
+use super::tiers::Tiers;
+use super::{
+    DirectorySource, Limits, Policy, Rules, SiteSession, VerifySettings, fields, settings,
+};
 use crate::directory::{Bearers, DirectoryEntry, StaticDirectory, agent_id};
 use crate::discovery::KeyUrl;
 use crate::jsonc::{self, Fields, Node, Problem};
 use crate::kya::KyaSettings;
-use crate::routing::{Route, Routing, is_plain_path};
+use crate::routing::{Route, Routing};
 use crate::text::quote;
 
 impl Policy {
@@ -30,7 +33,11 @@ impl Policy {
     }
 
     fn read(bytes: &[u8], is_lazy: bool) -> Result<Self, Problem> {
-        jsonc::parse(bytes, |top| policy(top.lazy(is_lazy)))
+        let mut policy = jsonc::parse(bytes, |top| policy(top.lazy(is_lazy)))?;
+        if !policy.operators.is_empty() {
+            policy.source.0 = bytes.into();
+        }
+        Ok(policy)
     }
 
     /// As [`Self::parse`], for the stock Worker, whose only KYA verifier is the built-in one.
@@ -69,27 +76,46 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
         base.set_kya(kya)?;
         checked(base.clone(), kya.node);
     }
-    let mut anonymous = fields
-        .read("anonymous", |node| Ok(checked(base.overlaid(node.fields(fields::RULES)?)?, node)))?;
+    let mut anonymous = fields.read("anonymous", |node| {
+        Ok(checked(base.overlaid("/anonymous".into(), node.fields(fields::RULES)?)?, node))
+    })?;
 
-    base.add_exactly_once(fields)?;
+    base.add_exactly_once("", fields)?;
     let default_fields = [fields::RULES, fields::SIGNED_RULES].concat();
     let default = fields.read("defaultPolicy", |node| {
-        Ok(checked(base.overlaid(node.fields(&default_fields)?)?, node))
+        Ok(checked(base.overlaid("/defaultPolicy".into(), node.fields(&default_fields)?)?, node))
     })?;
     let mut default = default.unwrap_or_else(|| Rc::new(base));
+
+    let tier_fields = [&default_fields[..], &["verify"]].concat();
+    let tiers = fields.read("tiers", |node| {
+        Tiers::read(node, &mut |pointer, node| {
+            Ok(checked(default.overlaid(pointer, node.fields(&tier_fields)?)?, node))
+        })
+    })?;
+    let (mut tiers, mut sessions) = (tiers.unwrap_or_default(), Vec::new());
+    let directory = fields
+        .read("directory", |node| directory(node, oauth.as_ref(), &mut tiers, &mut sessions))?;
 
     let agent_fields = [&default_fields[..], fields::AGENT].concat();
     let mut agents = HashMap::new();
     fields.each("agents", |node| {
         let entry = node.fields(&agent_fields)?;
         let id = agent_id(entry.need("agentId")?)?;
-        if fields.get("directory").is_none() {
+        if directory.is_none() {
             return Err(node.problem(
                 "agents needs a directory, since only a directory gives signers their ids",
             ));
         }
-        match agents.insert(id.clone(), checked(default.overlaid(entry)?, node)) {
+        if let Some(tier) = tiers.of(&id, None) {
+            return Err(node.problem(format!(
+                "the agent {} has the tier {}, which this entry would replace; keep one",
+                quote(&id),
+                quote(tier)
+            )));
+        }
+        let rules = default.overlaid(format!("/agents/{}", agents.len()), entry)?;
+        match agents.insert(id.clone(), checked(rules, node)) {
             Some(_) => Err(node.problem(format!("the agent {} already has an entry", quote(&id)))),
             None => Ok(()),
         }
@@ -98,6 +124,7 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
     match first_limit {
         Some(problem) if checkout.is_none() => return Err(problem),
         Some(_) => (agents.values_mut().chain([&mut default]).chain(&mut anonymous))
+            .chain(tiers.rules.iter_mut().map(|(_, rules)| rules))
             .for_each(|rules| Rc::make_mut(rules).locks_checkouts = true),
         None => {}
     }
@@ -105,7 +132,8 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
     let digest_setting =
         fields.read("verify", Node::members)?.and_then(|verify| verify.get("contentDigest"));
     if let Some(setting) = digest_setting.filter(|_| !verify.require_digest)
-        && agents.values().chain([&default]).any(|rules| rules.has_tool_list())
+        && (agents.values().chain([&default]).chain(tiers.rules.iter().map(|(_, rules)| rules)))
+            .any(|rules| rules.has_tool_list())
     {
         return Err(setting.problem(
             "contentDigest cannot be \"optional\" beside a tool list, since anyone could swap an unsigned body; set allowUnsignedBody for the one agent that needs it",
@@ -113,11 +141,13 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
     }
 
     let mut policy = Policy {
-        directory: fields.read("directory", |node| directory(node, oauth.as_ref()))?,
+        directory,
         has_own_directory: false,
         default,
         agents,
         anonymous,
+        tiers,
+        sessions,
         verify,
         discovery: fields.read("discovery", settings::discovery)?.unwrap_or_default(),
         routing: routing(fields, checkout.as_ref())?.with_metadata_paths(
@@ -131,6 +161,7 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
         observe: switch(fields, "mode", "enforce", "observe")?,
         deny_as_jsonrpc: switch(fields, "denyAs", "http", "jsonrpc")?,
         needs: Needs::default(),
+        source: Default::default(),
         limits,
         signer_terms: Default::default(),
         token_holders: Default::default(),
@@ -139,22 +170,31 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
     policy.needs = Needs::of(policy.all_rules());
     policy.operators = Operators::read(fields, &|keyid| is_agent_key(&policy, keyid))?;
     policy.routing.has_operators = !policy.operators.is_empty();
+    // The origin is asked about a session at a path of its own.
+    policy.routing.has_own_paths |= policy.has_sessions();
     Ok(policy)
 }
 
 fn routing(top: Fields<'_>, checkout: Option<&Checkout>) -> Result<Routing, Problem> {
     let own_routes = top.each("routes", |node| Ok((route(node)?, node)))?;
     let mcp_paths =
-        top.read("mcpPaths", |node| node.one_or_many().into_iter().map(path).collect())?;
-    let mut public_paths = top.each("publicPaths", path)?;
+        top.read("mcpPaths", |node| node.one_or_many().into_iter().map(Node::url_path).collect())?;
+    let mut public_paths = top.each("publicPaths", Node::url_path)?;
     let has_own_paths = !(own_routes.is_empty() && public_paths.is_empty());
     public_paths.extend(checkout.and_then(Checkout::public_paths));
     let routes = match checkout {
         Some(checkout) => checkout.with_routes(own_routes)?,
         None => own_routes.into_iter().map(|(route, _)| route).collect(),
     };
-    let mut routing = Routing::new(routes, mcp_paths, public_paths, top.read("verifyPath", path)?);
+    let mut routing =
+        Routing::new(routes, mcp_paths, public_paths, top.read("verifyPath", Node::url_path)?);
     routing.has_own_paths = has_own_paths;
+    routing.page_path = top.read("pagePath", |node| match node.url_path()? {
+        path if path.contains('*') || !routing.is_free(&path) => {
+            Err(node.must_be("one path that is used for nothing else, such as \"/webmcp-gate.js\""))
+        }
+        path => Ok(path),
+    })?;
     Ok(routing)
 }
 
@@ -170,8 +210,10 @@ fn switch(fields: Fields<'_>, name: &str, off: &str, on: &str) -> Result<bool, P
 fn directory(
     node: Node<'_>,
     oauth: Option<&OAuthSettings>,
+    tiers: &mut Tiers,
+    sessions: &mut Vec<SiteSession>,
 ) -> Result<Vec<DirectorySource>, Problem> {
-    let known = [&DirectoryEntry::FIELDS[..], &["url"]].concat();
+    let known = [&DirectoryEntry::FIELDS[..], fields::OWN_ENTRY].concat();
     let (mut sources, mut run) = (Vec::new(), StaticDirectory::default());
     for entry in node.list()? {
         let fields = entry.fields(&known)?;
@@ -183,8 +225,17 @@ fn directory(
                 sources.push(DirectorySource::Static(Rc::new(std::mem::take(&mut run))));
                 sources.push(DirectorySource::Http(url.url(KeyUrl::new)?));
             }
+            None if fields.get("anySigner").is_some() => tiers.note_any_signer(fields)?,
             None => {
                 let (signers, bearers) = (DirectoryEntry::read(fields)?, Bearers::read(fields)?);
+                tiers.note_entry(&signers.agent_id, fields)?;
+                sessions.extend(fields.read("session", |node| {
+                    let session = SiteSession::read(node, &signers.agent_id)?;
+                    if session.is_in_authorization() && oauth.is_some_and(|it| it.introspection().is_some()) {
+                        return Err(node.problem("a session in Authorization would be sent to the issuer that has introspection; use a header of its own"));
+                    }
+                    Ok(session)
+                })?);
                 if let Some(issuer) = &bearers.issuer {
                     oauth::check_listed(oauth, issuer, entry)?;
                 }
@@ -196,20 +247,6 @@ fn directory(
     Ok(sources)
 }
 
-fn path(node: Node<'_>) -> Result<String, Problem> {
-    let path = node.text()?;
-    if path.split('/').any(|segment| segment.starts_with([':', '{']) && segment.contains('?')) {
-        return Err(node.problem("a segment cannot be optional; list the path with and without it"));
-    }
-    let as_sent = path.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'?' && byte != b'#');
-    if !path.starts_with('/') || !as_sent || !is_plain_path(path) {
-        return Err(
-            node.must_be("a plain, percent-encoded path that starts with /, without a query")
-        );
-    }
-    Ok(path.to_owned())
-}
-
 fn route(node: Node<'_>) -> Result<Route, Problem> {
     let fields = node.fields(fields::ROUTE)?;
     let (method, tool) = (fields.need("method")?, fields.need("tool")?);
@@ -219,5 +256,5 @@ fn route(node: Node<'_>) -> Result<Route, Problem> {
     if tool.text()?.trim().is_empty() {
         return Err(tool.must_be("a tool's name"));
     }
-    Ok(Route::new(method.text()?, &path(fields.need("path")?)?, tool.text()?))
+    Ok(Route::new(method.text()?, &fields.need("path")?.url_path()?, tool.text()?))
 }

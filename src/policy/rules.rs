@@ -1,12 +1,15 @@
 //! What one caller may do.
 
+mod denial;
+
 use std::hash::Hash;
 use std::rc::Rc;
 
-use super::access::{Access, list_fields};
+use super::access::Access;
 use super::arguments::ArgumentRule;
 use super::fields;
 use super::patterns::Patterns;
+use super::provenance::Provenance;
 use super::quota::{Quota, read_quotas};
 use super::sent_arguments::{SentArguments, describe};
 use super::settings::{self, NonceMode, VerifySettings};
@@ -21,12 +24,16 @@ use crate::{Reason, Refusal};
 /// The rules for one agent, for agents without an entry, or for unsigned callers.
 #[derive(Clone, Debug)]
 pub struct Rules {
+    provenance: Rc<Provenance>,
     deny: bool,
     /// The caller has no signature, so its requests can be replayed.
     is_bearer: bool,
     /// `oauth.scopes` has a say in the caller's calls.
     is_scoped: bool,
     tools: Option<Rc<Access>>,
+    pub(super) page_tools: Option<Rc<Patterns>>,
+    /// The caller is the agent in a browser, and there are `page_tools`.
+    is_held_to_page: bool,
     /// The folded patterns of the tools that an operator has blocked for now.
     blocked_tools: Vec<String>,
     resources: Option<Rc<Access>>,
@@ -34,6 +41,8 @@ pub struct Rules {
     pub(super) allow_methods: Rc<Patterns>,
     pub(super) arguments: Rc<[ArgumentRule]>,
     pub(super) exactly_once: Vec<Rc<Patterns>>,
+    /// Where each of those lists is written.
+    exactly_once_pointers: Vec<Rc<str>>,
     kya_mode: KyaMode,
     pub(super) kya_tools: Rc<[(String, KyaMode)]>,
     pub(crate) quotas: Rc<[Quota]>,
@@ -51,16 +60,20 @@ pub struct Rules {
 impl Rules {
     pub(super) fn unrestricted(verify: &VerifySettings) -> Self {
         Self {
+            provenance: Rc::default(),
             deny: false,
             is_bearer: false,
             is_scoped: false,
             tools: None,
+            page_tools: None,
+            is_held_to_page: false,
             blocked_tools: Vec::new(),
             resources: None,
             prompts: None,
             allow_methods: Rc::default(),
             arguments: Rc::default(),
             exactly_once: Vec::new(),
+            exactly_once_pointers: Vec::new(),
             kya_mode: KyaMode::Off,
             kya_tools: Rc::default(),
             quotas: Rc::default(),
@@ -95,9 +108,12 @@ impl Rules {
         self.blocked_tools.iter().any(|pattern| glob_matches(pattern, &fold(tool)))
     }
 
-    /// These rules, with each thing that the entry sets replaced.
-    pub(super) fn overlaid(&self, fields: Fields<'_>) -> Result<Self, Problem> {
+    /// These rules, with each thing that the entry at `pointer` sets replaced.
+    pub(super) fn overlaid(&self, pointer: String, fields: Fields<'_>) -> Result<Self, Problem> {
         let mut it = self.clone();
+        it.add_exactly_once(&pointer, fields)?;
+        it.spending.overlay(&pointer, fields)?;
+        it.provenance = Rc::new(Provenance::of(pointer, fields, &self.provenance));
         for (slot, kind) in [
             (&mut it.tools, Kind::Tool),
             (&mut it.resources, Kind::Resource),
@@ -116,11 +132,12 @@ impl Rules {
         })?;
         fields.set("quotas", &mut it.quotas, read_quotas)?;
         fields.set("rateLimiter", &mut it.rate_limiter, |node| Ok(Some(node.text()?.into())))?;
-        it.spending.overlay(fields)?;
         fields.set("idempotentTools", &mut it.idempotent, |node| {
             Patterns::read_loose(node).map(Rc::new)
         })?;
-        it.add_exactly_once(fields)?;
+        fields.set("pageTools", &mut it.page_tools, |node| {
+            Ok(Some(Rc::new(Patterns::read_exact(node)?)))
+        })?;
         if let Some(kya) = fields.get("kya") {
             it.set_kya(kya.fields(fields::RULES_KYA)?)?;
         }
@@ -143,13 +160,42 @@ impl Rules {
         Rc::new(Self { is_bearer, is_scoped, ..Self::clone(self) })
     }
 
+    /// These rules, as they hold for the agent in the caller's browser.
+    pub(crate) fn for_page_agent(self: Rc<Self>) -> Rc<Self> {
+        if self.page_tools.is_none() {
+            return self;
+        }
+        Rc::new(Self { is_held_to_page: true, ..Self::clone(&self) })
+    }
+
+    fn is_kept_from_page(&self, kind: Kind, name: &str) -> bool {
+        let tools = self.page_tools.as_ref().filter(|_| self.is_held_to_page && kind == Kind::Tool);
+        tools.is_some_and(|tools| !tools.matches(name))
+    }
+
+    /// A JSON Pointer to this field of the rules, in the entry that they have it from.
+    pub(crate) fn pointer_to(&self, field: &str) -> String {
+        self.provenance.pointer(field)
+    }
+
+    pub(crate) fn pointer_to_item(&self, field: &str, index: usize) -> String {
+        format!("{}/{index}", self.pointer_to(field))
+    }
+
     fn needs_a_signature(&self, kind: Kind, name: &str) -> bool {
         self.is_bearer && kind == Kind::Tool && self.is_exactly_once(name)
     }
 
-    pub(super) fn add_exactly_once(&mut self, fields: Fields<'_>) -> Result<(), Problem> {
+    pub(super) fn add_exactly_once(
+        &mut self,
+        entry: &str,
+        fields: Fields<'_>,
+    ) -> Result<(), Problem> {
         let tools = fields.read("exactlyOnceTools", Patterns::read_loose)?;
-        self.exactly_once.extend(tools.filter(|tools| !tools.is_empty()).map(Rc::new));
+        if let Some(tools) = tools.filter(|tools| !tools.is_empty()) {
+            self.exactly_once.push(Rc::new(tools));
+            self.exactly_once_pointers.push([entry, "/exactlyOnceTools"].concat().into());
+        }
         Ok(())
     }
 
@@ -176,6 +222,7 @@ impl Rules {
         !self.deny
             && !self.needs_a_signature(kind, name)
             && !is_blocked
+            && !self.is_kept_from_page(kind, name)
             && self.access(kind).map_or(!self.is_allow_list(), |access| access.allows(name))
     }
 
@@ -206,7 +253,8 @@ impl Rules {
 
     pub(crate) fn hides(&self, kind: Kind) -> bool {
         self.access(kind).map_or(self.is_allow_list(), Access::hides_anything)
-            || (kind == Kind::Tool && (self.is_bearer || !self.blocked_tools.is_empty()))
+            || (kind == Kind::Tool
+                && (self.is_bearer || self.is_held_to_page || !self.blocked_tools.is_empty()))
     }
 
     pub(super) fn has_tool_list(&self) -> bool {
@@ -218,6 +266,7 @@ impl Rules {
         // Every field is named, so that a new kind of rule does not compile until it is placed here.
         let Self {
             is_scoped,
+            is_held_to_page,
             tools,
             blocked_tools,
             resources,
@@ -230,6 +279,9 @@ impl Rules {
             idempotent,
             locks_checkouts,
             // These hold whatever is called, or matter only beside one of the above.
+            provenance: _,
+            exactly_once_pointers: _,
+            page_tools: _,
             deny: _,
             is_bearer: _,
             allow_methods: _,
@@ -241,6 +293,7 @@ impl Rules {
             tags: _,
         } = self;
         *is_scoped
+            || *is_held_to_page
             || [tools, resources, prompts].iter().any(|access| access.is_some())
             || !blocked_tools.is_empty()
             || !arguments.is_empty()
@@ -308,6 +361,7 @@ impl Rules {
         let lists = lists
             .chain(self.arguments.iter().map(|rule| &rule.tool))
             .chain(self.quotas.iter().map(|quota| &quota.tools))
+            .chain(self.page_tools.as_deref())
             .chain(self.exactly_once.iter().chain([&self.idempotent]).map(Rc::as_ref));
         lists
             .flat_map(Patterns::written)
@@ -330,7 +384,10 @@ impl Rules {
             for (rule, message) in self.argument_rules(call) {
                 sent.check(rule, message).map_err(|breach| {
                     let (tool, why) = (quote(call.name()), describe(&breach, rule));
-                    Reason::ToolDenied.because(format!("For the tool {tool}, {why}."))
+                    let index = self.arguments.iter().position(|it| std::ptr::eq(it, rule));
+                    Reason::ToolDenied
+                        .because(format!("For the tool {tool}, {why}."))
+                        .by_rule(self.pointer_to_item("argumentRules", index.unwrap_or_default()))
                 })?;
             }
         }
@@ -374,38 +431,6 @@ impl Rules {
                 self.allow_methods.matches(name) && !imitates_a_checked_method(name)
             }
             Call::Unchecked(_) => false,
-        }
-    }
-
-    fn denial(&self, call: &Call<'_>) -> Refusal {
-        let name = call.name();
-        let (reason, what, remedy) = match call {
-            Call::Unchecked(why) => return Reason::MethodDenied.because(why),
-            Call::Tool { .. } | Call::SameTool(_) => {
-                (Reason::ToolDenied, "tool", self.remedy(Kind::Tool, name))
-            }
-            Call::Resource(_) => {
-                (Reason::MethodDenied, "resource", self.remedy(Kind::Resource, name))
-            }
-            Call::Prompt(_) => (Reason::MethodDenied, "prompt", self.remedy(Kind::Prompt, name)),
-            Call::Method(_) if imitates_a_checked_method(name) => {
-                (Reason::MethodDenied, "method", "Spell it exactly as MCP does".to_owned())
-            }
-            Call::Method(_) => {
-                let remedy = "The operator can allow it with allowMethods";
-                (Reason::MethodDenied, "method", remedy.to_owned())
-            }
-        };
-        reason.because(format!("This caller may not use the {what} {}. {remedy}.", quote(name)))
-    }
-
-    fn remedy(&self, kind: Kind, name: &str) -> String {
-        match self.access(kind) {
-            _ if self.needs_a_signature(kind, name) => {
-                "It is in exactlyOnceTools, which takes only signed requests: one with a token or an API key could be replayed".to_owned()
-            }
-            Some(access) => access.remedy(name),
-            None => format!("The operator can allow it with {}", list_fields(kind).0),
         }
     }
 }

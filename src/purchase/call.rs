@@ -113,7 +113,11 @@ impl<'f> GuardedCall<'f> {
                 {
                     ["checkout ", &id.name].concat()
                 }
-                None => return Err(voice.say(key_required(tool))),
+                None => {
+                    return Err(
+                        voice.say(key_required(tool).by_rule(rules.pointer_to("idempotentTools")))
+                    );
+                }
             };
             let name = hash_of(&[owner.as_bytes(), key.as_bytes()]);
             Ok(SentKey { name, fingerprint: fingerprint.clone() })

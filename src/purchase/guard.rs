@@ -280,7 +280,7 @@ impl Approval<'_> {
     fn accounts(&self, total: Money) -> Vec<(&Budget, Account)> {
         let principal = self.call.principal;
         let agent = principal.account().unwrap_or(ANONYMOUS_OWNER);
-        let user = principal.token.as_ref().map_or("", |token| &token.holder);
+        let user = principal.holder().unwrap_or_default();
         let account = |budget: &Budget, is_users: bool, limit| {
             let (currency, per) = (total.currency.code, budget.per_ms.to_string());
             let holder = if is_users { user } else { "" };

@@ -28,7 +28,7 @@ pub(crate) async fn spent_by_agents(
     let idle: Vec<_> = idle.take(MAX_IDLE_AGENTS.saturating_sub(agents.len())).collect();
 
     let row = |agent: &str, budget: &Budget| {
-        let Budget { limit, per_ms, per, is_by_user } = budget;
+        let Budget { limit, per_ms, per, is_by_user, .. } = budget;
         let is_its = |it: &&Spends| {
             it.agent.as_deref() == Some(agent)
                 && it.currency == limit.currency.code

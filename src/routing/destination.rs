@@ -38,6 +38,8 @@ pub(crate) enum Destination<'p> {
 pub(crate) enum OwnPath {
     /// `verifyPath`.
     Verify,
+    /// `pagePath`.
+    Page,
     /// The directory of the gate's own key.
     KeyDirectory,
     /// The operator API.

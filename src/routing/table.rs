@@ -25,9 +25,10 @@ pub(crate) struct Routing {
     pub mcp_paths: Option<Vec<String>>,
     pub public_paths: Vec<String>,
     pub verify_path: Option<String>,
+    pub page_path: Option<String>,
     /// Whether the policy has `operators`, whose API then takes `/_gate/`.
     pub has_operators: bool,
-    /// Whether the policy itself has `routes` or `publicPaths`, besides those of a protocol.
+    /// Whether the policy itself has `routes`, `publicPaths` or a `session`, besides a protocol's paths.
     pub has_own_paths: bool,
     metadata_paths: Vec<String>,
     /// The MCP endpoints as a lenient router reads them.
@@ -61,6 +62,7 @@ impl Routing {
             mcp_paths,
             public_paths,
             verify_path,
+            page_path: None,
             has_operators: false,
             has_own_paths: false,
             metadata_paths: Vec::new(),
@@ -101,6 +103,20 @@ impl Routing {
         Routed { destination, mcp, endpoints_are_listed: self.mcp_paths.is_some() }
     }
 
+    /// Whether the gate could answer this path itself, and hide no endpoint or route by that.
+    pub fn is_free(&self, path: &str) -> bool {
+        let is_a_route = self.routes.iter().any(|route| route.path == path);
+        let is_own = is_operator_path(path) || self.verify_path.as_deref() == Some(path);
+        !(is_a_route || is_own || self.is_endpoint(path) || path.ends_with('/'))
+    }
+
+    /// Whether this is a preflight that asks for leave to call a route.
+    pub fn is_preflight_of_route(&self, request: &Request<'_>) -> bool {
+        let asked = request.headers.get("access-control-request-method").unwrap_or_default();
+        is_preflight(request)
+            && self.route(&Request { method: &asked, ..request.clone() }).is_some()
+    }
+
     pub fn is_for_operators(&self, request: &Request<'_>) -> bool {
         self.has_operators && is_operator_path(request.target.path)
     }
@@ -112,6 +128,9 @@ impl Routing {
         }
         if self.verify_path.as_deref() == Some(path) {
             return Some(OwnPath::Verify);
+        }
+        if self.page_path.as_deref() == Some(path) {
+            return Some(OwnPath::Page);
         }
         if self.metadata_paths.iter().any(|own| own == path.trim_end_matches('/'))
             && request.is_safe()

@@ -183,9 +183,10 @@ impl Sent {
         headers.find(|(it, _)| it == name).map(|(_, value)| value.as_str())
     }
 
-    /// Whether the origin gets any `Gate-*` header.
+    /// Whether the origin gets any `Gate-*` header that says something of the caller.
     pub fn is_vouched_for(&self) -> bool {
-        self.forwarded.iter().flatten().any(|(name, _)| name.starts_with("gate-"))
+        let mut names = self.forwarded.iter().flatten().map(|(name, _)| name);
+        names.any(|name| name.starts_with("gate-") && name != "gate-request-id")
     }
 
     pub fn refused(self) -> Refusal {

@@ -5,6 +5,7 @@ mod common;
 
 mod agent_list;
 mod argument_rules;
+mod audit_line;
 mod caches;
 mod checks;
 mod control;

@@ -1,42 +1,26 @@
 //! Asks an issuer about an opaque token (RFC 7662).
 
-use std::cell::{Cell, RefCell};
-use std::rc::Rc;
+use std::cell::Cell;
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::Value;
 
-use super::recent::{CheckedToken, RecentTokens, TokenHash, hash_of};
+use super::inquiries::{BadTokenLimit, Inquiries, Inquiry};
+use super::recent::{CheckedToken, RecentTokens, hash_of};
 use super::token::{Token, invalid};
-use super::turns::Turns;
 use crate::discovery::{fetch_failed, no_response};
 use crate::jose::Claims;
-use crate::limited_cache::{LimitedCache, QuestionTimes, SharedQuestion};
-use crate::platform::{BoxFuture, FetchError, Outbound, Platform};
+use crate::platform::{FetchError, Outbound, Platform};
 use crate::policy::{Introspection, Issuer};
 use crate::text::strip_bom;
-use crate::{Policy, Reason, Refusal, Request};
+use crate::{Policy, Refusal, Request};
 
 const MAX_ANSWER_BYTES: usize = 64 * 1024;
 const FORM: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 /// A token that no issuer knows and none chokes on.
 const PROBE_TOKEN: &str = "webmcp-gate-probe";
-const OPEN_QUESTIONS_KEPT: usize = 1024;
-/// How often a request looks for a turn, and for how long.
-const TURN_POLL_MS: u64 = 50;
-const TURN_PATIENCE_MS: u64 = 30_000;
-
-/// Keeps a stranger from making the gate ask the issuer without end.
-pub(crate) trait BadTokenLimit {
-    /// The address that the request is counted against.
-    fn address(&self, request: &Request<'_>) -> String;
-    /// Fails if that address has sent too many bad tokens of late.
-    fn check(&self, address: &str) -> Result<(), Refusal>;
-    /// Counts one more.
-    fn count<'a>(&'a self, request: &'a Request<'a>) -> BoxFuture<'a, ()>;
-}
 
 /// An opaque token, and what it takes to ask about it.
 #[derive(Clone, Copy)]
@@ -62,32 +46,22 @@ enum NoAnswer {
     Garbled,
 }
 
-type OpenQuestion = Rc<SharedQuestion<Rc<Token>, Refusal>>;
-
 /// Asks the one issuer that has opaque tokens.
 pub(super) struct Introspector {
     platform: Platform,
-    times: QuestionTimes,
+    timeout_ms: u64,
     clock_skew: u64,
-    open: RefCell<LimitedCache<TokenHash, OpenQuestion>>,
-    turns: Turns,
-    /// Whether the issuer answers at all.
-    health: SharedQuestion<(), Refusal>,
+    inquiries: Inquiries<CheckedToken>,
     answers: Cell<u64>,
 }
 
 impl Introspector {
     pub fn new(policy: &Policy, platform: Platform) -> Self {
-        let settings = policy.discovery;
-        let failure_ms = settings.failure_seconds * 1000;
-        let times = QuestionTimes { timeout_ms: settings.timeout_ms, failure_ms };
         Self {
+            inquiries: Inquiries::new(policy, platform.clone()),
             platform,
-            times,
+            timeout_ms: policy.discovery.timeout_ms,
             clock_skew: policy.verify.clock_skew_seconds,
-            open: RefCell::new(LimitedCache::by_count(OPEN_QUESTIONS_KEPT)),
-            turns: Turns::default(),
-            health: SharedQuestion::new(times),
             answers: Cell::new(0),
         }
     }
@@ -100,39 +74,15 @@ impl Introspector {
         limit: &dyn BadTokenLimit,
         recent: &RecentTokens,
     ) -> CheckedToken {
-        let (hash, address) = (hash_of(question.token), limit.address(request));
-        let (platform, clock) = (&self.platform, &self.platform.clock);
-        // The token, a probe and the limiter are asked in a row.
-        let times = QuestionTimes { timeout_ms: 2 * self.times.timeout_ms, failure_ms: 0 };
-        let give_up_at = clock.now_ms() + TURN_PATIENCE_MS;
-        while clock.now_ms() < give_up_at {
-            if let Some(checked) = recent.get(&hash, platform.now()) {
-                return checked;
-            }
-            limit.check(&address)?;
-            if let Some((outage, left_ms)) = self.health.standing_failure(clock.now_ms()) {
-                return Err(outage.with_retry_after(left_ms.div_ceil(1000)));
-            }
-            let open = self.open.borrow().peek(&hash).cloned();
-            if let Some(open) = open.filter(|open| open.is_being_asked(clock.now_ms())) {
-                match open.join(platform).await {
-                    Some(checked) => return checked,
-                    None => continue,
-                }
-            }
-            let Some(turn) = self.turns.take(&address, clock.now_ms(), times.timeout_ms) else {
-                clock.sleep(TURN_POLL_MS).await;
-                continue;
-            };
-            let open = Rc::new(SharedQuestion::new(times));
-            self.open.borrow_mut().insert(hash, open.clone());
-            let checked = open.ask(platform, self.ask(question, request, limit, recent)).await;
-            self.open.borrow_mut().remove(&hash);
-            self.turns.end(&address, turn, checked.is_ok());
-            return checked;
-        }
-        Err(Reason::RateLimited
-            .because("Too many tokens from this address are waiting for their issuer. Retry."))
+        let hash = hash_of(question.token);
+        let inquiry = Inquiry {
+            hash,
+            address: limit.address(request),
+            limit: Some(limit),
+            recall: &|| recent.get(&hash, self.platform.now()),
+            is_good: Result::is_ok,
+        };
+        self.inquiries.answer(inquiry, Box::pin(self.ask(question, request, limit, recent))).await?
     }
 
     /// No answer is never held against the token, as a 401 would sign its user out.
@@ -153,13 +103,13 @@ impl Introspector {
             Err(late @ NoAnswer::Late(_)) => {
                 let outage = late.refusal(question);
                 if self.answers.get() == answers {
-                    self.health.ask(&self.platform, async { Err(outage.clone()) }).await?;
+                    self.inquiries.check_health(Box::pin(async { Err(outage.clone()) })).await?;
                 }
                 return Err(outage);
             }
             Err(ours @ NoAnswer::Fetch(FetchError::NoRoom)) => return Err(ours.refusal(question)),
             Err(failure) => {
-                self.health.ask(&self.platform, self.probe(question)).await?;
+                self.inquiries.check_health(Box::pin(self.probe(question))).await?;
                 Err(failure.refusal(question))
             }
         };
@@ -208,7 +158,7 @@ impl Introspector {
             body: Some(&body),
             max_bytes: MAX_ANSWER_BYTES,
         });
-        let timeout_ms = self.times.timeout_ms;
+        let timeout_ms = self.timeout_ms;
         let response = self.platform.within(timeout_ms, sent).await;
         let response = response.ok_or(NoAnswer::Late(timeout_ms))?.map_err(NoAnswer::Fetch)?;
         match response.status {

@@ -4,7 +4,8 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::introspection::{BadTokenLimit, Introspector, Question};
+use super::inquiries::BadTokenLimit;
+use super::introspection::{Introspector, Question};
 use super::recent::{CheckedToken, RecentTokens, hash_of};
 use super::token::{Token, invalid};
 use crate::discovery::{Cache, Card, KeyCache, KeyUrl, Lookup, MAX_KEY_SET_BYTES};

@@ -2,6 +2,7 @@
 
 mod api_keys;
 mod authorization;
+mod inquiries;
 mod introspection;
 mod issuers;
 mod reader;
@@ -10,7 +11,8 @@ mod token;
 mod turns;
 
 pub(crate) use api_keys::ApiKeys;
-pub(crate) use introspection::BadTokenLimit;
+pub(crate) use inquiries::BadTokenLimit;
+pub(super) use inquiries::{CredentialHash, Inquiries, Inquiry};
 pub(crate) use issuers::Issuers;
 pub(super) use reader::{BearerCredentials, BearerReader};
 pub(crate) use token::Token;

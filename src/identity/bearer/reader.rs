@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use super::api_keys::{ApiKeys, KEY_HEADER, unknown_key};
 use super::authorization::{Authorization, has_token_in_query};
-use super::introspection::{BadTokenLimit, Question};
+use super::inquiries::BadTokenLimit;
+use super::introspection::Question;
 use super::issuers::Issuers;
 use super::token::{Token, invalid};
 use crate::directory::API_KEY_PREFIX;

@@ -79,15 +79,28 @@ async fn choose(
         };
         return Err(rejected(refusal, agent, signer));
     }
+    let strangers_tier = match policy.any_signer_tier() {
+        Some(tier) => {
+            Box::pin(are_all_strangers(&verified, outage.as_ref(), verifier)).await?.then_some(tier)
+        }
+        None => None,
+    };
     let (mut chosen, mut cosigners, mut first_rejection) = (None, Vec::new(), None);
     for Signed { signer, defect } in verified {
-        let agent = match verifier.resolve(&signer).await {
+        let resolved = match strangers_tier {
+            Some(_) => Ok(Some(signer.keyid().to_owned())),
+            None => verifier.resolve(&signer).await,
+        };
+        let agent = match resolved {
             Ok(agent) => agent,
             Err(_) if chosen.is_some() => None,
             Err(refusal) => return Err(rejected(refusal, None, Some(signer))),
         };
-        let rules = agent.as_deref().map_or(policy.default_rules(), |agent| policy.rules(agent));
         if chosen.is_none() {
+            let rules = agent.as_deref().map_or(policy.default_rules(), |agent| {
+                let listed = verifier.keys.directory.as_ref().and_then(|it| it.tier(agent));
+                policy.rules_in_tier(agent, strangers_tier.or(listed.as_deref()))
+            });
             let advice = Advice { policy, request, agent: agent.as_deref() };
             let is_this_one = |signature: &Signature<'_>| signature.label() == signer.label();
             let terms = match defect {
@@ -112,7 +125,27 @@ async fn choose(
     let Some((id, signer)) = chosen else {
         return Err(first_rejection.unwrap_or_else(|| rejected(not_listed(), None, None)));
     };
-    let is_named = verifier.keys.directory.is_some();
+    let is_named = verifier.keys.directory.is_some() && strangers_tier.is_none();
     let shares_key_set = !is_named && verifier.keys.is_from_operators_set(&signer);
     Ok(SigningAgent { id, signer, cosigners, outage, is_named, shares_key_set })
+}
+
+/// `anySigner` takes a request only if every directory has said, of every signer, that it does not
+/// list it. Otherwise a spare key would get an agent past its entry.
+async fn are_all_strangers(
+    verified: &[Signed],
+    outage: Option<&Refusal>,
+    verifier: &Verifier,
+) -> Result<bool, Box<Rejection>> {
+    let mut doubt = outage.map(|outage| Rejection::from(outage.clone()));
+    for Signed { signer, .. } in verified {
+        match verifier.resolve(signer).await {
+            Ok(Some(_)) => return Ok(false),
+            Ok(None) => {}
+            Err(refusal) => {
+                doubt = Some(Rejection { signer: Some(signer.clone()), ..refusal.into() })
+            }
+        }
+    }
+    doubt.map_or(Ok(true), |rejection| Err(Box::new(rejection)))
 }

@@ -16,7 +16,7 @@ const UNSIGNED_DIRECTORY: &str =
     "the key did not sign its directory's response, which requireSignedDirectory asks for";
 
 pub(super) fn not_listed() -> Refusal {
-    Reason::AgentNotInDirectory.because("The directory lists neither this signer's key nor its key-set URL. Ask the operator to add one.")
+    Reason::AgentNotInDirectory.because("The directory lists neither this signer's key nor its key-set URL. Ask the operator to add one.").by_rule("/directory")
 }
 
 /// The search for one signature's key. It ends early with `Break` once the answer is certain.
@@ -38,6 +38,8 @@ pub(crate) struct KeySources {
     pub settings: Rc<VerifySettings>,
     pub cache: Rc<KeyCache>,
     pub directory: Option<Rc<dyn AgentDirectory>>,
+    /// Whether a signer whom the directory does not list is an agent all the same.
+    pub takes_any_signer: bool,
     /// A host that is never fetched from.
     pub origin_host: Option<Rc<str>>,
 }
@@ -175,7 +177,9 @@ impl KeyFinder<'_> {
 
     /// Nothing is fetched from a URL whose keys could belong to no listed agent.
     fn is_worth_fetching(&mut self, listing: Listing) -> bool {
-        let is_worth_it = listing != Listing::Unlisted || self.search.looks_up_strangers;
+        let is_worth_it = listing != Listing::Unlisted
+            || self.search.looks_up_strangers
+            || self.sources.takes_any_signer;
         if !is_worth_it {
             self.note(not_listed());
         }

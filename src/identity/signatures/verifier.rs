@@ -72,7 +72,14 @@ impl Verifier {
     fn with_cache(settings: VerifySettings, cache: CacheSettings, platform: Platform) -> Self {
         let max_window = settings.max_window_seconds;
         let (cache, settings) = (KeyCache::new(&platform, cache), Rc::new(settings));
-        let keys = KeySources { platform, settings, cache, directory: None, origin_host: None };
+        let keys = KeySources {
+            platform,
+            settings,
+            cache,
+            directory: None,
+            takes_any_signer: false,
+            origin_host: None,
+        };
         Self { keys, max_window, tags: Rc::new([REQUEST_TAG.to_owned()]) }
     }
 
@@ -81,7 +88,11 @@ impl Verifier {
             match source {
                 DirectorySource::Static(directory) => directory.clone(),
                 DirectorySource::Http(url) => {
-                    Rc::new(HttpDirectory::new(url.clone(), &platform, policy.discovery))
+                    let tiers = policy.tiers().map(|(name, _)| name.to_owned()).collect();
+                    Rc::new(
+                        HttpDirectory::new(url.clone(), &platform, policy.discovery)
+                            .with_tiers(tiers),
+                    )
                 }
             }
         };
@@ -98,7 +109,11 @@ impl Verifier {
         }
         Self {
             tags: tags.into(),
-            keys: KeySources { directory, ..keys },
+            keys: KeySources {
+                directory,
+                takes_any_signer: policy.any_signer_tier().is_some(),
+                ..keys
+            },
             max_window: policy.all_rules().map(|rules| rules.max_window).max().unwrap_or(0),
         }
     }
