@@ -1,11 +1,10 @@
-// npm start [-- --port N --page]: the gate under wrangler dev, in front of the example shop,
-// and its console.
-// --page also lets the shop's page in, and with it unsigned searches and carts.
+// npm start [-- --port N]: the gate under wrangler dev, in front of the example shop, and its console.
+// BLOCK_ALL is set while the file .demo/BLOCK_ALL exists. --page is taken and changes nothing: the page is always served.
 
 import { execFile, spawn } from "node:child_process";
 import { type JsonWebKey, randomBytes } from "node:crypto";
 import { once } from "node:events";
-import { existsSync, globSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, globSync, mkdirSync, readFileSync, rmSync, watchFile, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { relative } from "node:path";
 import { createInterface } from "node:readline";
@@ -14,14 +13,15 @@ import { till } from "../examples/shop/carts.ts";
 import { startShop } from "../examples/shop/server.ts";
 import { buildDemo } from "./lib/demo-build.ts";
 import { DEMO_AGENTS, demoKeyFile, keepCalling, newCart } from "./lib/demo-traffic.ts";
+import { runWrangler } from "./lib/demo-wrangler.ts";
 import { readFlags } from "./lib/flags.ts";
 import { fail, output, ROOT } from "./lib/shell.ts";
-import { offlineWrangler } from "./lib/wrangler.ts";
 
 const { values } = readFlags({ options: { port: { type: "string", default: process.env.PORT ?? "8787" }, page: { type: "boolean" } } });
 const [AGENT_KEY, GATE_KEY, OPERATOR_KEY] = [demoKeyFile("agent"), demoKeyFile("gate"), demoKeyFile("operator")];
 const SECRETS = ".demo/secrets.env";
 const STATE = ".demo/state";
+const BLOCK_ALL = ".demo/BLOCK_ALL";
 const CONSOLE_PORT = 8789;
 
 if (!/^\d{1,5}$/.test(values.port) || Number(values.port) > 65_535) fail("the port must be a whole number from 0 to 65535");
@@ -56,8 +56,7 @@ const entry = (agentId: string, file = demoKeyFile(agentId)): string => JSON.str
 const entries = [entry("demo", AGENT_KEY), ...DEMO_AGENTS.map((agentId) => entry(agentId))].join();
 const operators = JSON.stringify([{ name: "demo-operator", keys: [demoKey(OPERATOR_KEY)] }]);
 demoKey(demoKeyFile("demo-stranger"));
-const policy = readFileSync(`examples/shop/${values.page ? "page-policy" : "policy"}.jsonc`, "utf8")
-  .replace('"directory": [', `"operators": ${operators}, $&${entries},`);
+const policy = readFileSync("examples/shop/policy.jsonc", "utf8").replace('"directory": [', `"operators": ${operators}, $&${entries},`);
 const shop = await startShop(demoKey(GATE_KEY));
 const { d: seed } = JSON.parse(readFileSync(GATE_KEY, "utf8")) as JsonWebKey;
 writeFileSync(SECRETS, `BOT_AUTH_SIGNING_KEY_SEED=${seed}\nSESSION_SECRET=${randomBytes(32).toString("hex")}\n`, { mode: 0o600 });
@@ -66,19 +65,22 @@ forgetPurchases();
 const port = await freePort(Number(values.port));
 const flags = [`--port=${port}`, "--ip=127.0.0.1", "--inspector-port=0", `--env-file=${SECRETS}`, `--persist-to=${STATE}`];
 const vars = ["--var", `MCP_ORIGIN_URL:${shop.url}`, "--var", `POLICY:${policy}`];
-const wrangler = spawn("wrangler", ["dev", ...flags, ...vars], { env: offlineWrangler(), stdio: ["ignore", "pipe", "inherit"] });
-wrangler.on("exit", (code) => process.exit(code ?? 0));
-for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => wrangler.kill());
-process.on("exit", () => wrangler.kill());
 
 let showsAudit = false;
-await new Promise<void>((ready) => {
-  createInterface(wrangler.stdout).on("line", (line) => {
-    if (line.includes("Ready on")) ready();
-    // The lines of the demo's own traffic and of its console would bury the user's.
-    if (showsAudit && line.includes('"log":"webmcp-gate"') && !/["/]demo-/.test(line)) console.log(line);
-  });
+const startGate = runWrangler((line) => {
+  // The lines of the demo's own traffic and of its console, and the page's files and polls, would bury the user's.
+  if (showsAudit && line.includes('"log":"webmcp-gate"') && !/["/]demo-|"path":"\/(assets\/|webmcp-gate\.js)/.test(line)) console.log(line);
 });
+rmSync(BLOCK_ALL, { force: true });
+await startGate([...flags, ...vars]);
+
+/** A Worker's variables are fixed when it starts, so each change starts it again. */
+async function followBlockAll(): Promise<void> {
+  const blocks = existsSync(BLOCK_ALL);
+  console.log(`\nRestarting the gate ${blocks ? "with" : "without"} BLOCK_ALL.`);
+  await startGate([...flags, ...vars, ...(blocks ? ["--var", "BLOCK_ALL:1"] : [])]);
+  console.log(blocks ? `BLOCK_ALL is on: agents are refused, and people who are signed in go on buying. Remove ${BLOCK_ALL} to lift it.` : "BLOCK_ALL is off.");
+}
 
 const [gate, mcp] = [`http://127.0.0.1:${port}`, `http://127.0.0.1:${port}/mcp`];
 
@@ -132,6 +134,12 @@ const [started = "{}"] = (await Promise.race([once(consoleLines, "line"), once(c
 const { url: consoleUrl } = JSON.parse(started) as { url?: string };
 console.log(`\nThe console is at ${consoleUrl ?? fail("the console did not start")}`);
 console.log("Its callers named demo-* are made up, and keep calling. A block that you set there outlasts a restart.");
-console.log(`\nThe gate is serving ${mcp}${values.page ? `, and the shop's page at ${gate}/` : ""}. Ctrl-C stops it.`);
+console.log(`\nThe shop is at ${gate}/. Sign in there with any name, and buy. Your browser's agent may only search.`);
+console.log(`To stop every agent while you go on buying, set BLOCK_ALL: touch ${BLOCK_ALL}`);
+let restarting = Promise.resolve();
+watchFile(BLOCK_ALL, { interval: 300 }, (now, before) => {
+  if (now.isFile() !== before.isFile()) restarting = restarting.then(followBlockAll);
+});
+console.log(`\nThe gate is serving ${mcp}. Ctrl-C stops it.`);
 showsAudit = true;
 await keepCalling(cli, mcp, id);

@@ -2,15 +2,15 @@
 
 import { randomUUID } from "node:crypto";
 import { once } from "node:events";
-import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { toNodeHandler } from "@modelcontextprotocol/node";
 import { createMcpHandler, isLegacyRequest, WebStandardStreamableHTTPServerTransport } from "@modelcontextprotocol/server";
-import { transform } from "esbuild";
 import type { PublicKeys } from "webmcp-gate";
-import { type Cart, checkout, createCart, getCart, Items, search, updateCart } from "./carts.ts";
+import { asset } from "./assets.ts";
+import { type Cart, checkout, createCart, getCart, Items, PRODUCTS, search, updateCart } from "./carts.ts";
 import { createShop } from "./catalog.ts";
+import { signIn, signOut, whoIsSignedIn } from "./sessions.ts";
 
 export interface Shop {
   url: string;
@@ -33,8 +33,6 @@ async function mcp(request: Request): Promise<Response> {
   return transport.handleRequest(request);
 }
 
-const pageFile = (name: string): Promise<string> => readFile(new URL(`page/${name}`, import.meta.url), "utf8");
-
 const answer = (outcome: object): Response => Response.json(outcome, { status: "error" in outcome ? 400 : 200 });
 
 async function withItems(request: Request, act: (items: Cart["items"]) => object): Promise<Response> {
@@ -48,18 +46,16 @@ async function route(request: Request): Promise<Response> {
   const cartId = /(?<=^\/api\/carts\/)[^/]+/;
   const [id = ""] = cartId.exec(url.pathname) ?? [];
   switch (`${request.method} ${url.pathname.replace(cartId, ":id")}`) {
-    case "GET /": {
-      const headers = { "Content-Type": "text/html; charset=utf-8", "Set-Cookie": "visitor=1; HttpOnly; SameSite=Strict" };
-      return new Response(await pageFile("index.html"), { headers });
-    }
-    case "GET /assets/tools.js": {
-      const { code } = await transform(await pageFile("tools.ts"), { loader: "ts" });
-      return new Response(code, { headers: { "Content-Type": "text/javascript" } });
-    }
-    case "GET /api/search": {
-      const returning = request.headers.get("cookie")?.includes("visitor=1") === true;
-      return Response.json({ products: search(url.searchParams.get("query") ?? ""), returning });
-    }
+    case "GET /api/session":
+      return whoIsSignedIn(request);
+    case "POST /api/session":
+      return signIn(request);
+    case "DELETE /api/session":
+      return signOut(request);
+    case "GET /api/products":
+      return answer({ products: PRODUCTS });
+    case "GET /api/search":
+      return answer({ products: search(url.searchParams.get("query") ?? "") });
     case "POST /api/carts":
       return withItems(request, createCart);
     case "PUT /api/carts/:id":
@@ -69,7 +65,7 @@ async function route(request: Request): Promise<Response> {
     case "POST /api/carts/:id/checkout":
       return answer(checkout(id));
     default:
-      return new Response("Not found", { status: 404 });
+      return (request.method === "GET" && (await asset(url.pathname))) || new Response("Not found", { status: 404 });
   }
 }
 

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { wasmBuild } from "../../scripts/lib/wasm.ts";
@@ -62,8 +62,8 @@ test("the deploy takes the full build, prints the warnings, and under --strict s
 });
 
 /** Runs `npm start` until the test ends. `shown` grows with its output. */
-async function startDemo(t) {
-  const child = spawn("npm", ["start", "--", "--port=0"], { detached: true, stdio: ["ignore", "pipe", "pipe"] });
+async function startDemo(t, ...flags) {
+  const child = spawn("npm", ["start", "--", "--port=0", ...flags], { detached: true, stdio: ["ignore", "pipe", "pipe"] });
   t.after(() => Promise.all([once(child, "close"), process.kill(-child.pid, "SIGINT")]));
   const demo = { shown: "" };
   await new Promise((resolve, reject) => {
@@ -81,8 +81,8 @@ test("npm start shows its calls, then keeps serving, with a console on labelled 
   const demo = await startDemo(t);
   const { shown } = demo;
   assert.doesNotMatch(shown, /The directory is empty/);
-  assert.match(shown, /Green tea[^]*403 tool_denied[^]*200 from the shop[^]*401 nonce_replay[^]*401 missing_signature_headers/);
-  assert.equal((await fetch(`${/serving (\S+mcp)/.exec(shown)[1]}/again`)).status, 401);
+  assert.match(shown, /Green tea[^]*403 tool_denied[^]*200 from the shop[^]*401 nonce_replay[^]*403 tool_denied/);
+  assert.equal((await fetch(`${/serving (\S+mcp)/.exec(shown)[1]}/again`, { method: "PUT" })).status, 403);
   await eventually(() => demo.shown.includes('"path":"/mcp/again"'));
   assert.equal((await exec("git", ["check-ignore", ".demo/agent.key"])).code, 0);
   assert.ok(readFileSync("build/index_bg.wasm").equals(readFileSync(wasmBuild(true).wasm)), "the demo waits for no full build");
@@ -99,7 +99,8 @@ test("npm start shows its calls, then keeps serving, with a console on labelled 
 
 // The run above has left its budget half spent.
 test("in a second npm start too, the shop charges one order of four, as docs/reference/checkout.md tells", async (t) => {
-  const { shown, status } = await startDemo(t);
+  const demo = await startDemo(t, "--page");
+  const { shown, status } = demo;
   assert.deepEqual(shown.match(/(?<=The shop charged )\d+ USD/g), ["96 USD"]);
   const orders = shown.match(/order_[\da-f]{12}/g);
   assert.deepEqual(orders, [orders[0], orders[0]]);
@@ -111,4 +112,22 @@ test("in a second npm start too, the shop charges one order of four, as docs/ref
   await eventually(async () => (await endings()).length >= 3);
   assert.deepEqual((await endings()).toSorted(), ["allowed", "budget_exceeded", "order_too_large"]);
   assert.partialDeepStrictEqual((await status()).spending, [{ agentId: "demo-buyer", spent: "96.00 USD", left: "54.00 USD" }]);
+
+  await t.test("and a file sets BLOCK_ALL, which takes the agent's tools away while a person buys", async () => {
+    const shop = /shop is at (\S+)\/\./.exec(shown)[1];
+    const post = (path, body, cookie = "") => fetch(shop + path, { method: "POST", headers: { cookie, "content-type": "application/json" }, body: JSON.stringify(body) });
+    const [cookie] = (await post("/api/session", { name: "Ada" })).headers.get("set-cookie").split(";");
+    const offered = async () => (await (await post("/webmcp-gate.js", { tools: ["search", "checkout"] }, cookie)).json()).tools;
+    const signal = AbortSignal.timeout(120_000);
+    async function says(text) {
+      while (!demo.shown.includes(text)) await setTimeout(100, undefined, { signal });
+    }
+    writeFileSync(".demo/BLOCK_ALL", "");
+    await says("BLOCK_ALL is on");
+    const { id } = await (await post("/api/carts", { items: { "green-tea": 1 } }, cookie)).json();
+    assert.deepEqual([await offered(), (await (await post(`/api/carts/${id}/checkout`, {}, cookie)).json()).total], [[], 12]);
+    rmSync(".demo/BLOCK_ALL");
+    await says("BLOCK_ALL is off");
+    assert.deepEqual(await offered(), ["search"]);
+  });
 });

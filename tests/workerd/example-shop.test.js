@@ -1,4 +1,4 @@
-// The example shop's routes, alone and behind the policy of its page.
+// The example shop's routes, alone and behind its policy.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
@@ -9,7 +9,7 @@ import { gatedShop } from "../support/programs.js";
 
 const API_KEY = "the example buyer's key, long enough to be one";
 const hash = Buffer.from(await crypto.subtle.digest("SHA-256", Buffer.from(API_KEY))).toString("hex");
-const policy = readFileSync("examples/shop/page-policy.jsonc", "utf8").replace('"directory": [', `$&{ "agentId": "demo-buyer", "apiKeys": ["sha256:${hash}"] }`);
+const policy = readFileSync("examples/shop/policy.jsonc", "utf8").replace('"directory": [', `$&{ "agentId": "demo-buyer", "apiKeys": ["sha256:${hash}"] },`);
 
 /** Tries to pay for a kettle, then twice for tea. Gives each try's reason or order, and what the shop charged. */
 async function shopAt(t, url) {

@@ -1,51 +1,65 @@
-// The page's tools. They call the shop's own origin, unsigned and with cookies.
+// The page's WebMCP tools. It registers them all, and the gate's script offers those that the agent may call.
+
+import { checkout, createCart, type Items } from "./api.ts";
+import { find, fromTemplate } from "./dom.ts";
+import { search } from "./shelf.ts";
 
 interface Tool {
   name: string;
   description: string;
   inputSchema: object;
-  execute(input: Record<string, unknown>): Promise<string>;
+  execute(input: never): Promise<unknown>;
 }
 
-type WithTools = { modelContext?: { registerTool(tool: Tool): unknown } };
-
-async function call(path: string, init?: RequestInit): Promise<string> {
-  const response = await fetch(path, init);
-  const text = await response.text();
-  document.querySelector("#result")!.textContent = `${response.status} ${text}`;
-  return text;
+interface ModelContext extends EventTarget {
+  registerTool(tool: Tool): Promise<void>;
+  getTools(): Promise<Tool[]>;
 }
 
-const search: Tool = {
-  name: "search",
-  description: "Find products by name",
-  inputSchema: { type: "object", properties: { query: { type: "string" } } },
-  execute: ({ query }) => call(`/api/search?${new URLSearchParams({ query: typeof query === "string" ? query : "" })}`),
-};
+const PAGE_PATH: string = "/webmcp-gate.js";
+/** The gate's `fetch` marks a request as the agent's. The shop also runs with no gate, and so with no script. */
+const agentFetch: typeof fetch = await import(PAGE_PATH).then((script) => script.fetch, () => fetch);
 
-const checkout: Tool = {
-  name: "checkout",
-  description: "Buy products: how many of each, by its id",
-  inputSchema: { type: "object", properties: { items: { type: "object", additionalProperties: { type: "integer" } } }, required: ["items"] },
-  async execute({ items }) {
-    const cart = await call("/api/carts", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ items }) });
-    const { id } = JSON.parse(cart) as { id?: string };
-    return id ? call(`/api/carts/${id}/checkout`, { method: "POST" }) : cart;
+const TOOLS: Tool[] = [
+  {
+    name: "search",
+    description: "Find products by name",
+    inputSchema: { type: "object", properties: { query: { type: "string" } } },
+    execute: ({ query = "" }: { query?: string }) => search(query, agentFetch),
   },
-};
+  {
+    name: "create_cart",
+    description: "Start a cart: how many of each product, by its id",
+    inputSchema: { type: "object", properties: { items: { type: "object", additionalProperties: { type: "integer" } } }, required: ["items"] },
+    execute: ({ items }: { items: Items }) => createCart(items, agentFetch),
+  },
+  {
+    name: "checkout",
+    description: "Pay for a cart",
+    inputSchema: { type: "object", properties: { id: { type: "string" } }, required: ["id"] },
+    execute: ({ id }: { id: string }) => checkout(id, agentFetch),
+  },
+];
 
-const form = document.querySelector("form")!;
-form.addEventListener("submit", (event) => {
-  event.preventDefault();
-  void search.execute(Object.fromEntries(new FormData(form)));
-});
-document.querySelector("#checkout")!.addEventListener("click", () => void checkout.execute({ items: { "green-tea": 1 } }));
+/** Shows the browser's own list, which is what its agent reads. */
+async function showOffers(context: ModelContext): Promise<void> {
+  const offered = new Set((await context.getTools()).map(({ name }) => name));
+  const rows = TOOLS.map(({ name, description }) => {
+    const row = fromTemplate("tool");
+    find("code", row).textContent = name;
+    find("span", row).textContent = description;
+    find("b", row).textContent = offered.has(name) ? "Offered" : "Withheld";
+    find("b", row).classList.toggle("offered", offered.has(name));
+    return row;
+  });
+  find("#tools").replaceChildren(...rows);
+}
 
-// Early builds of WebMCP put it on navigator.
-const context = (document as WithTools).modelContext ?? (navigator as WithTools).modelContext;
-await Promise.all([search, checkout].map((tool) => context?.registerTool(tool)));
-document.querySelector("#status")!.textContent = context
-  ? "Two tools are registered with WebMCP."
-  : "This browser has no WebMCP. The buttons call the same tools.";
-
-export type { Tool };
+export async function registerTools(): Promise<void> {
+  const context = (document as { modelContext?: unknown }).modelContext as ModelContext | undefined;
+  find("#agent").hidden = !context;
+  if (!context) return;
+  context.addEventListener("toolchange", () => void showOffers(context));
+  await Promise.all(TOOLS.map((tool) => context.registerTool(tool)));
+  await showOffers(context);
+}
