@@ -96,7 +96,7 @@ test("the site's own sign-in", async (t) => {
   await t.test("leaves no cookie in the log or in KV", async () => {
     const secret = /s%3A([\w-]+)/.exec(ada.cookie)[1];
     const { keys } = await (await gate.workerd.getKVNamespace("NONCE_STORE", "gate")).list();
-    assert.ok(gate.audit().some(({ agentId }) => agentId === "customers"));
+    assert.ok(gate.audit().some(({ agent }) => agent === "customers"));
     assert.ok(!JSON.stringify([gate.logs, keys]).includes(secret));
   });
 });
@@ -148,7 +148,7 @@ for (const [name, env] of [["BLOCK_ALL", { BLOCK_ALL: "1" }], ["the block on eve
     await gate.prevents("search by ada", sign(get("/api/search", ada)), "blocked_by_policy");
     await gate.prevents("mcp by ada", post("/mcp", call("search"), ada), "blocked_by_policy");
     for (const headers of [{}, { cookie: "connect.sid=junk" }, { ...ada, "sec-fetch-site": "cross-site" }]) await gate.stops(get("/api/search", headers), "blocked_by_policy");
-    assert.deepEqual([await offered(ada), (await gate.send(get("/gate/page.js"))).status], [[], 200]);
+    assert.deepEqual([await offered({ ...ada, ...MARK }), (await gate.send(get("/gate/page.js"))).status], [[], 200]);
   });
 }
 

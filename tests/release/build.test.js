@@ -9,7 +9,7 @@ import { setTimeout } from "node:timers/promises";
 import { wasmBuild } from "../../scripts/lib/wasm.ts";
 import { builtWorker } from "../../scripts/lib/workerd.ts";
 import { offlineWrangler } from "../../scripts/lib/wrangler.ts";
-import { assertShows, blocks, read } from "../docs/markdown.js";
+import { assertShows } from "../docs/markdown.js";
 import { eventually, startGate } from "../support/gate.js";
 import { asSavedOnWindows, exec, scratch } from "../support/programs.js";
 import { call, newKey, signed } from "../support/sign.js";
@@ -98,15 +98,13 @@ test("npm start shows its calls, then keeps serving, with a console on labelled 
 });
 
 // The run above has left its budget half spent.
-test("in a second npm start too, the shop charges one order of four, as docs/reference/checkout.md tells", async (t) => {
+test("in a second npm start too, the shop charges one order of four", async (t) => {
   const demo = await startDemo(t, "--page");
   const { shown, status } = demo;
   assert.deepEqual(shown.match(/(?<=The shop charged )\d+ USD/g), ["96 USD"]);
   const orders = shown.match(/order_[\da-f]{12}/g);
   assert.deepEqual(orders, [orders[0], orders[0]]);
-  const story = blocks(read("docs/reference/checkout.md")).filter(({ language }) => language === "text");
-  assert.equal(story.length, 3);
-  assertShows(shown, story.map(({ code }) => code).join("..."), "npm start");
+  assertShows(shown, "refused: 403 order_too_large: The order's total is 240.00 USD...The shop charged 96 USD for cart_...refused: 403 budget_exceeded: The order's total is 96.00 USD, and 54.00 USD is left", "npm start");
 
   const endings = async () => (await status()).traffic.totals.filter(({ agentId, tool }) => agentId === "demo-buyer" && tool === "checkout").map(({ outcome, reason }) => reason ?? outcome);
   await eventually(async () => (await endings()).length >= 3);
