@@ -2,44 +2,20 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import axe from "axe-core";
-import { chromium } from "playwright-core";
-import { controlledGate, HOSTILE_TOOLS, partner, shopper, startConsole } from "../support/control.js";
+import { controlledGate, HOSTILE_TOOLS, partner, shopper } from "../support/control.js";
 import { listen } from "../support/gate.js";
 import { call, newKey, request, signed } from "../support/sign.js";
 import { gateWithBudgets } from "../support/spending.js";
-
-async function assertAccessible(page) {
-  await page.evaluate(axe.source);
-  for (const [colorScheme, width] of [["dark", 360], ["light", 1280]]) {
-    await page.emulateMedia({ colorScheme, reducedMotion: "reduce" });
-    await page.setViewportSize({ width, height: 800 });
-    const { violations } = await page.evaluate(() => window.axe.run());
-    assert.deepEqual(violations.flatMap(({ id, nodes }) => nodes.map((node) => `${id}: ${node.target} ${node.failureSummary}`)), []);
-    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
-  }
-}
+import { assertAccessible, openConsole } from "../support/console.js";
 
 test("the console", async (t) => {
   const gate = await controlledGate(t, { policy: { mode: "observe", defaultPolicy: { denyTools: "refund" } } });
-  const server = await startConsole(t, gate.url);
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM });
-  t.after(() => browser.close());
-  const context = await browser.newContext({ permissions: ["clipboard-read", "clipboard-write"] });
-  context.setDefaultTimeout(60_000);
-  const page = await context.newPage();
-  const [problems, origins] = [[], new Set()];
-  page.on("pageerror", (error) => problems.push(error.message));
-  page.on("console", (message) => message.text().includes("Content Security Policy") && problems.push(message.text()));
-  page.on("request", (asked) => origins.add(new URL(asked.url()).origin));
-  const button = (name) => page.getByRole("button", { name, exact: true });
-  const headline = (name) => page.getByRole("heading", { name, exact: true }).waitFor();
-  const section = (name) => page.getByRole("region", { name });
+  const { url, command, page, button, headline, section, polled, blockByName, assertSound } = await openConsole(t, gate.url, { permissions: ["clipboard-read", "clipboard-write"] });
 
   await t.test("says that it is loading, and then that nothing has happened", async () => {
     const held = Promise.withResolvers();
     await page.route("**/api/status*", (route) => held.resolve(route), { times: 1 });
-    await page.goto(server.url);
+    await page.goto(url);
     await headline("Asking the gate…");
     await assertAccessible(page);
     await (await held.promise).continue();
@@ -51,12 +27,12 @@ test("the console", async (t) => {
 
   await t.test("counts a call, blocks its tool on a click, and undoes that", async () => {
     await gate.admits(signed(shopper));
-    await page.getByRole("row", { name: /shopper.*1 allowed/ }).waitFor();
+    await polled(page.getByRole("row", { name: /shopper.*1 allowed/ }));
     await button("Block the tool search").click();
     await headline("The gate is open, with 1 block");
     await gate.refuses(signed(shopper), 403, "tool_denied");
-    await section("Who is refused").getByText("If the tool is blocked, undo the block.").waitFor();
-    await button("Undo the block on the tool search").click();
+    await polled(section("Who is refused").getByText("The block on the tool search, set by on-call, still holds."));
+    await button("Unblock the tool search", section("Blocks in force")).click();
     await headline("The gate is open");
     await gate.admits(signed(shopper));
     assert.match(await section("History of blocks").innerText(), /on-call unblocked the tool search[^]*on-call blocked the tool search/);
@@ -65,7 +41,7 @@ test("the console", async (t) => {
   await t.test("blocks an agent for a time by keyboard, and keeps the focus", async () => {
     await page.getByLabel("A block lasts").selectOption("1 hour");
     await button("Block the agent shopper").press("Enter");
-    await page.getByText("for another 1 h").waitFor();
+    await section("Blocks in force").getByText("for another 1 h").waitFor();
     await gate.refuses(signed(shopper), 403, "agent_denied");
     await page.keyboard.press("Enter");
     await headline("The gate is open");
@@ -86,15 +62,13 @@ test("the console", async (t) => {
     await headline("The gate is closed");
     await gate.refuses(signed(partner), 403, "blocked_by_policy");
     await assertAccessible(page);
-    await button("Undo the block on every agent").click();
+    await button("Unblock every agent", section("The gate is closed")).click();
     await headline("The gate is open");
   });
 
   await t.test("blocks by name what has not been called", async () => {
-    await button("Block by name…").click();
-    await page.getByRole("textbox", { name: "Agent id" }).fill("partner");
-    await page.getByRole("textbox", { name: "Tool" }).fill("delete_*");
-    await button("Block").click();
+    await blockByName({ "Agent id": "partner", Tool: "delete_*" });
+    await button("Block anyway").click();
     await headline("The gate is open, with 1 block");
     await gate.refuses(signed(partner, { body: call("delete_order") }), 403, "tool_denied");
   });
@@ -103,7 +77,7 @@ test("the console", async (t) => {
     for (const tool of [...HOSTILE_TOOLS, "refund"]) await gate.admits(signed(partner, { body: call(tool) }));
     await gate.send(request({ url: "/<b>path</b>" }));
     await gate.send(signed(newKey(), { agent: '"https://new.example"' }));
-    await section("Signers who are not listed").getByText("Unverified").waitFor();
+    await polled(section("Signers who are not listed").getByText("Unverified"));
     assert.match(await section("What observe mode would refuse").innerText(), /tool_denied[^]*partner → refund/);
     await page.getByRole("button", { name: /^Copy the entry/ }).click();
     await page.getByText("Copied.").waitFor();
@@ -130,58 +104,55 @@ test("the console", async (t) => {
   });
 
   await t.test("another page can neither post to it nor frame it", async () => {
-    const other = await listen((_, response) => response.writeHead(200, { "content-type": "text/html" }).end(`<iframe src="${server.url}"></iframe>`));
+    const other = await listen((_, response) => response.writeHead(200, { "content-type": "text/html" }).end(`<iframe src="${url}"></iframe>`));
     t.after(other.close);
-    const tab = await context.newPage();
+    const tab = await page.context().newPage();
     await tab.goto(other.url);
     assert.equal(await tab.frameLocator("iframe").locator("#state").count(), 0);
     await tab.evaluate((url) => Promise.allSettled([
       fetch(url, { method: "POST", mode: "no-cors", body: "{}" }),
       fetch(url, { method: "POST", headers: { "content-type": "application/json" }, body: "{}" }),
-    ]), `${server.url}api/block`);
+    ]), `${url}api/block`);
     await tab.close();
     await gate.admits(signed(shopper));
   });
 
   await t.test("says so when the gate is out of reach, and when a block fails", async () => {
     await gate.stop();
-    await headline("The gate was open, with 3 blocks");
+    await polled(page.getByRole("heading", { name: "The gate was open, with 3 blocks" }));
     await button("Block the agent shopper").click();
     await page.getByText("Could not block").waitFor();
     await assertAccessible(page);
     await page.reload();
     await headline("The gate's state is unknown");
     await assertAccessible(page);
-    server.stop();
-    await page.getByText("The webmcp-gate console command has stopped").waitFor();
+    command.kill();
+    await polled(page.getByText("The webmcp-gate console command has stopped"));
   });
 
-  assert.deepEqual([problems, [...origins]], [[], [new URL(server.url).origin]]);
+  assertSound();
 });
 
 test("the console shows what each agent spent, what is left, and what to do about a refused order", async (t) => {
   const gate = await gateWithBudgets(t);
-  const server = await startConsole(t, gate.url);
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM });
-  t.after(() => browser.close());
-  const page = await browser.newPage();
-  page.setDefaultTimeout(60_000);
+  const { url, page, polled } = await openConsole(t, gate.url);
   const spending = page.getByRole("region", { name: "Spending" });
   const row = (name) => spending.getByRole("listitem").filter({ hasText: name });
-  await page.goto(server.url);
+  await page.goto(url);
   await row("shopper").getByText("900.00 USD left").waitFor();
 
   for (const id of ["c45000", "c45000", "c50001", "c45001"]) await gate.buy(shopper, id);
   await gate.buy(partner, "c1250");
   assert.deepEqual(gate.charged, ["c45000", "c1250"]);
-  await row("partner").getByText("12.50 USD spent in the last 7 days, by all its users").waitFor();
+  await polled(row("partner").getByText("12.50 USD spent in the last 7 days, by all its users"));
+  await row("anonymous").getByText("50000 JPY left").waitFor();
   assert.match(await row("partner").innerText(), /Each user may spend 2000\.00 USD/);
   assert.match(await row("shopper").innerText(), /450\.00 USD spent in the last day\s+450\.00 USD left of 900\.00 USD/);
   assert.equal(await row("shopper").locator("progress").getAttribute("value"), "0.5");
-  for (const advice of ["raise the agent's maxOrder", "raise the limit in the agent's budgets"]) await page.getByText(advice).waitFor();
+  for (const advice of ["raise the agent's maxOrder", "raise the limit in the agent's budgets"]) await polled(page.getByText(advice));
   await assertAccessible(page);
 
   await gate.breakPurchases();
-  await spending.getByText("Spending cannot be read").waitFor();
+  await polled(spending.getByText("Spending cannot be read"));
   await page.getByRole("heading", { name: "The gate is open" }).waitFor();
 });

@@ -22,437 +22,507 @@ LIABILITY, WHETHER IN AN ACTION OF CONTRACT, TORT OR OTHERWISE, ARISING FROM,
 OUT OF OR IN CONNECTION WITH THE SOFTWARE OR THE USE OR OTHER DEALINGS IN
 THE SOFTWARE.
 */
-async function Ci(e,t){let o=await fetch(e,t).catch(()=>{throw new Error("The webmcp-gate console command has stopped. Start it again.")}),n=await o.json();if(!o.
-ok)throw new Error(n.detail);return n}function Di(e){return Ci(`/api/status?minutes=${e}`)}function Ni(e,{agentId:t,tool:o},n){let s=JSON.stringify({agentId:t??
-void 0,tool:o??void 0,seconds:n});return Ci(`/api/${e}`,{method:"POST",headers:{"content-type":"application/json"},body:s})}function Oi(e){return e.flatMap(t=>Array.isArray(t)?Oi(t):t||[])}function w(e,t,...o){let[n,...s]=e.split("."),u=document.createElement(n);s.length>0&&(u.className=
-s.join(" "));for(let[c,d]of Object.entries(t))u.setAttribute(c,d);return u.append(...Oi(o)),u}function at(e){return document.getElementById(e)}function $e(e,...t){
-return w("div.empty",{},w("strong",{},e),w("p",{},t))}function Ge(e,...t){Ri(at(e),w("div",{},t))}function Pi(e){return e instanceof HTMLElement?`${e.nodeName} ${e.
-dataset.key??""}`:e.nodeName}function Ri(e,t){let o=Map.groupBy(e.childNodes,Pi),n=Array.from(t.childNodes,s=>{let u=o.get(Pi(s))?.shift();return u&&pa(u,s),u??
-s});for(let s of[...o.values()].flat())s.remove();n.forEach((s,u)=>{e.childNodes[u]!==s&&e.insertBefore(s,e.childNodes[u]??null)})}function pa(e,t){if(!(e instanceof
-Element&&t instanceof Element)){e.nodeValue!==t.nodeValue&&(e.nodeValue=t.nodeValue);return}for(let o of e.getAttributeNames())o!=="open"&&!t.hasAttribute(o)&&e.
-removeAttribute(o);for(let{name:o,value:n}of t.attributes)e.getAttribute(o)!==n&&e.setAttribute(o,n);Ri(e,t)}function Ce(e){return e.replaceAll(/[\p{C}\p{Zl}\p{Zp}]/gu,t=>`\\u{${t.codePointAt(0).toString(16)}}`)}function tt(e){return w("bdi.name",{},Ce(e).split(/(?<=_)/).
-map((t,o)=>[o>0&&w("wbr",{}),t]))}function Hi(e=""){let t=/(\b[a-z]+\.[a-z]\w+|\b[a-z]+[A-Z]\w+|\b[A-Z]+_[A-Z_]+|\banonymous\b|\broutes\b|\bbudgets\b|webmcp-gate (?:directory check|keygen --api-key|\w+))/;
-return e.split(t).map((o,n)=>n%2===1?w("code",{},o):o)}function ho(e){return e===null?"Unidentified":e==="*"?"Other agents":Ce(e)}function mo(e){return e===null?
-"No tool":e==="*"?"Other tools":Ce(e)}function xt(e){return e!==null&&e!=="*"}function Sn(e){return xt(e)?tt(e):w("span.unnamed",{},ho(e))}function Ql(e){return xt(
-e)?tt(e):w("span.unnamed",{},mo(e))}function Kt({agentId:e,tool:t}){return t===null?e===null?"every agent":["the agent ",tt(e)]:["the tool ",tt(t),e!==null&&[" \
-for ",tt(e)]]}function yn(e){return w("span",{},Kt(e)).textContent}function lt(e){return e.toLocaleString(void 0,e<1e5?{}:{notation:"compact",maximumFractionDigits:1})}
-function Je(e,t){return`${lt(e)} ${t}${e===1?"":"s"}`}function ke(e){return e.reduce((t,o)=>t+o.calls,0)}function go(e){return e<1e3?`${Math.round(e)} ms`:`${(e/
-1e3).toFixed(1)} s`}function vn(e){return go(e.reduce((t,o)=>t+o.totalMs,0)/ke(e))}function kn(e){let t=Math.round(e/6e4);return e<6e4?`${Math.max(0,Math.round(
-e/1e3))} s`:t<60?`${t} min`:t<2880?`${Math.round(t/60)} h`:`${Math.round(t/1440)} days`}function Nl(e,t){let o=new Date(e);return w("time",{datetime:o.toISOString(),
-title:o.toLocaleString()},t-e<5e3?"just now":`${kn(t-e)} ago`)}function Xl(e){return new Date(e).toLocaleTimeString(void 0,{hour:"2-digit",minute:"2-digit",hourCycle:"\
-h23"})}function wo(e){return new Date(e).toLocaleDateString(void 0,{month:"short",day:"numeric"})}var zi=6;function en(e,{agentId:t,tool:o}){return{type:"button","data-action":e,"data-scope":JSON.stringify({agentId:t,tool:o})}}function da({blockAll:e,blocks:t,
-mode:o}){if(e)return["closed","The gate is closed",["BLOCK_ALL refuses every agent. To open it, run ",w("code",{},"npx wrangler secret delete BLOCK_ALL"),"."]];
-if(t.some(Vi))return["closed","The gate is closed","Every agent is refused. Public pages still load."];let n=t.length>0?`The gate is open, with ${Je(t.length,"b\
-lock")}`:"The gate is open";return o==="observe"?["limited",n,"It is in observe mode: it lets through what the policy would refuse. Blocks still hold."]:t.length>
-0?["limited",n,"The policy decides everything else."]:["open",n,"The policy decides who gets in. Nothing is blocked from here."]}function Vi({agentId:e,tool:t}){
-return e===null&&t===null}function ha(e,t){let o=e.until===null?"until it is undone":`for another ${kn(e.until-t)}`;return w("li",{"data-key":JSON.stringify([e.
-agentId,e.tool])},w("div",{},w("span.what",{},Kt(e)),w("span.note",{},"Blocked by ",tt(e.by)," ",Nl(e.at,t),`, ${o}`)),w("button",{...en("unblock",e),"aria-labe\
-l":`Undo the block on ${yn(e)}`},"Undo"))}function Fi(e,t){let[o,n,s]=da(e),{blocks:u,deniedAgents:c,now:d}=e,h=c.toSorted().map(p=>w("li",{},w("div",{},w("span\
-.what",{},Kt({agentId:p,tool:null})),w("span.note",{},"Denied by the DENY_AGENTS secret"))));return w("div.card.state",{"data-tone":t?"unknown":o},w("div.state-\
-head",{},w("span.lamp",{}),w("div",{},w("h1",{id:"state-title",tabindex:"-1"},t?n.replace(" is "," was "):n),w("p",{},s)),!u.some(Vi)&&w("button",{type:"button",
-"data-action":"ask-all"},"Block every agent\u2026")),u.length+h.length>0&&w("ul.rows.active",{"aria-label":"Blocks in force"},u.map(p=>ha(p,d)),h))}function Bi(){
-return w("div.card.state",{"data-tone":"unknown"},w("div.state-head",{},w("span.lamp",{}),w("div",{},w("h1",{id:"state-title"},"The gate's state is unknown"),w(
-"p",{},"This page keeps trying. To stop every agent without it, run ",w("code",{},"npx wrangler secret put BLOCK_ALL")," and enter true."))))}function Wi({history:e,
-now:t}){if(e.length===0)return $e("Nothing has been blocked","Each block and each undo appears here, with who made it.");let o=e.toReversed().map(s=>w("li",{},w(
-"div",{},tt(s.by),` ${s.action}ed `,Kt(s),s.until!==null&&` for ${kn(s.until-s.at)}`),w("span.note",{},Nl(s.at,t)))),n=o.slice(zi);return[w("ul.rows",{},o.slice(
-0,zi)),n.length>0&&w("details",{},w("summary",{},Je(n.length,"older change")),w("ul.rows",{},n))]}var ma="uplot",ga="u-hz",wa="u-vt",ba="u-title",Sa="u-wrap",ya="u-under",va="u-over",ka="u-axis",ul="u-off",Ta="u-select",_a="u-cursor-x",xa="u-cursor-y",Ea="u-\
-cursor-pt",Ma="u-legend",La="u-live",Aa="u-inline",Ca="u-series",Da="u-marker",$i="u-label",Na="u-value",ln="width",nn="height";var Ii="bottom",Pl="left",bo="right",Ro="#000",Gi=Ro+"0",So="mousemove",Ui="mousedown",yo="mouseup",Yi="mouseenter",ji="mouseleave",Ki="dblclick",Pa="resize",Oa="\
-scroll",qi="change",Mn="dppxchange",Ho="--",Bl=typeof window<"u",xo=Bl?document:null,Rl=Bl?window:null,Ra=Bl?navigator:null,se,Tn;function Eo(){let e=devicePixelRatio;
-se!=e&&(se=e,Tn&&Lo(qi,Tn,Eo),Tn=matchMedia(`(min-resolution: ${se-.001}dppx) and (max-resolution: ${se+.001}dppx)`),cl(qi,Tn,Eo),Rl.dispatchEvent(new CustomEvent(
-Mn)))}function ut(e,t){if(t!=null){let o=e.classList;!o.contains(t)&&o.add(t)}}function Mo(e,t){let o=e.classList;o.contains(t)&&o.remove(t)}function we(e,t,o){
-e.style[t]=o+"px"}function Et(e,t,o,n){let s=xo.createElement(e);return t!=null&&ut(s,t),o?.insertBefore(s,n),s}function bt(e,t){return Et("div",e,t)}var Ji=new WeakMap;
-function Ht(e,t,o,n,s){let u="translate("+t+"px,"+o+"px)",c=Ji.get(e);u!=c&&(e.style.transform=u,Ji.set(e,u),t<0||o<0||t>n||o>s?ut(e,ul):Mo(e,ul))}var Zi=new WeakMap;
-function Qi(e,t,o){let n=t+o,s=Zi.get(e);n!=s&&(Zi.set(e,n),e.style.background=t,e.style.borderColor=o)}var Xi=new WeakMap;function es(e,t,o,n){let s=t+""+o,u=Xi.
-get(e);s!=u&&(Xi.set(e,s),e.style.height=o+"px",e.style.width=t+"px",e.style.marginLeft=n?-t/2+"px":0,e.style.marginTop=n?-o/2+"px":0)}var zo={passive:!0},Ha={...zo,
-capture:!0};function cl(e,t,o,n){t.addEventListener(e,o,n?Ha:zo)}function Lo(e,t,o,n){t.removeEventListener(e,o,zo)}Bl&&Eo();function Mt(e,t,o,n){let s;o=o||0,n=
-n||t.length-1;let u=n<=2147483647;for(;n-o>1;)s=u?o+n>>1:ct((o+n)/2),t[s]<e?o=s:n=s;return e-t[o]<=t[n]-e?o:n}function Ls(e){return(o,n,s)=>{let u=-1,c=-1;for(let d=n;d<=
-s;d++)if(e(o[d])){u=d;break}for(let d=s;d>=n;d--)if(e(o[d])){c=d;break}return[u,c]}}var As=e=>e!=null,Cs=e=>e!=null&&e>0,Cn=Ls(As),za=Ls(Cs);function Va(e,t,o,n=0,s=!1){
-let u=s?za:Cn,c=s?Cs:As;[t,o]=u(e,t,o);let d=e[t],h=e[t];if(t>-1)if(n==1)d=e[t],h=e[o];else if(n==-1)d=e[o],h=e[t];else for(let p=t;p<=o;p++){let S=e[p];c(S)&&(S<
-d?d=S:S>h&&(h=S))}return[d??fe,h??-fe]}function Dn(e,t,o,n){let s=ns(e),u=ns(t);e==t&&(s==-1?(e*=o,t/=o):(e/=o,t*=o));let c=o==10?Bt:Ds,d=s==1?ct:St,h=u==1?St:ct,
-p=d(c(Ne(e))),S=h(c(Ne(t))),g=Hl(o,p),b=Hl(o,S);return o==10&&(p<0&&(g=pe(g,-p)),S<0&&(b=pe(b,-S))),n||o==2?(e=g*s,t=b*u):(e=Rs(e,g),t=Nn(t,b)),[e,t]}function Vo(e,t,o,n){
-let s=Dn(e,t,o,n);return e==0&&(s[0]=0),t==0&&(s[1]=0),s}var Fo=.1,ts={mode:3,pad:Fo},sn={pad:0,soft:null,mode:0},Fa={min:sn,max:sn};function Ln(e,t,o,n){return Pn(
-o)?ls(e,t,o):(sn.pad=o,sn.soft=n?0:null,sn.mode=n?3:0,ls(e,t,Fa))}function oe(e,t){return e??t}function Ba(e,t,o){for(t=oe(t,0),o=oe(o,e.length-1);t<=o;){if(e[t]!=
-null)return!0;t++}return!1}function ls(e,t,o){let n=o.min,s=o.max,u=oe(n.pad,0),c=oe(s.pad,0),d=oe(n.hard,-fe),h=oe(s.hard,fe),p=oe(n.soft,fe),S=oe(s.soft,-fe),
-g=oe(n.mode,0),b=oe(s.mode,0),T=t-e,C=Bt(T),P=Ze(Ne(e),Ne(t)),B=Bt(P),$=Ne(B-C);(T<1e-24||$>10)&&(T=0,(e==0||t==0)&&(T=1e-24,g==2&&p!=fe&&(u=0),b==2&&S!=-fe&&(c=
-0)));let _=T||P||1e3,F=Bt(_),x=Hl(10,ct(F)),q=_*(T==0?e==0?.1:1:u),N=pe(Rs(e-q,x/10),24),J=e>=p&&(g==1||g==3&&N<=p||g==2&&N>=p)?p:fe,Y=Ze(d,N<J&&e>=J?J:Lt(J,N)),
-X=_*(T==0?t==0?.1:1:c),U=pe(Nn(t+X,x/10),24),E=t<=S&&(b==1||b==3&&U>=S||b==2&&U<=S)?S:-fe,K=Lt(h,U>E&&t<=E?E:Ze(E,U));return Y==K&&Y==0&&(K=100),[Y,K]}var Wa=new Intl.
-NumberFormat(Bl?Ra.language:"en-US"),Bo=e=>Wa.format(e),ft=Math,En=ft.PI,Ne=ft.abs,ct=ft.floor,De=ft.round,St=ft.ceil,Lt=ft.min,Ze=ft.max,Hl=ft.pow,ns=ft.sign,Bt=ft.
-log10,Ds=ft.log2,$a=(e,t=1)=>ft.sinh(e)*t,vo=(e,t=1)=>ft.asinh(e/t),fe=1/0;function os(e){return(Bt((e^e>>31)-(e>>31))|0)+1}function Ao(e,t,o){return Lt(Ze(e,t),
-o)}function Ns(e){return typeof e=="function"}function ee(e){return Ns(e)?e:()=>e}var Ia=()=>{},Ps=e=>e,Os=(e,t)=>t,Ga=e=>null,is=e=>!0,ss=(e,t)=>e==t,Ua=/\.\d*?(?=9{6,}|0{6,})/gm,
-fl=e=>{if(zs(e)||Jt.has(e))return e;let t=`${e}`,o=t.match(Ua);if(o==null)return e;let n=o[0].length-1;if(t.indexOf("e-")!=-1){let[s,u]=t.split("e");return+`${fl(
-s)}e${u}`}return pe(e,n)};function rl(e,t){return fl(pe(fl(e/t))*t)}function Nn(e,t){return fl(St(fl(e/t))*t)}function Rs(e,t){return fl(ct(fl(e/t))*t)}function pe(e,t=0){
-if(zs(e))return e;let o=10**t,n=e*o*(1+Number.EPSILON);return De(n)/o}var Jt=new Map;function Hs(e){return((""+e).split(".")[1]||"").length}function an(e,t,o,n){
-let s=[],u=n.map(Hs);for(let c=t;c<o;c++){let d=Ne(c),h=pe(Hl(e,c),d);for(let p=0;p<n.length;p++){let S=e==10?+`${n[p]}e${c}`:n[p]*h,g=(c>=0?0:d)+(c>=u[p]?0:u[p]),
-b=e==10?S:pe(S,g);s.push(b),Jt.set(b,g)}}return s}var rn={},Wo=[],zl=[null,null],qt=Array.isArray,zs=Number.isInteger,Ya=e=>e===void 0;function rs(e){return typeof e==
-"string"}function Pn(e){let t=!1;if(e!=null){let o=e.constructor;t=o==null||o==Object}return t}function ja(e){return e!=null&&typeof e=="object"}var Ka=Object.getPrototypeOf(
-Uint8Array),Vs="__proto__";function Vl(e,t=Pn){let o;if(qt(e)){let n=e.find(s=>s!=null);if(qt(n)||t(n)){o=Array(e.length);for(let s=0;s<e.length;s++)o[s]=Vl(e[s],
-t)}else o=e.slice()}else if(e instanceof Ka)o=e.slice();else if(t(e)){o={};for(let n in e)n!=Vs&&(o[n]=Vl(e[n],t))}else o=e;return o}function Ee(e){let t=arguments;
-for(let o=1;o<t.length;o++){let n=t[o];for(let s in n)s!=Vs&&(Pn(e[s])?Ee(e[s],Vl(n[s])):e[s]=Vl(n[s]))}return e}var qa=0,Ja=1,Za=2;function Qa(e,t,o){for(let n=0,
-s,u=-1;n<t.length;n++){let c=t[n];if(c>u){for(s=c-1;s>=0&&e[s]==null;)e[s--]=null;for(s=c+1;s<o&&e[s]==null;)e[u=s++]=null}}}function Xa(e,t){if(lu(e)){let c=e[0].
-slice();for(let d=1;d<e.length;d++)c.push(...e[d].slice(1));return nu(c[0])||(c=tu(c)),c}let o=new Set;for(let c=0;c<e.length;c++){let h=e[c][0],p=h.length;for(let S=0;S<
-p;S++)o.add(h[S])}let n=[Array.from(o).sort((c,d)=>c-d)],s=n[0].length,u=new Map;for(let c=0;c<s;c++)u.set(n[0][c],c);for(let c=0;c<e.length;c++){let d=e[c],h=d[0];
-for(let p=1;p<d.length;p++){let S=d[p],g=Array(s).fill(void 0),b=t?t[c][p]:Ja,T=[];for(let C=0;C<S.length;C++){let P=S[C],B=u.get(h[C]);P===null?b!=qa&&(g[B]=P,
-b==Za&&T.push(B)):g[B]=P}Qa(g,T,s),n.push(g)}}return n}var eu=typeof queueMicrotask>"u"?e=>Promise.resolve().then(e):queueMicrotask;function tu(e){let t=e[0],o=t.
-length,n=Array(o);for(let u=0;u<n.length;u++)n[u]=u;n.sort((u,c)=>t[u]-t[c]);let s=[];for(let u=0;u<e.length;u++){let c=e[u],d=Array(o);for(let h=0;h<o;h++)d[h]=
-c[n[h]];s.push(d)}return s}function lu(e){let t=e[0][0],o=t.length;for(let n=1;n<e.length;n++){let s=e[n][0];if(s.length!=o)return!1;if(s!=t){for(let u=0;u<o;u++)
-if(s[u]!=t[u])return!1}}return!0}function nu(e,t=100){let o=e.length;if(o<=1)return!0;let n=0,s=o-1;for(;n<=s&&e[n]==null;)n++;for(;s>=n&&e[s]==null;)s--;if(s<=
-n)return!0;let u=Ze(1,ct((s-n+1)/t));for(let c=e[n],d=n+u;d<=s;d+=u){let h=e[d];if(h!=null){if(h<=c)return!1;c=h}}return!0}var Fs=["January","February","March",
-"April","May","June","July","August","September","October","November","December"],Bs=["Sunday","Monday","Tuesday","Wednesday","Thursday","Friday","Saturday"];function Ws(e){
-return e.slice(0,3)}var ou=Bs.map(Ws),iu=Fs.map(Ws),su={MMMM:Fs,MMM:iu,WWWW:Bs,WWW:ou};function tn(e){return(e<10?"0":"")+e}function ru(e){return(e<10?"00":e<100?
-"0":"")+e}var au={YYYY:e=>e.getFullYear(),YY:e=>(e.getFullYear()+"").slice(2),MMMM:(e,t)=>t.MMMM[e.getMonth()],MMM:(e,t)=>t.MMM[e.getMonth()],MM:e=>tn(e.getMonth()+
-1),M:e=>e.getMonth()+1,DD:e=>tn(e.getDate()),D:e=>e.getDate(),WWWW:(e,t)=>t.WWWW[e.getDay()],WWW:(e,t)=>t.WWW[e.getDay()],HH:e=>tn(e.getHours()),H:e=>e.getHours(),
-h:e=>{let t=e.getHours();return t==0?12:t>12?t-12:t},AA:e=>e.getHours()>=12?"PM":"AM",aa:e=>e.getHours()>=12?"pm":"am",a:e=>e.getHours()>=12?"p":"a",mm:e=>tn(e.
-getMinutes()),m:e=>e.getMinutes(),ss:e=>tn(e.getSeconds()),s:e=>e.getSeconds(),fff:e=>ru(e.getMilliseconds())};function $o(e,t){t=t||su;let o=[],n=/\{([a-z]+)\}|[^{]+/gi,
-s;for(;s=n.exec(e);)o.push(s[0][0]=="{"?au[s[1]]:s[0]);return u=>{let c="";for(let d=0;d<o.length;d++)c+=typeof o[d]=="string"?o[d]:o[d](u,t);return c}}var uu=new Intl.
-DateTimeFormat().resolvedOptions().timeZone;function cu(e,t){let o;return t=="UTC"||t=="Etc/UTC"?o=new Date(+e+e.getTimezoneOffset()*6e4):t==uu?o=e:(o=new Date(
-e.toLocaleString("en-US",{timeZone:t})),o.setMilliseconds(e.getMilliseconds())),o}var $s=e=>e%1==0,An=[1,2,2.5,5],fu=an(10,-32,0,An),Is=an(10,0,32,An),pu=Is.filter(
-$s),al=fu.concat(Is),Io=`
-`,Gs="{YYYY}",as=Io+Gs,Us="{M}/{D}",on=Io+Us,_n=on+"/{YY}",Ys="{aa}",du="{h}:{mm}",Ol=du+Ys,us=Io+Ol,cs=":{ss}",ae=null;function js(e){let t=e*1e3,o=t*60,n=o*60,
-s=n*24,u=s*30,c=s*365,h=(e==1?an(10,0,3,An).filter($s):an(10,-3,0,An)).concat([t,t*5,t*10,t*15,t*30,o,o*5,o*10,o*15,o*30,n,n*2,n*3,n*4,n*6,n*8,n*12,s,s*2,s*3,s*
-4,s*5,s*6,s*7,s*8,s*9,s*10,s*15,u,u*2,u*3,u*4,u*6,c,c*2,c*5,c*10,c*25,c*50,c*100]),p=[[c,Gs,ae,ae,ae,ae,ae,ae,1],[s*28,"{MMM}",as,ae,ae,ae,ae,ae,1],[s,Us,as,ae,
-ae,ae,ae,ae,1],[n,"{h}"+Ys,_n,ae,on,ae,ae,ae,1],[o,Ol,_n,ae,on,ae,ae,ae,1],[t,cs,_n+" "+Ol,ae,on+" "+Ol,ae,us,ae,1],[e,cs+".{fff}",_n+" "+Ol,ae,on+" "+Ol,ae,us,
-ae,1]];function S(g){return(b,T,C,P,B,$)=>{let _=[],F=B>=c,x=B>=u&&B<c,q=g(C),N=pe(q*e,3),J=ko(q.getFullYear(),F?0:q.getMonth(),x||F?1:q.getDate()),Y=pe(J*e,3);
-if(x||F){let X=x?B/u:0,U=F?B/c:0,E=N==Y?N:pe(ko(J.getFullYear()+U,J.getMonth()+X,1)*e,3),K=new Date(De(E/e)),O=K.getFullYear(),I=K.getMonth();for(let V=0;E<=P;V++){
-let te=ko(O+U*V,I+X*V,1),z=te-g(pe(te*e,3));E=pe((+te+z)*e,3),E<=P&&_.push(E)}}else{let X=B>=s?s:B,U=ct(C)-ct(N),E=Y+U+Nn(N-Y,X);_.push(E);let K=g(E),O=K.getHours()+
-K.getMinutes()/o+K.getSeconds()/n,I=B/n,V=b.axes[T]._space,te=$/V;for(;E=pe(E+B,e==1?0:3),!(E>P);)if(I>1){let z=ct(pe(O+I,6))%24,le=g(E).getHours()-z;le>1&&(le=
--1),E-=le*n,O=(O+I)%24;let ue=_[_.length-1];pe((E-ue)/B,3)*te>=.7&&_.push(E)}else _.push(E)}return _}}return[h,p,S]}var[hu,mu,gu]=js(1),[wu,bu,Su]=js(.001);an(2,
--53,53,[1]);function fs(e,t){return e.map(o=>o.map((n,s)=>s==0||s==8||n==null?n:t(s==1||o[8]==0?n:o[1]+n)))}function ps(e,t){return(o,n,s,u,c)=>{let d=t.find(C=>c>=
-C[0])||t[t.length-1],h,p,S,g,b,T;return n.map(C=>{let P=e(C),B=P.getFullYear(),$=P.getMonth(),_=P.getDate(),F=P.getHours(),x=P.getMinutes(),q=P.getSeconds(),N=B!=
-h&&d[2]||$!=p&&d[3]||_!=S&&d[4]||F!=g&&d[5]||x!=b&&d[6]||q!=T&&d[7]||d[1];return h=B,p=$,S=_,g=F,b=x,T=q,N(P)})}}function yu(e,t){let o=$o(t);return(n,s,u,c,d)=>s.
-map(h=>o(e(h)))}function ko(e,t,o){return new Date(e,t,o)}function ds(e,t){return t(e)}var vu="{YYYY}-{MM}-{DD} {h}:{mm}{aa}";function hs(e,t){return(o,n,s,u)=>u==
-null?Ho:t(e(n))}function ku(e,t){let o=e.series[t];return o.width?o.stroke(e,t):o.points.width?o.points.stroke(e,t):null}function Tu(e,t){return e.series[t].fill(
-e,t)}var _u={show:!0,live:!0,isolate:!1,mount:Ia,markers:{show:!0,width:2,stroke:ku,fill:Tu,dash:"solid"},idx:null,idxs:null,values:[]};function xu(e,t){let o=e.
-cursor.points,n=bt(),s=o.size(e,t);we(n,ln,s),we(n,nn,s);let u=s/-2;we(n,"marginLeft",u),we(n,"marginTop",u);let c=o.width(e,t,s);return c&&we(n,"borderWidth",c),
-n}function Eu(e,t){let o=e.series[t].points;return o._fill||o._stroke}function Mu(e,t){let o=e.series[t].points;return o._stroke||o._fill}function Lu(e,t){return e.
-series[t].points.size}var To=[0,0];function Au(e,t,o){return To[0]=t,To[1]=o,To}function xn(e,t,o,n=!0){return s=>{s.button==0&&(!n||s.target==t)&&o(s)}}function _o(e,t,o,n=!0){
-return s=>{(!n||s.target==t)&&o(s)}}var Cu={show:!0,x:!0,y:!0,lock:!1,move:Au,points:{one:!1,show:xu,size:Lu,width:0,stroke:Mu,fill:Eu},bind:{mousedown:xn,mouseup:xn,
-click:xn,dblclick:xn,mousemove:_o,mouseleave:_o,mouseenter:_o},drag:{setScale:!0,x:!0,y:!1,dist:0,uni:null,click:(e,t)=>{t.stopPropagation(),t.stopImmediatePropagation()},
-_x:!1,_y:!1},focus:{dist:(e,t,o,n,s)=>n-s,prox:-1,bias:0},hover:{skip:[void 0],prox:null,bias:0},left:-10,top:-10,idx:null,dataIdx:null,idxs:null,event:null},Ks={
-show:!0,stroke:"rgba(0,0,0,0.07)",width:2},Go=Ee({},Ks,{filter:Os}),qs=Ee({},Go,{size:10}),Js=Ee({},Ks,{show:!1}),Uo='12px system-ui, -apple-system, "Segoe UI",\
- Roboto, "Helvetica Neue", Arial, "Noto Sans", sans-serif, "Apple Color Emoji", "Segoe UI Emoji", "Segoe UI Symbol", "Noto Color Emoji"',Zs="bold "+Uo,Qs=1.5,ms={
-show:!0,scale:"x",stroke:Ro,space:50,gap:5,alignTo:1,size:50,labelGap:0,labelSize:30,labelFont:Zs,side:2,grid:Go,ticks:qs,border:Js,font:Uo,lineGap:Qs,rotate:0},
-Du="Value",Nu="Time",gs={show:!0,scale:"x",auto:!1,sorted:1,min:fe,max:-fe,idxs:[]};function Pu(e,t,o,n,s){return t.map(u=>u==null?"":Bo(u))}function Ou(e,t,o,n,s,u,c){
-let d=[],h=Jt.get(s)||0;o=c?o:pe(Nn(o,s),h);for(let p=o;p<=n;p=pe(p+s,h))d.push(Object.is(p,-0)?0:p);return d}function Co(e,t,o,n,s,u,c){let d=[],h=e.scales[e.axes[t].
-scale].log,p=h==10?Bt:Ds,S=ct(p(o));s=Hl(h,S),h==10&&(s=al[Mt(s,al)]);let g=o,b=s*h;h==10&&(b=al[Mt(b,al)]);do d.push(g),g=g+s,h==10&&!Jt.has(g)&&(g=pe(g,Jt.get(
-s))),g>=b&&(s=g,b=s*h,h==10&&(b=al[Mt(b,al)]));while(g<=n);return d}function Ru(e,t,o,n,s,u,c){let h=e.scales[e.axes[t].scale].asinh,p=n>h?Co(e,t,Ze(h,o),n,s):[
-h],S=n>=0&&o<=0?[0]:[];return(o<-h?Co(e,t,Ze(h,-n),-o,s):[h]).reverse().map(b=>-b).concat(S,p)}var Xs=/./,Hu=/[12357]/,zu=/[125]/,ws=/1/,Do=(e,t,o,n)=>e.map((s,u)=>t==
-4&&s==0||u%n==0&&o.test(s.toExponential()[s<0?1:0])?s:null);function Vu(e,t,o,n,s){let u=e.axes[o],c=u.scale,d=e.scales[c],h=e.valToPos,p=u._space,S=h(10,c),g=h(
-9,c)-S>=p?Xs:h(7,c)-S>=p?Hu:h(5,c)-S>=p?zu:ws;if(g==ws){let b=Ne(h(1,c)-S);if(b<p)return Do(t.slice().reverse(),d.distr,g,St(p/b)).reverse()}return Do(t,d.distr,
-g,1)}function Fu(e,t,o,n,s){let u=e.axes[o],c=u.scale,d=u._space,h=e.valToPos,p=Ne(h(1,c)-h(2,c));return p<d?Do(t.slice().reverse(),3,Xs,St(d/p)).reverse():t}function Bu(e,t,o,n){
-return n==null?Ho:t==null?"":Bo(t)}var bs={show:!0,scale:"y",stroke:Ro,space:30,gap:5,alignTo:1,size:50,labelGap:0,labelSize:30,labelFont:Zs,side:3,grid:Go,ticks:qs,
-border:Js,font:Uo,lineGap:Qs,rotate:0};function Wu(e,t){let o=3+(e||1)*2;return pe(o*t,3)}function $u(e,t){let{scale:o,idxs:n}=e.series[0],s=e._data[0],u=e.valToPos(
-s[n[0]],o,!0),c=e.valToPos(s[n[1]],o,!0),d=Ne(c-u),h=e.series[t],p=d/(h.points.space*se);return n[1]-n[0]<=p}var Ss={scale:null,auto:!0,sorted:0,min:fe,max:-fe},
-er=(e,t,o,n,s)=>s,ys={show:!0,auto:!0,sorted:0,gaps:er,alpha:1,facets:[Ee({},Ss,{scale:"x"}),Ee({},Ss,{scale:"y"})]},vs={scale:"y",auto:!0,sorted:0,show:!0,spanGaps:!1,
-gaps:er,alpha:1,points:{show:$u,filter:null},values:null,min:fe,max:-fe,idxs:[],path:null,clip:null};function Iu(e,t,o,n,s){return o/10}var tr={time:!0,auto:!0,
-distr:1,log:10,asinh:1,min:null,max:null,dir:1,ori:0},Gu=Ee({},tr,{time:!1,ori:1}),ks={};function lr(e,t){let o=ks[e];return o||(o={key:e,plots:[],sub(n){o.plots.
-push(n)},unsub(n){o.plots=o.plots.filter(s=>s!=n)},pub(n,s,u,c,d,h,p){for(let S=0;S<o.plots.length;S++)o.plots[S]!=s&&o.plots[S].pub(n,s,u,c,d,h,p)}},e!=null&&(ks[e]=
-o)),o}var Fl=1,No=2;function pl(e,t,o){let n=e.mode,s=e.series[t],u=n==2?e._data[t]:e._data,c=e.scales,d=e.bbox,h=u[0],p=n==2?u[1]:u[t],S=n==2?c[s.facets[0].scale]:
-c[e.series[0].scale],g=n==2?c[s.facets[1].scale]:c[s.scale],b=d.left,T=d.top,C=d.width,P=d.height,B=e.valToPosH,$=e.valToPosV;return S.ori==0?o(s,h,p,S,g,B,$,b,
-T,C,P,Rn,Wl,zn,or,sr):o(s,h,p,S,g,$,B,T,b,P,C,Hn,$l,Ko,ir,rr)}function Yo(e,t){let o=0,n=0,s=oe(e.bands,Wo);for(let u=0;u<s.length;u++){let c=s[u];c.series[0]==
-t?o=c.dir:c.series[1]==t&&(c.dir==1?n|=1:n|=2)}return[o,n==1?-1:n==2?1:n==3?2:0]}function Uu(e,t,o,n,s){let u=e.mode,c=e.series[t],d=u==2?c.facets[1].scale:c.scale,
-h=e.scales[d];return s==-1?h.min:s==1?h.max:h.distr==3?h.dir==1?h.min:h.max:0}function Wt(e,t,o,n,s,u){return pl(e,t,(c,d,h,p,S,g,b,T,C,P,B)=>{let $=c.pxRound,_=p.
-dir*(p.ori==0?1:-1),F=p.ori==0?Wl:$l,x,q;_==1?(x=o,q=n):(x=n,q=o);let N=$(g(d[x],p,P,T)),J=$(b(h[x],S,B,C)),Y=$(g(d[q],p,P,T)),X=$(b(u==1?S.max:S.min,S,B,C)),U=new Path2D(
-s);return F(U,Y,X),F(U,N,X),F(U,N,J),U})}function On(e,t,o,n,s,u){let c=null;if(e.length>0){c=new Path2D;let d=t==0?zn:Ko,h=o;for(let g=0;g<e.length;g++){let b=e[g];
-if(b[1]>b[0]){let T=b[0]-h;T>0&&d(c,h,n,T,n+u),h=b[1]}}let p=o+s-h,S=10;p>0&&d(c,h,n-S/2,p,n+u+S)}return c}function Yu(e,t,o){let n=e[e.length-1];n&&n[0]==t?n[1]=
-o:e.push([t,o])}function jo(e,t,o,n,s,u,c){let d=[],h=e.length;for(let p=s==1?o:n;p>=o&&p<=n;p+=s)if(t[p]===null){let g=p,b=p;if(s==1)for(;++p<=n&&t[p]===null;)
-b=p;else for(;--p>=o&&t[p]===null;)b=p;let T=u(e[g]),C=b==g?T:u(e[b]),P=g-s;T=c<=0&&P>=0&&P<h?u(e[P]):T;let $=b+s;C=c>=0&&$>=0&&$<h?u(e[$]):C,C>=T&&d.push([T,C])}
-return d}function Ts(e){return e==0?Ps:e==1?De:t=>rl(t,e)}function nr(e){let t=e==0?Rn:Hn,o=e==0?(s,u,c,d,h,p)=>{s.arcTo(u,c,d,h,p)}:(s,u,c,d,h,p)=>{s.arcTo(c,u,
-h,d,p)},n=e==0?(s,u,c,d,h)=>{s.rect(u,c,d,h)}:(s,u,c,d,h)=>{s.rect(c,u,h,d)};return(s,u,c,d,h,p=0,S=0)=>{p==0&&S==0?n(s,u,c,d,h):(p=Lt(p,d/2,h/2),S=Lt(S,d/2,h/2),
-t(s,u+p,c),o(s,u+d,c,u+d,c+h,p),o(s,u+d,c+h,u,c+h,S),o(s,u,c+h,u,c,S),o(s,u,c,u+d,c,p),s.closePath())}}var Rn=(e,t,o)=>{e.moveTo(t,o)},Hn=(e,t,o)=>{e.moveTo(o,t)},
-Wl=(e,t,o)=>{e.lineTo(t,o)},$l=(e,t,o)=>{e.lineTo(o,t)},zn=nr(0),Ko=nr(1),or=(e,t,o,n,s,u)=>{e.arc(t,o,n,s,u)},ir=(e,t,o,n,s,u)=>{e.arc(o,t,n,s,u)},sr=(e,t,o,n,s,u,c)=>{
-e.bezierCurveTo(t,o,n,s,u,c)},rr=(e,t,o,n,s,u,c)=>{e.bezierCurveTo(o,t,s,n,c,u)};function ar(e){return(t,o,n,s,u)=>pl(t,o,(c,d,h,p,S,g,b,T,C,P,B)=>{let{pxRound:$,
-points:_}=c,F,x;p.ori==0?(F=Rn,x=or):(F=Hn,x=ir);let q=pe(_.width*se,3),N=(_.size-_.width)/2*se,J=pe(N*2,3),Y=new Path2D,X=new Path2D,{left:U,top:E,width:K,height:O}=t.
-bbox;zn(X,U-J,E-J,K+J*2,O+J*2);let I=V=>{if(h[V]!=null){let te=$(g(d[V],p,P,T)),z=$(b(h[V],S,B,C));F(Y,te+N,z),x(Y,te,z,N,0,En*2)}};if(u)u.forEach(I);else for(let V=n;V<=
-s;V++)I(V);return{stroke:q>0?Y:null,fill:Y,clip:X,flags:Fl|No}})}function ur(e){return(t,o,n,s,u,c)=>{n!=s&&(u!=n&&c!=n&&e(t,o,n),u!=s&&c!=s&&e(t,o,s),e(t,o,c))}}
-var ju=ur(Wl),Ku=ur($l);function cr(e){let t=oe(e?.alignGaps,0);return(o,n,s,u)=>pl(o,n,(c,d,h,p,S,g,b,T,C,P,B)=>{[s,u]=Cn(h,s,u);let $=c.pxRound,_=O=>$(g(O,p,P,
-T)),F=O=>$(b(O,S,B,C)),x,q;p.ori==0?(x=Wl,q=ju):(x=$l,q=Ku);let N=p.dir*(p.ori==0?1:-1),J={stroke:new Path2D,fill:null,clip:null,band:null,gaps:null,flags:Fl},Y=J.
-stroke,X=!1;if(u-s>=P*4){let O=R=>o.posToVal(R,p.key,!0),I=null,V=null,te,z,Qe,be=_(d[N==1?s:u]),le=_(d[s]),ue=_(d[u]),Z=O(N==1?le+1:ue-1);for(let R=N==1?s:u;R>=
-s&&R<=u;R+=N){let Le=d[R],Se=(N==1?Le<Z:Le>Z)?be:_(Le),re=h[R];Se==be?re!=null?(z=re,I==null?(x(Y,Se,F(z)),te=I=V=z):z<I?I=z:z>V&&(V=z)):re===null&&(X=!0):(I!=null&&
-q(Y,be,F(I),F(V),F(te),F(z)),re!=null?(z=re,x(Y,Se,F(z)),I=V=te=z):(I=V=null,re===null&&(X=!0)),be=Se,Z=O(be+N))}I!=null&&I!=V&&Qe!=be&&q(Y,be,F(I),F(V),F(te),F(
-z))}else for(let O=N==1?s:u;O>=s&&O<=u;O+=N){let I=h[O];I===null?X=!0:I!=null&&x(Y,_(d[O]),F(I))}let[E,K]=Yo(o,n);if(c.fill!=null||E!=0){let O=J.fill=new Path2D(
-Y),I=c.fillTo(o,n,c.min,c.max,E),V=F(I),te=_(d[s]),z=_(d[u]);N==-1&&([z,te]=[te,z]),x(O,z,V),x(O,te,V)}if(!c.spanGaps){let O=[];X&&O.push(...jo(d,h,s,u,N,_,t)),
-J.gaps=O=c.gaps(o,n,s,u,O),J.clip=On(O,p.ori,T,C,P,B)}return K!=0&&(J.band=K==2?[Wt(o,n,s,u,Y,-1),Wt(o,n,s,u,Y,1)]:Wt(o,n,s,u,Y,K)),J})}function qu(e){let t=oe(
-e.align,1),o=oe(e.ascDesc,!1),n=oe(e.alignGaps,0),s=oe(e.extend,!1);return(u,c,d,h)=>pl(u,c,(p,S,g,b,T,C,P,B,$,_,F)=>{[d,h]=Cn(g,d,h);let x=p.pxRound,{left:q,width:N}=u.
-bbox,J=le=>x(C(le,b,_,B)),Y=le=>x(P(le,T,F,$)),X=b.ori==0?Wl:$l,U={stroke:new Path2D,fill:null,clip:null,band:null,gaps:null,flags:Fl},E=U.stroke,K=b.dir*(b.ori==
-0?1:-1),O=Y(g[K==1?d:h]),I=J(S[K==1?d:h]),V=I,te=I;s&&t==-1&&(te=q,X(E,te,O)),X(E,I,O);for(let le=K==1?d:h;le>=d&&le<=h;le+=K){let ue=g[le];if(ue==null)continue;
-let Z=J(S[le]),R=Y(ue);t==1?X(E,Z,O):X(E,V,R),X(E,Z,R),O=R,V=Z}let z=V;s&&t==1&&(z=q+N,X(E,z,O));let[Qe,be]=Yo(u,c);if(p.fill!=null||Qe!=0){let le=U.fill=new Path2D(
-E),ue=p.fillTo(u,c,p.min,p.max,Qe),Z=Y(ue);X(le,z,Z),X(le,te,Z)}if(!p.spanGaps){let le=[];le.push(...jo(S,g,d,h,K,J,n));let ue=p.width*se/2,Z=o||t==1?ue:-ue,R=o||
-t==-1?-ue:ue;le.forEach(Le=>{Le[0]+=Z,Le[1]+=R}),U.gaps=le=p.gaps(u,c,d,h,le),U.clip=On(le,b.ori,B,$,_,F)}return be!=0&&(U.band=be==2?[Wt(u,c,d,h,E,-1),Wt(u,c,d,
-h,E,1)]:Wt(u,c,d,h,E,be)),U})}function _s(e,t,o,n,s,u,c=fe){if(e.length>1){let d=null;for(let h=0,p=1/0;h<e.length;h++)if(t[h]!==void 0){if(d!=null){let S=Ne(e[h]-
-e[d]);S<p&&(p=S,c=Ne(o(e[h],n,s,u)-o(e[d],n,s,u)))}d=h}}return c}function Ju(e){e=e||rn;let t=oe(e.size,[.6,fe,1]),o=e.align||0,n=e.gap||0,s=e.radius;s=s==null?
-[0,0]:typeof s=="number"?[s,0]:s;let u=ee(s),c=1-t[0],d=oe(t[1],fe),h=oe(t[2],1),p=oe(e.disp,rn),S=oe(e.each,T=>{}),{fill:g,stroke:b}=p;return(T,C,P,B)=>pl(T,C,
-($,_,F,x,q,N,J,Y,X,U,E)=>{let K=$.pxRound,O=o,I=n*se,V=d*se,te=h*se,z,Qe;x.ori==0?[z,Qe]=u(T,C):[Qe,z]=u(T,C);let be=x.dir*(x.ori==0?1:-1),le=x.ori==0?zn:Ko,ue=x.
-ori==0?S:(A,de,Ae,gl,Xt,Ct,el)=>{S(A,de,Ae,Xt,gl,el,Ct)},Z=oe(T.bands,Wo).find(A=>A.series[0]==C),R=Z!=null?Z.dir:0,Le=$.fillTo(T,C,$.min,$.max,R),Ue=K(J(Le,q,E,
-X)),Se,re,yt,nt=U,ve=K($.width*se),At=!1,zt=null,pt=null,$t=null,dl=null;g!=null&&(ve==0||b!=null)&&(At=!0,zt=g.values(T,C,P,B),pt=new Map,new Set(zt).forEach(A=>{
-A!=null&&pt.set(A,new Path2D)}),ve>0&&($t=b.values(T,C,P,B),dl=new Map,new Set($t).forEach(A=>{A!=null&&dl.set(A,new Path2D)})));let{x0:hl,size:Gl}=p;if(hl!=null&&
-Gl!=null){O=1,_=hl.values(T,C,P,B),hl.unit==2&&(_=_.map(Ae=>T.posToVal(Y+Ae*U,x.key,!0)));let A=Gl.values(T,C,P,B);Gl.unit==2?re=A[0]*U:re=N(A[0],x,U,Y)-N(0,x,U,
-Y),nt=_s(_,F,N,x,U,Y,nt),yt=nt-re+I}else nt=_s(_,F,N,x,U,Y,nt),yt=nt*c+I,re=nt-yt;yt<1&&(yt=0),ve>=re/2&&(ve=0),yt<5&&(K=Ps);let un=yt>0,Zt=nt-yt-(un?ve:0);re=K(
-Ao(Zt,te,V)),Se=(O==0?re/2:O==be?0:re)-O*be*((O==0?I/2:0)+(un?ve/2:0));let Ye={stroke:null,fill:null,clip:null,band:null,gaps:null,flags:0},ml=At?null:new Path2D,
-Vt=null;if(Z!=null)Vt=T.data[Z.series[1]];else{let{y0:A,y1:de}=p;A!=null&&de!=null&&(F=de.values(T,C,P,B),Vt=A.values(T,C,P,B))}let Qt=z*re,j=Qe*re;for(let A=be==
-1?P:B;A>=P&&A<=B;A+=be){let de=F[A];if(de==null)continue;if(Vt!=null){let Xe=Vt[A]??0;if(de-Xe==0)continue;Ue=J(Xe,q,E,X)}let Ae=x.distr!=2||p!=null?_[A]:A,gl=N(
-Ae,x,U,Y),Xt=J(oe(de,Le),q,E,X),Ct=K(gl-Se),el=K(Ze(Xt,Ue)),ot=K(Lt(Xt,Ue)),dt=el-ot;if(de!=null){let Xe=de<0?j:Qt,vt=de<0?Qt:j;At?(ve>0&&$t[A]!=null&&le(dl.get(
-$t[A]),Ct,ot+ct(ve/2),re,Ze(0,dt-ve),Xe,vt),zt[A]!=null&&le(pt.get(zt[A]),Ct,ot+ct(ve/2),re,Ze(0,dt-ve),Xe,vt)):le(ml,Ct,ot+ct(ve/2),re,Ze(0,dt-ve),Xe,vt),ue(T,
-C,A,Ct-ve/2,ot,re+ve,dt)}}return ve>0?Ye.stroke=At?dl:ml:At||(Ye._fill=$.width==0?$._fill:$._stroke??$._fill,Ye.width=0),Ye.fill=At?pt:ml,Ye})}function Zu(e,t){
-let o=oe(t?.alignGaps,0);return(n,s,u,c)=>pl(n,s,(d,h,p,S,g,b,T,C,P,B,$)=>{[u,c]=Cn(p,u,c);let _=d.pxRound,F=z=>_(b(z,S,B,C)),x=z=>_(T(z,g,$,P)),q,N,J;S.ori==0?
-(q=Rn,J=Wl,N=sr):(q=Hn,J=$l,N=rr);let Y=S.dir*(S.ori==0?1:-1),X=F(h[Y==1?u:c]),U=X,E=[],K=[];for(let z=Y==1?u:c;z>=u&&z<=c;z+=Y)if(p[z]!=null){let be=h[z],le=F(
-be);E.push(U=le),K.push(x(p[z]))}let O={stroke:e(E,K,q,J,N,_),fill:null,clip:null,band:null,gaps:null,flags:Fl},I=O.stroke,[V,te]=Yo(n,s);if(d.fill!=null||V!=0){
-let z=O.fill=new Path2D(I),Qe=d.fillTo(n,s,d.min,d.max,V),be=x(Qe);J(z,U,be),J(z,X,be)}if(!d.spanGaps){let z=[];z.push(...jo(h,p,u,c,Y,F,o)),O.gaps=z=d.gaps(n,s,
-u,c,z),O.clip=On(z,S.ori,C,P,B,$)}return te!=0&&(O.band=te==2?[Wt(n,s,u,c,I,-1),Wt(n,s,u,c,I,1)]:Wt(n,s,u,c,I,te)),O})}function Qu(e){return Zu(Xu,e)}function Xu(e,t,o,n,s,u){
-let c=e.length;if(c<2)return null;let d=new Path2D;if(o(d,e[0],t[0]),c==2)n(d,e[1],t[1]);else{let h=Array(c),p=Array(c-1),S=Array(c-1),g=Array(c-1);for(let b=0;b<
-c-1;b++)S[b]=t[b+1]-t[b],g[b]=e[b+1]-e[b],p[b]=S[b]/g[b];h[0]=p[0];for(let b=1;b<c-1;b++)p[b]===0||p[b-1]===0||p[b-1]>0!=p[b]>0?h[b]=0:(h[b]=3*(g[b-1]+g[b])/((2*
-g[b]+g[b-1])/p[b-1]+(g[b]+2*g[b-1])/p[b]),isFinite(h[b])||(h[b]=0));h[c-1]=p[c-2];for(let b=0;b<c-1;b++)s(d,e[b]+g[b]/3,t[b]+h[b]*g[b]/3,e[b+1]-g[b]/3,t[b+1]-h[b+
-1]*g[b]/3,e[b+1],t[b+1])}return d}var Po=new Set;function xs(){for(let e of Po)e.syncRect(!0)}Bl&&(cl(Pa,Rl,xs),cl(Oa,Rl,xs,!0),cl(Mn,Rl,()=>{Fe.pxRatio=se}));var ec=cr(),
-tc=ar();function Es(e,t,o,n){return(n?[e[0],e[1]].concat(e.slice(2)):[e[0]].concat(e.slice(1))).map((u,c)=>Oo(u,c,t,o))}function lc(e,t){return e.map((o,n)=>n==
-0?{}:Ee({},t,o))}function Oo(e,t,o,n){return Ee({},t==0?o:n,e)}function fr(e,t,o){return t==null?zl:[t,o]}var nc=fr;function oc(e,t,o){return t==null?zl:Ln(t,o,
-Fo,!0)}function pr(e,t,o,n){return t==null?zl:Dn(t,o,e.scales[n].log,!1)}var ic=pr;function dr(e,t,o,n){return t==null?zl:Vo(t,o,e.scales[n].log,!1)}var sc=dr;function rc(e,t,o,n,s){
-let u=Ze(os(e),os(t)),c=t-e,d=Mt(s/n*c,o);do{let h=o[d],p=n*h/c;if(p>=s&&u+(h<5?Jt.get(h):0)<=17)return[h,p]}while(++d<o.length);return[0,0]}function Ms(e){let t,
-o;return e=e.replace(/(\d+)px/,(n,s)=>(t=De((o=+s)*se))+"px"),[e,t,o]}function ac(e){e.show&&[e.font,e.labelFont].forEach(t=>{let o=pe(t[2]*se,1);t[0]=t[0].replace(
-/[0-9.]+px/,o+"px"),t[1]=o})}function Fe(e,t,o){let n={mode:oe(e.mode,1)},s=n.mode;function u(l,i,r,a){let f=i.valToPct(l);return a+r*(i.dir==-1?1-f:f)}function c(l,i,r,a){
-let f=i.valToPct(l);return a+r*(i.dir==-1?f:1-f)}function d(l,i,r,a){return i.ori==0?u(l,i,r,a):c(l,i,r,a)}n.valToPosH=u,n.valToPosV=c;let h=!1;n.status=0;let p=n.
-root=bt(ma);if(e.id!=null&&(p.id=e.id),ut(p,e.class),e.title){let l=bt(ba,p);l.textContent=e.title}let S=Et("canvas"),g=n.ctx=S.getContext("2d"),b=bt(Sa,p);cl("\
-click",b,l=>{l.target===C&&(he!=Ml||ye!=Ll)&&We.click(n,l)},!0);let T=n.under=bt(ya,b);b.appendChild(S);let C=n.over=bt(va,b);e=Vl(e);let P=+oe(e.pxAlign,1),B=Ts(
-P);(e.plugins||[]).forEach(l=>{l.opts&&(e=l.opts(n,e)||e)});let $=e.ms||.001,_=n.series=s==1?Es(e.series||[],gs,vs,!1):lc(e.series||[null],ys),F=n.axes=Es(e.axes||
-[],ms,bs,!0),x=n.scales={},q=n.bands=e.bands||[];q.forEach(l=>{l.fill=ee(l.fill||null),l.dir=oe(l.dir,-1)});let N=s==2?_[1].facets[0].scale:_[0].scale,J={axes:Zr,
-series:Yr},Y=(e.drawOrder||["axes","series"]).map(l=>J[l]);function X(l){let i=l.distr==3?r=>Bt(r>0?r:l.clamp(n,r,l.min,l.max,l.key)):l.distr==4?r=>vo(r,l.asinh):
-l.distr==100?r=>l.fwd(r):r=>r;return r=>{let a=i(r),{_min:f,_max:m}=l,y=m-f;return(a-f)/y}}function U(l){let i=x[l];if(i==null){let r=(e.scales||rn)[l]||rn;if(r.
-from!=null){U(r.from);let a=Ee({},x[r.from],r,{key:l});a.valToPct=X(a),x[l]=a}else{i=x[l]=Ee({},l==N?tr:Gu,r),i.key=l;let a=i.time,f=i.range,m=qt(f);if((l!=N||s==
-2&&!a)&&(m&&(f[0]==null||f[1]==null)&&(f={min:f[0]==null?ts:{mode:1,hard:f[0],soft:f[0]},max:f[1]==null?ts:{mode:1,hard:f[1],soft:f[1]}},m=!1),!m&&Pn(f))){let y=f;
-f=(v,k,M)=>k==null?zl:Ln(k,M,y)}i.range=ee(f||(a?nc:l==N?i.distr==3?ic:i.distr==4?sc:fr:i.distr==3?pr:i.distr==4?dr:oc)),i.auto=ee(m?!1:i.auto),i.clamp=ee(i.clamp||
-Iu),i._min=i._max=null,i.valToPct=X(i)}}}U("x"),U("y"),s==1&&_.forEach(l=>{U(l.scale)}),F.forEach(l=>{U(l.scale)});for(let l in e.scales)U(l);let E=x[N],K=E.distr,
-O,I;E.ori==0?(ut(p,ga),O=u,I=c):(ut(p,wa),O=c,I=u);let V={};for(let l in x){let i=x[l];(i.min!=null||i.max!=null)&&(V[l]={min:i.min,max:i.max},i.min=i.max=null)}
-let te=e.tzDate||(l=>new Date(De(l/$))),z=e.fmtDate||$o,Qe=$==1?gu(te):Su(te),be=ps(te,fs($==1?mu:bu,z)),le=hs(te,ds(vu,z)),ue=[],Z=n.legend=Ee({},_u,e.legend),
-R=n.cursor=Ee({},Cu,{drag:{y:s==2}},e.cursor),Le=Z.show,Ue=R.show,Se=Z.markers;Z.idxs=ue,Se.width=ee(Se.width),Se.dash=ee(Se.dash),Se.stroke=ee(Se.stroke),Se.fill=
-ee(Se.fill);let re,yt,nt,ve=[],At=[],zt,pt=!1,$t={};if(Z.live){let l=_[1]?_[1].values:null;pt=l!=null,zt=pt?l(n,1,0):{_:0};for(let i in zt)$t[i]=Ho}if(Le)if(re=
-Et("table",Ma,p),nt=Et("tbody",null,re),Z.mount(n,re),pt){yt=Et("thead",null,re,nt);let l=Et("tr",null,yt);Et("th",null,l);for(var dl in zt)Et("th",$i,l).textContent=
-dl}else ut(re,Aa),Z.live&&ut(re,La);let hl={show:!0},Gl={show:!1};function un(l,i){if(i==0&&(pt||!Z.live||s==2))return zl;let r=[],a=Et("tr",Ca,nt,nt.childNodes[i]);
-ut(a,l.class),l.show||ut(a,ul);let f=Et("th",null,a);if(Se.show){let v=bt(Da,f);if(i>0){let k=Se.width(n,i);k&&(v.style.border=k+"px "+Se.dash(n,i)+" "+Se.stroke(
-n,i)),v.style.background=Se.fill(n,i)}}let m=bt($i,f);l.label instanceof HTMLElement?m.appendChild(l.label):m.textContent=l.label,i>0&&(Se.show||(m.style.color=
-l.width>0?Se.stroke(n,i):Se.fill(n,i)),Ye("click",f,v=>{if(R._lock)return;ll(v);let k=_.indexOf(l);if((v.ctrlKey||v.metaKey)!=Z.isolate){let M=_.some((L,D)=>D>0&&
-D!=k&&L.show);_.forEach((L,D)=>{D>0&&Nt(D,M?D==k?hl:Gl:hl,!0,xe.setSeries)})}else Nt(k,{show:!l.show},!0,xe.setSeries)},!1),bl&&Ye(Yi,f,v=>{R._lock||(ll(v),Nt(_.
-indexOf(l),Cl,!0,xe.setSeries))},!1));for(var y in zt){let v=Et("td",Na,a);v.textContent="--",r.push(v)}return[a,r]}let Zt=new Map;function Ye(l,i,r,a=!0){let f=Zt.
-get(i)||{},m=R.bind[l](n,i,r,a);m&&(cl(l,i,f[l]=m),Zt.set(i,f))}function ml(l,i,r){let a=Zt.get(i)||{};for(let f in a)(l==null||f==l)&&(Lo(f,i,a[f]),delete a[f]);
-l==null&&Zt.delete(i)}let Vt=0,Qt=0,j=0,A=0,de=0,Ae=0,gl=de,Xt=Ae,Ct=j,el=A,ot=0,dt=0,Xe=0,vt=0;n.bbox={};let In=!1,cn=!1,wl=!1,tl=!1,fn=!1,ht=!1;function Gn(l,i,r){
-(r||l!=n.width||i!=n.height)&&ei(l,i),Tl(!1),wl=!0,cn=!0,_l()}function ei(l,i){n.width=Vt=j=l,n.height=Qt=A=i,de=Ae=0,Fr(),Br();let r=n.bbox;ot=r.left=rl(de*se,
-.5),dt=r.top=rl(Ae*se,.5),Xe=r.width=rl(j*se,.5),vt=r.height=rl(A*se,.5)}let Hr=3;function zr(){let l=!1,i=0;for(;!l;){i++;let r=qr(i),a=Jr(i);l=i==Hr||r&&a,l||
-(ei(n.width,n.height),cn=!0)}}function Vr({width:l,height:i}){Gn(l,i)}n.setSize=Vr;function Fr(){let l=!1,i=!1,r=!1,a=!1;F.forEach((f,m)=>{if(f.show&&f._show){let{
-side:y,_size:v}=f,k=y%2,M=f.label!=null?f.labelSize:0,L=v+M;L>0&&(k?(j-=L,y==3?(de+=L,a=!0):r=!0):(A-=L,y==0?(Ae+=L,l=!0):i=!0))}}),nl[0]=l,nl[1]=r,nl[2]=i,nl[3]=
-a,j-=It[1]+It[3],de+=It[3],A-=It[2]+It[0],Ae+=It[0]}function Br(){let l=de+j,i=Ae+A,r=de,a=Ae;function f(m,y){switch(m){case 1:return l+=y,l-y;case 2:return i+=
-y,i-y;case 3:return r-=y,r+y;case 0:return a-=y,a+y}}F.forEach((m,y)=>{if(m.show&&m._show){let v=m.side;m._pos=f(v,m._size),m.label!=null&&(m._lpos=f(v,m.labelSize))}})}
-if(R.dataIdx==null){let l=R.hover,i=l.skip=new Set(l.skip??[]);i.add(void 0);let r=l.prox=ee(l.prox),a=l.bias??=0;R.dataIdx=(f,m,y,v)=>{if(m==0)return y;let k=y,
-M=r(f,m,y,v)??fe,L=M>=0&&M<fe,D=E.ori==0?j:A,G=R.left,ie=t[0],ne=t[m];if(i.has(ne[y])){k=null;let Q=null,W=null,H;if(a==0||a==-1)for(H=y;Q==null&&H-- >0;)i.has(
-ne[H])||(Q=H);if(a==0||a==1)for(H=y;W==null&&H++<ne.length;)i.has(ne[H])||(W=H);if(Q!=null||W!=null)if(L){let ge=Q==null?-1/0:O(ie[Q],E,D,0),Te=W==null?1/0:O(ie[W],
-E,D,0),Ve=G-ge,ce=Te-G;Ve<=ce?Ve<=M&&(k=Q):ce<=M&&(k=W)}else k=W==null?Q:Q==null?W:y-Q<=W-y?Q:W}else L&&Ne(G-O(ie[y],E,D,0))>M&&(k=null);return k}}let ll=l=>{R.
-event=l};R.idxs=ue,R._lock=!1;let Ie=R.points;Ie.show=ee(Ie.show),Ie.size=ee(Ie.size),Ie.stroke=ee(Ie.stroke),Ie.width=ee(Ie.width),Ie.fill=ee(Ie.fill);let Dt=n.
-focus=Ee({},e.focus||{alpha:.3},R.focus),bl=Dt.prox>=0,Sl=bl&&Ie.one,mt=[],yl=[],vl=[];function ti(l,i){let r=Ie.show(n,i);if(r instanceof HTMLElement)return ut(
-r,Ea),ut(r,l.class),Ht(r,-10,-10,j,A),C.insertBefore(r,mt[i]),r}function li(l,i){if(s==1||i>0){let r=s==1&&x[l.scale].time,a=l.value;l.value=r?rs(a)?hs(te,ds(a,
-z)):a||le:a||Bu,l.label=l.label||(r?Nu:Du)}if(Sl||i>0){l.width=l.width==null?1:l.width,l.paths=l.paths||ec||Ga,l.fillTo=ee(l.fillTo||Uu),l.pxAlign=+oe(l.pxAlign,
-P),l.pxRound=Ts(l.pxAlign),l.stroke=ee(l.stroke||null),l.fill=ee(l.fill||null),l._stroke=l._fill=l._paths=l._focus=null;let r=Wu(Ze(1,l.width),1),a=l.points=Ee(
-{},{size:r,width:Ze(1,r*.2),stroke:l.stroke,space:r*2,paths:tc,_stroke:null,_fill:null},l.points);a.show=ee(a.show),a.filter=ee(a.filter),a.fill=ee(a.fill),a.stroke=
-ee(a.stroke),a.paths=ee(a.paths),a.pxAlign=l.pxAlign}if(Le){let r=un(l,i);ve.splice(i,0,r[0]),At.splice(i,0,r[1]),Z.values.push(null)}if(Ue){ue.splice(i,0,null);
-let r=null;Sl?i==0&&(r=ti(l,i)):i>0&&(r=ti(l,i)),mt.splice(i,0,r),yl.splice(i,0,0),vl.splice(i,0,0)}ze("addSeries",i)}function Wr(l,i){i=i??_.length,l=s==1?Oo(l,
-i,gs,vs):Oo(l,i,{},ys),_.splice(i,0,l),li(_[i],i)}n.addSeries=Wr;function $r(l){if(_.splice(l,1),Le){Z.values.splice(l,1),At.splice(l,1);let i=ve.splice(l,1)[0];
-ml(null,i.firstChild),i.remove()}Ue&&(ue.splice(l,1),mt.splice(l,1)[0].remove(),yl.splice(l,1),vl.splice(l,1)),ze("delSeries",l)}n.delSeries=$r;let nl=[!1,!1,!1,
-!1];function Ir(l,i){if(l._show=l.show,l.show){let r=l.side%2,a=x[l.scale];a==null&&(l.scale=r?_[1].scale:N,a=x[l.scale]);let f=a.time;l.size=ee(l.size),l.space=
-ee(l.space),l.rotate=ee(l.rotate),qt(l.incrs)&&l.incrs.forEach(y=>{!Jt.has(y)&&Jt.set(y,Hs(y))}),l.incrs=ee(l.incrs||(a.distr==2?pu:f?$==1?hu:wu:al)),l.splits=ee(
-l.splits||(f&&a.distr==1?Qe:a.distr==3?Co:a.distr==4?Ru:Ou)),l.stroke=ee(l.stroke),l.grid.stroke=ee(l.grid.stroke),l.ticks.stroke=ee(l.ticks.stroke),l.border.stroke=
-ee(l.border.stroke);let m=l.values;l.values=qt(m)&&!qt(m[0])?ee(m):f?qt(m)?ps(te,fs(m,z)):rs(m)?yu(te,m):m||be:m||Pu,l.filter=ee(l.filter||(a.distr>=3&&a.log==10?
-Vu:a.distr==3&&a.log==2?Fu:Os)),l.font=Ms(l.font),l.labelFont=Ms(l.labelFont),l._size=l.size(n,null,i,0),l._space=l._rotate=l._incrs=l._found=l._splits=l._values=
-null,l._size>0&&(nl[i]=!0,l._el=bt(ka,b))}}function Ul(l,i,r,a){let[f,m,y,v]=r,k=i%2,M=0;return k==0&&(v||m)&&(M=i==0&&!f||i==2&&!y?De(ms.size/3):0),k==1&&(f||y)&&
-(M=i==1&&!m||i==3&&!v?De(bs.size/2):0),M}let ni=n.padding=(e.padding||[Ul,Ul,Ul,Ul]).map(l=>ee(oe(l,Ul))),It=n._padding=ni.map((l,i)=>l(n,i,nl,0)),Be,Pe=null,Oe=null,
-pn=s==1?_[0].idxs:null,kt=null,Yl=!1;function oi(l,i){if(t=l??[],n.data=n._data=t,s==2){Be=0;for(let r=1;r<_.length;r++)Be+=t[r][0].length}else{t.length==0&&(n.
-data=n._data=t=[[]]),kt=t[0],Be=kt.length;let r=t;if(K==2){r=t.slice();let a=r[0]=Array(Be);for(let f=0;f<Be;f++)a[f]=f}n._data=t=r}if(Tl(!0),ze("setData"),K==2&&
-(wl=!0),i!==!1){let r=E;r.auto(n,Yl)?Un():Ut(N,r.min,r.max),tl=tl||R.left>=0,ht=!0,_l()}}n.setData=oi;function Un(){Yl=!0;let l,i;s==1&&(Be>0?(Pe=pn[0]=0,Oe=pn[1]=
-Be-1,l=t[0][Pe],i=t[0][Oe],K==2?(l=Pe,i=Oe):l==i&&(K==3?[l,i]=Dn(l,l,E.log,!1):K==4?[l,i]=Vo(l,l,E.log,!1):E.time?i=l+De(86400/$):[l,i]=Ln(l,i,Fo,!0))):(Pe=pn[0]=
-l=null,Oe=pn[1]=i=null)),Ut(N,l,i)}let dn,kl,Yn,jn,Kn,qn,Jn,Zn,Qn,et;function ii(l,i,r,a,f,m){l??=Gi,r??=Wo,a??="butt",f??=Gi,m??="round",l!=dn&&(g.strokeStyle=
-dn=l),f!=kl&&(g.fillStyle=kl=f),i!=Yn&&(g.lineWidth=Yn=i),m!=Kn&&(g.lineJoin=Kn=m),a!=qn&&(g.lineCap=qn=a),r!=jn&&g.setLineDash(jn=r)}function si(l,i,r,a){i!=kl&&
-(g.fillStyle=kl=i),l!=Jn&&(g.font=Jn=l),r!=Zn&&(g.textAlign=Zn=r),a!=Qn&&(g.textBaseline=Qn=a)}function Xn(l,i,r,a,f=0){if(a.length>0&&l.auto(n,Yl)&&(i==null||i.
-min==null)){let m=oe(Pe,0),y=oe(Oe,a.length-1),v=r.min==null?Va(a,m,y,f,l.distr==3):[r.min,r.max];l.min=Lt(l.min,r.min=v[0]),l.max=Ze(l.max,r.max=v[1])}}let ri={
-min:null,max:null};function Gr(){for(let a in x){let f=x[a];V[a]==null&&(f.min==null||V[N]!=null&&f.auto(n,Yl))&&(V[a]=ri)}for(let a in x){let f=x[a];V[a]==null&&
-f.from!=null&&V[f.from]!=null&&(V[a]=ri)}V[N]!=null&&Tl(!0);let l={};for(let a in V){let f=V[a];if(f!=null){let m=l[a]=Vl(x[a],ja);if(f.min!=null)Ee(m,f);else if(a!=
-N||s==2)if(Be==0&&m.from==null){let y=m.range(n,null,null,a);m.min=y[0],m.max=y[1]}else m.min=fe,m.max=-fe}}if(Be>0){_.forEach((a,f)=>{if(s==1){let m=a.scale,y=V[m];
-if(y==null)return;let v=l[m];if(f==0){let k=v.range(n,v.min,v.max,m);v.min=k[0],v.max=k[1],Pe=Mt(v.min,t[0]),Oe=Mt(v.max,t[0]),Oe-Pe>1&&(t[0][Pe]<v.min&&Pe++,t[0][Oe]>
-v.max&&Oe--),a.min=kt[Pe],a.max=kt[Oe]}else a.show&&a.auto&&Xn(v,y,a,t[f],a.sorted);a.idxs[0]=Pe,a.idxs[1]=Oe}else if(f>0&&a.show&&a.auto){let[m,y]=a.facets,v=m.
-scale,k=y.scale,[M,L]=t[f],D=l[v],G=l[k];D!=null&&Xn(D,V[v],m,M,m.sorted),G!=null&&Xn(G,V[k],y,L,y.sorted),a.min=y.min,a.max=y.max}});for(let a in l){let f=l[a],
-m=V[a];if(f.from==null&&(m==null||m.min==null)){let y=f.range(n,f.min==fe?null:f.min,f.max==-fe?null:f.max,a);f.min=y[0],f.max=y[1]}}}for(let a in l){let f=l[a];
-if(f.from!=null){let m=l[f.from];if(m.min==null)f.min=f.max=null;else{let y=f.range(n,m.min,m.max,a);f.min=y[0],f.max=y[1]}}}let i={},r=!1;for(let a in l){let f=l[a],
-m=x[a];if(m.min!=f.min||m.max!=f.max){m.min=f.min,m.max=f.max;let y=m.distr;m._min=y==3?Bt(m.min):y==4?vo(m.min,m.asinh):y==100?m.fwd(m.min):m.min,m._max=y==3?Bt(
-m.max):y==4?vo(m.max,m.asinh):y==100?m.fwd(m.max):m.max,i[a]=r=!0}}if(r){_.forEach((a,f)=>{s==2?f>0&&i.y&&(a._paths=null):i[a.scale]&&(a._paths=null)});for(let a in i)
-wl=!0,ze("setScale",a);Ue&&R.left>=0&&(tl=ht=!0)}for(let a in V)V[a]=null}function Ur(l){let i=Ao(Pe-1,0,Be-1),r=Ao(Oe+1,0,Be-1);for(;l[i]==null&&i>0;)i--;for(;l[r]==
-null&&r<Be-1;)r++;return[i,r]}function Yr(){if(Be>0){let l=_.some(i=>i._focus)&&et!=Dt.alpha;l&&(g.globalAlpha=et=Dt.alpha),_.forEach((i,r)=>{if(r>0&&i.show&&(ai(
-r,!1),ai(r,!0),i._paths==null)){let a=et;et!=i.alpha&&(g.globalAlpha=et=i.alpha);let f=s==2?[0,t[r][0].length-1]:Ur(t[r]);i._paths=i.paths(n,r,f[0],f[1]),et!=a&&
-(g.globalAlpha=et=a)}}),_.forEach((i,r)=>{if(r>0&&i.show){let a=et;et!=i.alpha&&(g.globalAlpha=et=i.alpha),i._paths!=null&&ui(r,!1);{let f=i._paths!=null?i._paths.
-gaps:null,m=i.points.show(n,r,Pe,Oe,f),y=i.points.filter(n,r,m,f);(m||y)&&(i.points._paths=i.points.paths(n,r,Pe,Oe,y),ui(r,!0))}et!=a&&(g.globalAlpha=et=a),ze(
-"drawSeries",r)}}),l&&(g.globalAlpha=et=1)}}function ai(l,i){let r=i?_[l].points:_[l];r._stroke=r.stroke(n,l),r._fill=r.fill(n,l)}function ui(l,i){let r=i?_[l].
-points:_[l],{stroke:a,fill:f,clip:m,flags:y,_stroke:v=r._stroke,_fill:k=r._fill,_width:M=r.width}=r._paths;M=pe(M*se,3);let L=null,D=M%2/2;i&&k==null&&(k=M>0?"#\
-fff":v);let G=r.pxAlign==1&&D>0;if(G&&g.translate(D,D),!i){let ie=ot-M/2,ne=dt-M/2,Q=Xe+M,W=vt+M;L=new Path2D,L.rect(ie,ne,Q,W)}i?eo(v,M,r.dash,r.cap,k,a,f,y,m):
-jr(l,v,M,r.dash,r.cap,k,a,f,y,L,m),G&&g.translate(-D,-D)}function jr(l,i,r,a,f,m,y,v,k,M,L){let D=!1;k!=0&&q.forEach((G,ie)=>{if(G.series[0]==l){let ne=_[G.series[1]],
-Q=t[G.series[1]],W=(ne._paths||rn).band;qt(W)&&(W=G.dir==1?W[0]:W[1]);let H,ge=null;ne.show&&W&&Ba(Q,Pe,Oe)?(ge=G.fill(n,ie)||m,H=ne._paths.clip):W=null,eo(i,r,
-a,f,ge,y,v,k,M,L,H,W),D=!0}}),D||eo(i,r,a,f,m,y,v,k,M,L)}let ci=Fl|No;function eo(l,i,r,a,f,m,y,v,k,M,L,D){ii(l,i,r,a,f),(k||M||D)&&(g.save(),k&&g.clip(k),M&&g.
-clip(M)),D?(v&ci)==ci?(g.clip(D),L&&g.clip(L),mn(f,y),hn(l,m,i)):v&No?(mn(f,y),g.clip(D),hn(l,m,i)):v&Fl&&(g.save(),g.clip(D),L&&g.clip(L),mn(f,y),g.restore(),hn(
-l,m,i)):(mn(f,y),hn(l,m,i)),(k||M||D)&&g.restore()}function hn(l,i,r){r>0&&(i instanceof Map?i.forEach((a,f)=>{g.strokeStyle=dn=f,g.stroke(a)}):i!=null&&l&&g.stroke(
-i))}function mn(l,i){i instanceof Map?i.forEach((r,a)=>{g.fillStyle=kl=a,g.fill(r)}):i!=null&&l&&g.fill(i)}function Kr(l,i,r,a){let f=F[l],m;if(a<=0)m=[0,0];else{
-let y=f._space=f.space(n,l,i,r,a),v=f._incrs=f.incrs(n,l,i,r,a,y);m=rc(i,r,v,a,y)}return f._found=m}function to(l,i,r,a,f,m,y,v,k,M){let L=y%2/2;P==1&&g.translate(
-L,L),ii(v,y,k,M,v),g.beginPath();let D,G,ie,ne,Q=f+(a==0||a==3?-m:m);r==0?(G=f,ne=Q):(D=f,ie=Q);for(let W=0;W<l.length;W++)i[W]!=null&&(r==0?D=ie=l[W]:G=ne=l[W],
-g.moveTo(D,G),g.lineTo(ie,ne));g.stroke(),P==1&&g.translate(-L,-L)}function qr(l){let i=!0;return F.forEach((r,a)=>{if(!r.show)return;let f=x[r.scale];if(f.min==
-null){r._show&&(i=!1,r._show=!1,Tl(!1));return}else r._show||(i=!1,r._show=!0,Tl(!1));let m=r.side,y=m%2,{min:v,max:k}=f,[M,L]=Kr(a,v,k,y==0?j:A);if(L==0)return;
-let D=f.distr==2,G=r._splits=r.splits(n,a,v,k,M,L,D),ie=f.distr==2?G.map(H=>kt[H]):G,ne=f.distr==2?kt[G[1]]-kt[G[0]]:M,Q=r._values=r.values(n,r.filter(n,ie,a,L,
-ne),a,L,ne);r._rotate=m==2?r.rotate(n,Q,a,L):0;let W=r._size;r._size=St(r.size(n,Q,a,l)),W!=null&&r._size!=W&&(i=!1)}),i}function Jr(l){let i=!0;return ni.forEach(
-(r,a)=>{let f=r(n,a,nl,l);f!=It[a]&&(i=!1),It[a]=f}),i}function Zr(){for(let l=0;l<F.length;l++){let i=F[l];if(!i.show||!i._show)continue;let r=i.side,a=r%2,f,m,
-y=i.stroke(n,l),v=r==0||r==3?-1:1,[k,M]=i._found;if(i.label!=null){let Ke=i.labelGap*v,rt=De((i._lpos+Ke)*se);si(i.labelFont[0],y,"center",r==2?"top":Ii),g.save(),
-a==1?(f=m=0,g.translate(rt,De(dt+vt/2)),g.rotate((r==3?-En:En)/2)):(f=De(ot+Xe/2),m=rt);let sl=Ns(i.label)?i.label(n,l,k,M):i.label;g.fillText(sl,f,m),g.restore()}
-if(M==0)continue;let L=x[i.scale],D=a==0?Xe:vt,G=a==0?ot:dt,ie=i._splits,ne=L.distr==2?ie.map(Ke=>kt[Ke]):ie,Q=L.distr==2?kt[ie[1]]-kt[ie[0]]:k,W=i.ticks,H=i.border,
-ge=W.show?W.size:0,Te=De(ge*se),Ve=De((i.alignTo==2?i._size-ge-i.gap:i.gap)*se),ce=i._rotate*-En/180,_e=B(i._pos*se),it=(Te+Ve)*v,je=_e+it;m=a==0?je:0,f=a==1?je:
-0;let gt=i.font[0],Tt=i.align==1?Pl:i.align==2?bo:ce>0?Pl:ce<0?bo:a==0?"center":r==3?bo:Pl,Ot=ce||a==1?"middle":r==2?"top":Ii;si(gt,y,Tt,Ot);let st=i.font[1]*i.
-lineGap,wt=ie.map(Ke=>B(d(Ke,L,D,G))),_t=i._values;for(let Ke=0;Ke<_t.length;Ke++){let rt=_t[Ke];if(rt!=null){a==0?f=wt[Ke]:m=wt[Ke],rt=""+rt;let sl=rt.indexOf(
+function gn({outcome:e,tool:t}){return e==="allowed"&&t===null?"handshakes":e}var bu=25e3,pl=class extends Error{},$o="The webmcp-gate console command does not \
+answer. If it is suspended, resume it.";async function Bo(e,t){let l=AbortSignal.timeout(bu),n=()=>{throw new pl(l.aborted?$o:"The webmcp-gate console command h\
+as stopped. Start it again.")},o=await fetch(e,{...t,signal:l}).catch(n),i=await o.json().catch(n);if(!o.ok)throw new Error(i.detail);return i}function ir(e,{scope:{
+agentId:t,tool:l,user:n},seconds:o}){let i=JSON.stringify({agentId:t,tool:l,user:n,seconds:o},(u,f)=>f??void 0);return Bo(e,{method:"POST",headers:{"content-typ\
+e":"application/json"},body:i})}function ar(e){return Bo(`/api/status?minutes=${e}`)}function ur(e){return Bo(`/api/refusals?${new URLSearchParams({q:e})}`)}function cr(e){
+return ir("/api/check",e)}function fr(e){return ir(`/api/${e.action}`,e)}function pr(e){return e.flatMap(t=>Array.isArray(t)?pr(t):t||[])}function m(e,t,...l){let[n,...o]=e.split("."),i=document.createElement(n);o.length>0&&(i.className=
+o.join(" "));for(let[u,f]of Object.entries(t))i.setAttribute(u,f);return i.append(...pr(l)),i}function Pe(e){return document.getElementById(e)}function Ie(e,...t){
+return m("div.empty",{},m("strong",{},e),m("p",{},t))}function Et(e,t,l,n){let o=t.slice(l);return[m(e,{},t.slice(0,l)),o.length>0&&m("details",{},m("summary",{},
+n(o.length)),m(e,{},o))]}function ce(e,...t){mr(Pe(e),m("div",{},t))}function dr(e){return e instanceof HTMLElement?`${e.nodeName} ${e.dataset.key??""}`:e.nodeName}
+function mr(e,t){let l=Map.groupBy(e.childNodes,dr),n=Array.from(t.childNodes,o=>{let i=l.get(dr(o))?.shift();return i&&wu(i,o),i??o});for(let o of[...l.values()].
+flat())o.remove();n.forEach((o,i)=>{e.childNodes[i]!==o&&e.insertBefore(o,e.childNodes[i]??null)})}function wu(e,t){if(!(e instanceof Element&&t instanceof Element)){
+e.nodeValue!==t.nodeValue&&(e.nodeValue=t.nodeValue);return}for(let l of e.getAttributeNames())l!=="open"&&!t.hasAttribute(l)&&e.removeAttribute(l);for(let{name:l,
+value:n}of t.attributes)e.getAttribute(l)!==n&&e.setAttribute(l,n);mr(e,t)}var Bl,Io;for(let e of["pointermove","pointerdown"])document.addEventListener(e,({clientX:t,clientY:l})=>Bl=[t,l]);document.documentElement.addEventListener("po\
+interleave",({pointerType:e})=>e==="touch"||(Bl=void 0));function $l(e){return(Bl&&document.elementFromPoint(...Bl)?.closest(e))??void 0}function Il(e){return $l(
+`#${e}`)!==void 0||document.querySelector(`#${e} :focus-visible`)!==null}function hr(e){let[t,l]=[$l("#details :is(button, tr, li, .card)"),$l("main [data-scope\
+]")],n=t?.getBoundingClientRect().top;e(),t?.checkVisibility()&&scrollBy(0,t.getBoundingClientRect().top-n);let o=$l("main [data-scope]");o&&o!==l&&(Io={button:o,
+at:performance.now()})}function gr(e){return Io?.button===e&&performance.now()-Io.at<1500}var bn=class{#t=[];arrange(t,l){return this.#t=l?[...new Set([...this.#t,
+...t])]:t,this.#t}};function ne(e){return e.replaceAll(/[\p{C}\p{Zl}\p{Zp}]/gu,t=>`\\u{${t.codePointAt(0).toString(16)}}`)}function nt(e){return m("bdi.name",{},ne(e).split(/(?<=_)/).
+map((t,l)=>[l>0&&m("wbr",{}),t]))}function $t(e=""){let t=/((?<!\S)(?:\/\w+)+|\b[a-z]+\.[a-z]\w+|\b[a-z]+[A-Z]\w+|\b[A-Z]+_[A-Z_]+|(?<=with )anonymous\b|\broutes\b|\bbudgets\b|webmcp-gate (?:directory check|keygen --api-key|\w+))/;
+return ne(e).split(t).map((l,n)=>n%2===1?m("code",{},l):l)}function br(e){return e===null?"anonymous":e==="*"?"Other agents":ne(e)}function Vl({agentId:e,pageAgent:t}){
+return br(e)+(t?" (page's agent)":"")}function Vo(e){return e===null?"No tool":e==="*"?"Other tools":ne(e)}function tn(e){return e!==null&&e!=="*"}function zo(e){
+return tn(e)?nt(e):m("span.unnamed",{},br(e))}function Un({agentId:e,pageAgent:t}){return[zo(e),t&&[" ",m("span.tag.page",{title:"The agent in a visitor's brows\
+er"},"page's agent")]]}function hl(e){return tn(e)?nt(e):m("span.unnamed",{},Vo(e))}function Ue({agentId:e,tool:t,user:l}){let n=e!==null&&nt(e),o=l&&["the user\
+ ",nt(l),n&&[" of ",n]];return t===null?o||(n?["the agent ",n]:"every agent"):["the tool ",nt(t),(o||n)&&[" for ",o||n]]}function zl({rule:e,block:t}){return t?
+["the block on ",Ue(t)]:m("code",{},e)}function Bt(e){return e.map((t,l)=>[l>0&&(l===e.length-1?" and ":", "),t])}function wn(e){return m("span",{},e).textContent}
+function wt(e){return e.toLocaleString(void 0,e<1e5?{}:{notation:"compact",maximumFractionDigits:1})}function ge(e,t){return`${wt(e)} ${t}${e===1?"":"s"}`}function Ye(e){
+return e.reduce((t,l)=>t+l.calls,0)}function Wo(e){return e<1e3?`${Math.round(e)} ms`:`${(e/1e3).toFixed(1)} s`}function Wl(e){return Wo(e.reduce((t,l)=>t+l.totalMs,
+0)/Ye(e))}function Yn(e){let[t,l,n]=[1e3,6e4,36e5].map(i=>Math.round(e/i)),o=(i,u,f)=>u>0?`${i} ${u} ${f}`:i;return t<60?`${Math.max(0,t)} s`:l<60?`${l} min`:l<
+1440?o(`${Math.floor(l/60)} h`,l%60,"min"):o(ge(Math.floor(n/24),"day"),n%24,"h")}function nn(e,t){let l=new Date(e);return m("time",{datetime:l.toISOString(),title:l.
+toLocaleString()},t-e<5e3?"just now":`${Yn(t-e)} ago`)}function ml(e){return new Date(e).toLocaleTimeString(void 0,{hour:"2-digit",minute:"2-digit",hourCycle:"h\
+23"})}function Gl(e){return new Date(e).toLocaleDateString(void 0,{month:"short",day:"numeric"})}function It(e,t){return new Date(e).toDateString()===new Date(t).
+toDateString()?ml(e):`${Gl(e)}, ${ml(e)}`}var yu=6,Su=new bn;function yn({agentId:e,tool:t,user:l}){return JSON.stringify({agentId:e,tool:t,user:l??null})}function gl({agentId:e,tool:t,user:l}){return e===
+null&&t===null&&!l}function bl(e,t){let l=`${e==="block"?"Block":"Unblock"} ${wn(Ue(t))}`;return{type:"button","data-action":e,"data-scope":yn(t),"aria-label":l}}
+function Ul({until:e},t){return e===null?"until it is undone":e>t?`until ${It(e,t)}, for another ${Yn(e-t)}`:`until ${It(e,t)}, which has passed`}function vu(e,t,{
+readOnly:l},n){let o=m("span.what",{},Ue(JSON.parse(e)));return t?m("li",{"data-key":e},m("div",{},o,m("span.note",{},"Blocked by ",nt(t.by)," ",nn(t.at,n),`, ${Ul(
+t,n)}`)),!l&&m("button",bl("unblock",t),"Unblock")):m("li.ended",{"data-key":e},m("div",{},o,m("span.note",{},"This block has ended")))}function wr(e,t){let l=new Map(
+e.blocks.map(o=>[yn(o),o])),n=[...e.deniedAgents.toSorted().map(o=>m("li",{},m("div",{},m("span.what",{},Ue({agentId:o,tool:null})),m("span.note",{},"Denied by \
+the DENY_AGENTS secret")))),...Su.arrange([...l.keys()],Il("blocks")).map(o=>vu(o,l.get(o),e,t))];return n.length>0?m("ul.rows.active",{},n):Ie("No blocks","A b\
+lock acts within 10 seconds, and needs no deploy.")}function yr({history:e},t){if(e.length===0)return Ie("Nothing has been blocked","Each block and each undo ap\
+pears here, with who made it.");let l=e.toReversed().map(n=>m("li",{},m("div",{},nt(n.by),` ${n.action}ed `,Ue(n),n.until!==null&&` for ${Yn(n.until-n.at)}, unt\
+il ${It(n.until,t)}`),m("span.note",{},nn(n.at,t))));return Et("ul.rows",l,yu,n=>ge(n,"older change"))}var ku=1e4,Sr;function Yt(e,t,l){clearTimeout(Sr),ce("toast",m("div.toast",{"data-tone":e},m("span",{},t),l,m("button",{type:"button","data-action":"dismiss","d\
+ata-key":"close"},"Close"))),e==="done"&&(Sr=setTimeout(()=>ce("toast"),ku))}function vr(e,{scope:t}){return e.find(l=>yn(l)===yn(t))}function kr(e,{now:t,changed:l,warning:n,blocks:o,replaced:i,stillStoppedBy:u}){let[f,h]=[Ue(e.scope),n!==
+null&&` ${ne(n)}`];if(e.action==="block"){let w=vr(o,e)?.until??null,A=i!==null&&w!==null&&(i.until??1/0)>w,P=["Blocked ",f,w!==null&&` ${Ul({until:w},t)}`,".",
+A&&` That replaces a longer block, which was to last ${Ul(i,t)}.`,h];return{order:e,words:P,isProblem:A||n!==null,before:i}}let p=u.length>0,b=[l?p?"Removed the\
+ block on ":"Unblocked ":"There was no block on ",f,p&&[", but it is still stopped by ",Bt(u.map(zl))],".",h];return{order:e,words:b,isProblem:p||n!==null,...l&&
+{before:i}}}function xr(e,t,l){return{order:e,words:[`The order to ${e.action} `,Ue(e.scope),` got no reply, and may have taken effect. ${l}`],isProblem:!0,lostAfter:t}}
+function xu(e,t){let{order:l,lostAfter:n}=e;if(!n)return e;let o=n.history.at(-1)?.at??0;if(!t.history.some(f=>f.at>o&&f.action===l.action&&yn(f)===yn(l.scope)))
+return xr(l,n,"The gate does not show it yet. Try again.");let u=vr(n.blocks,l)??null;return l.action==="unblock"?{order:l,words:["Removed the block on ",Ue(l.scope),
+"."],isProblem:!1,before:u}:kr(l,{now:t.now,changed:!0,warning:null,blocks:t.blocks,replaced:u,stillStoppedBy:[]})}var Yl=class{#t;#e=[];constructor(t){this.#t=
+t}async make(t){this.forget(),Yt("busy","Asking the gate\u2026");let l=[];for(let n of t)l.push(await this.#n(n));this.#l(l),await this.#t.poll()}undo(){let{now:t}=this.#t;
+return this.make(this.#e.flatMap(({order:{scope:l},before:n})=>n===void 0?[]:n===null||n.until!==null&&n.until<=t?[{action:"unblock",scope:l}]:[{action:"block",
+scope:n,seconds:n.until===null?void 0:Math.ceil((n.until-t)/1e3)}]))}statusCame(t){this.#e.some(l=>l.lostAfter)&&this.#l(this.#e.map(l=>xu(l,t)))}forget(){this.#e=
+[]}async#n(t){let{status:l}=this.#t.answer,n=()=>xr(t,l,"This page will say when it knows.");try{let o=await fr(t);return o.outcome==="unknown"?n():kr(t,o)}catch(o){
+return o instanceof pl?n():{order:t,words:[`Could not ${t.action} `,Ue(t.scope),". ",ne(o.message)],isProblem:!0}}}#l(t){this.#e=t;let l=t.some(({before:n})=>n!==
+void 0)&&m("button",{type:"button","data-action":"undo"},"Undo");Yt(t.some(({isProblem:n})=>n)?"problem":"done",t.map(({words:n})=>[n," "]),l)}};var Tr=["minutes","split","lasts","find"];function _r(e){return[...document.querySelectorAll(`[name=${e}]`)]}function Go(){return new URLSearchParams(location.search)}
+function Cr(e){return _r(e).find(t=>t.type!=="radio"||t.checked)}function lt(e){return Cr(e).value}function Er(){return Cr("minutes").parentElement.textContent}
+function Mr(e){return Go().has(e)}function Uo(e,t){for(let l of _r(e))l.type==="radio"?l.checked||=l.value===t:(!(l instanceof HTMLSelectElement)||[...l.options].
+some(n=>n.value===t))&&(l.value=t)}function Tu(e){let t=Go();lt(e)===""?t.delete(e):t.set(e,lt(e)),history.replaceState(null,"",`?${t}`)}function Lr(e){for(let t of Tr)
+Uo(t,Go().get(t)??lt(t));document.addEventListener("input",({target:t})=>{let l=Tr.find(n=>n===t.name);l&&(Tu(l),e(l))})}function Yo(e){return e.returnValue="",e.showModal(),new Promise(t=>e.addEventListener("close",()=>t(e.returnValue),{once:!0}))}function Pr(e){let t=e.querySelector(
+"form");return t.reset(),t.querySelector("select").value=lt("lasts"),t}function qo(e){let t=l=>new FormData(e).get(l)?.trim()||null;return{action:"block",scope:{
+agentId:t("agentId"),tool:t("tool"),user:t("user")},seconds:Number(t("seconds"))||void 0}}function _u({policy:e}){return e?.hasRoutes?e.sessionAgents.length>0?m(
+"p",{},"People who are signed in to the site can still use it. The agents in their browsers are stopped."):m("p.caution",{},"People's clicks on ",m("code",{},"r\
+outes")," will stop too. The policy has no ",m("code",{},"session")," entry, so the gate cannot tell a person from an agent."):null}async function Or(e){let t=Pe(
+"ask-all"),l=Pr(t);return ce("people",_u(e)),await Yo(t)?[qo(l)]:[]}async function Nr(e,t){let l=[...t.map(({instead:o})=>o).filter(o=>o.length>0),[e]],n=Pe("as\
+k-again");return n.replaceChildren(m("form",{method:"dialog"},m("h2",{id:"ask-again-title"},"Block ",Ue(e),"?"),t.map(({text:o})=>m("p.caution",{},$t(o))),l.slice(
+0,-1).map((o,i)=>m("button",{value:String(i)},"Block ",Bt(o.map(Ue))," instead")),m("div.buttons",{},m("button",{type:"button","data-action":"cancel",autofocus:""},
+"Go back"),m("button.danger",{value:String(l.length-1)},"Block anyway")))),l[Number.parseInt(await Yo(n))]??[]}async function Rr(e,{policy:t}){let{agentId:l,tool:n}=e.
+scope;return n!==null||!t?.sessionAgents.some(i=>i===l)?[e]:(await Nr(e.scope,[{text:"These are the people who are signed in to the site, and their clicks will \
+stop. Blocking every agent stops the agents in their browsers, and spares them.",instead:[]}])).map(()=>e)}function Ar(e,t){ce(e,[...new Set(t)].filter(tn).filter(
+l=>l===ne(l)).map(l=>m("option",{value:l})))}async function Dr({policy:e,traffic:t}){let l=Pe("ask-name"),n=Pr(l);for(Ar("agent-names",[...t?.agents.map(({agentId:o})=>o)??
+[],...e?.agents??[]]),Ar("tool-names",[...t?.tools.map(({tool:o})=>o)??[],...e?.tools??[]]),Hr();await Yo(l);){let o=qo(n);Yt("busy","Checking the names\u2026");
+let{questions:i}=await cr(o).catch(f=>({questions:[{text:`The names could not be checked. ${f.message}`,instead:[]}]}));ce("toast");let u=i.length>0?await Nr(o.
+scope,i):[o.scope];if(u.length>0)return u.map(f=>({...o,scope:f}))}return[]}function Hr(){let e=Pe("ask-name").querySelector("form");e.querySelector("input").setCustomValidity(
+gl(qo(e).scope)?"Name an agent, a tool or a user.":"")}Pe("ask-name").addEventListener("input",Hr);var Fr=5e3,Cu=12e3;function Eu(){let[e,t]=[Date.now(),performance.now()];return()=>Math.max(Date.now()-e,performance.now()-t)}var ql=class{answer;trouble;#t;#e;#n=0;#l;#o;constructor(t,l){
+this.#t=t,this.#e=l,document.addEventListener("visibilitychange",()=>document.hidden||void this.poll())}get isStale(){return this.trouble!==void 0||(this.answer?.
+ageMs()??0)>Cu}get isOverdue(){return(this.#o?.()??0)>Fr}get now(){return this.answer?this.answer.status.now+this.answer.ageMs():Date.now()}async poll(){clearTimeout(
+this.#l);let[t,l,n]=[++this.#n,this.#t(),Eu()];this.#o??=n;let o=await ar(l).catch(i=>i);t===this.#n&&(this.#o=void 0,this.#l=setTimeout(()=>document.hidden||void this.
+poll(),Fr),o instanceof Error?this.trouble=o.message:[this.answer,this.trouble]=[{status:o,minutes:l,ageMs:n},void 0],this.#e())}};var Mu="uplot",Lu="u-hz",Au="u-vt",Pu="u-title",Ou="u-wrap",Nu="u-under",Ru="u-over",Du="u-axis",kn="u-off",Hu="u-select",Fu="u-cursor-x",$u="u-cursor-y",Bu="u-\
+cursor-pt",Iu="u-legend",Vu="u-live",zu="u-inline",Wu="u-series",Gu="u-marker",$r="u-label",Uu="u-value",yl="width",Sl="height";var Br="bottom",qn="left",Ko="right",fs="#000",Ir=fs+"0",jo="mousemove",Vr="mousedown",Jo="mouseup",zr="mouseenter",Wr="mouseleave",Gr="dblclick",Yu="resize",qu="\
+scroll",Ur="change",Ql="dppxchange",ds="--",el=typeof window<"u",ts=el?document:null,jn=el?window:null,Ku=el?navigator:null,ie,Kl;function ns(){let e=devicePixelRatio;
+ie!=e&&(ie=e,Kl&&os(Ur,Kl,ns),Kl=matchMedia(`(min-resolution: ${ie-.001}dppx) and (max-resolution: ${ie+.001}dppx)`),xn(Ur,Kl,ns),jn.dispatchEvent(new CustomEvent(
+Ql)))}function ut(e,t){if(t!=null){let l=e.classList;!l.contains(t)&&l.add(t)}}function ls(e,t){let l=e.classList;l.contains(t)&&l.remove(t)}function Se(e,t,l){
+e.style[t]=l+"px"}function Mt(e,t,l,n){let o=ts.createElement(e);return t!=null&&ut(o,t),l?.insertBefore(o,n),o}function yt(e,t){return Mt("div",e,t)}var Yr=new WeakMap;
+function Vt(e,t,l,n,o){let i="translate("+t+"px,"+l+"px)",u=Yr.get(e);i!=u&&(e.style.transform=i,Yr.set(e,i),t<0||l<0||t>n||l>o?ut(e,kn):ls(e,kn))}var qr=new WeakMap;
+function Kr(e,t,l){let n=t+l,o=qr.get(e);n!=o&&(qr.set(e,n),e.style.background=t,e.style.borderColor=l)}var jr=new WeakMap;function Jr(e,t,l,n){let o=t+""+l,i=jr.
+get(e);o!=i&&(jr.set(e,o),e.style.height=l+"px",e.style.width=t+"px",e.style.marginLeft=n?-t/2+"px":0,e.style.marginTop=n?-l/2+"px":0)}var ps={passive:!0},ju={...ps,
+capture:!0};function xn(e,t,l,n){t.addEventListener(e,l,n?ju:ps)}function os(e,t,l,n){t.removeEventListener(e,l,ps)}el&&ns();function Lt(e,t,l,n){let o;l=l||0,n=
+n||t.length-1;let i=n<=2147483647;for(;n-l>1;)o=i?l+n>>1:ct((l+n)/2),t[o]<e?l=o:n=o;return e-t[l]<=t[n]-e?l:n}function Ti(e){return(l,n,o)=>{let i=-1,u=-1;for(let f=n;f<=
+o;f++)if(e(l[f])){i=f;break}for(let f=o;f>=n;f--)if(e(l[f])){u=f;break}return[i,u]}}var _i=e=>e!=null,Ci=e=>e!=null&&e>0,to=Ti(_i),Ju=Ti(Ci);function Zu(e,t,l,n=0,o=!1){
+let i=o?Ju:to,u=o?Ci:_i;[t,l]=i(e,t,l);let f=e[t],h=e[t];if(t>-1)if(n==1)f=e[t],h=e[l];else if(n==-1)f=e[l],h=e[t];else for(let p=t;p<=l;p++){let S=e[p];u(S)&&(S<
+f?f=S:S>h&&(h=S))}return[f??pe,h??-pe]}function no(e,t,l,n){let o=Xr(e),i=Xr(t);e==t&&(o==-1?(e*=l,t/=l):(e/=l,t*=l));let u=l==10?qt:Ei,f=o==1?ct:St,h=i==1?St:ct,
+p=f(u(Ne(e))),S=h(u(Ne(t))),b=Jn(l,p),w=Jn(l,S);return l==10&&(p<0&&(b=me(b,-p)),S<0&&(w=me(w,-S))),n||l==2?(e=b*o,t=w*i):(e=Pi(e,b),t=lo(t,w)),[e,t]}function ms(e,t,l,n){
+let o=no(e,t,l,n);return e==0&&(o[0]=0),t==0&&(o[1]=0),o}var hs=.1,Zr={mode:3,pad:hs},kl={pad:0,soft:null,mode:0},Qu={min:kl,max:kl};function Xl(e,t,l,n){return oo(
+l)?Qr(e,t,l):(kl.pad=l,kl.soft=n?0:null,kl.mode=n?3:0,Qr(e,t,Qu))}function se(e,t){return e??t}function Xu(e,t,l){for(t=se(t,0),l=se(l,e.length-1);t<=l;){if(e[t]!=
+null)return!0;t++}return!1}function Qr(e,t,l){let n=l.min,o=l.max,i=se(n.pad,0),u=se(o.pad,0),f=se(n.hard,-pe),h=se(o.hard,pe),p=se(n.soft,pe),S=se(o.soft,-pe),
+b=se(n.mode,0),w=se(o.mode,0),A=t-e,P=qt(A),F=Qe(Ne(e),Ne(t)),V=qt(F),W=Ne(V-P);(A<1e-24||W>10)&&(A=0,(e==0||t==0)&&(A=1e-24,b==2&&p!=pe&&(i=0),w==2&&S!=-pe&&(u=
+0)));let x=A||F||1e3,$=qt(x),T=Jn(10,ct($)),M=x*(A==0?e==0?.1:1:i),E=me(Pi(e-M,T/10),24),j=e>=p&&(b==1||b==3&&E<=p||b==2&&E>=p)?p:pe,U=Qe(f,E<j&&e>=j?j:At(j,E)),
+Z=x*(A==0?t==0?.1:1:u),Y=me(lo(t+Z,T/10),24),_=t<=S&&(w==1||w==3&&Y>=S||w==2&&Y<=S)?S:-pe,G=At(h,Y>_&&t<=_?_:Qe(_,Y));return U==G&&U==0&&(G=100),[U,G]}var ec=new Intl.
+NumberFormat(el?Ku.language:"en-US"),gs=e=>ec.format(e),ft=Math,Zl=ft.PI,Ne=ft.abs,ct=ft.floor,Oe=ft.round,St=ft.ceil,At=ft.min,Qe=ft.max,Jn=ft.pow,Xr=ft.sign,qt=ft.
+log10,Ei=ft.log2,tc=(e,t=1)=>ft.sinh(e)*t,Zo=(e,t=1)=>ft.asinh(e/t),pe=1/0;function ei(e){return(qt((e^e>>31)-(e>>31))|0)+1}function ss(e,t,l){return At(Qe(e,t),
+l)}function Mi(e){return typeof e=="function"}function ee(e){return Mi(e)?e:()=>e}var nc=()=>{},Li=e=>e,Ai=(e,t)=>t,lc=e=>null,ti=e=>!0,ni=(e,t)=>e==t,oc=/\.\d*?(?=9{6,}|0{6,})/gm,
+Tn=e=>{if(Ni(e)||on.has(e))return e;let t=`${e}`,l=t.match(oc);if(l==null)return e;let n=l[0].length-1;if(t.indexOf("e-")!=-1){let[o,i]=t.split("e");return+`${Tn(
+o)}e${i}`}return me(e,n)};function Sn(e,t){return Tn(me(Tn(e/t))*t)}function lo(e,t){return Tn(St(Tn(e/t))*t)}function Pi(e,t){return Tn(ct(Tn(e/t))*t)}function me(e,t=0){
+if(Ni(e))return e;let l=10**t,n=e*l*(1+Number.EPSILON);return Oe(n)/l}var on=new Map;function Oi(e){return((""+e).split(".")[1]||"").length}function Tl(e,t,l,n){
+let o=[],i=n.map(Oi);for(let u=t;u<l;u++){let f=Ne(u),h=me(Jn(e,u),f);for(let p=0;p<n.length;p++){let S=e==10?+`${n[p]}e${u}`:n[p]*h,b=(u>=0?0:f)+(u>=i[p]?0:i[p]),
+w=e==10?S:me(S,b);o.push(w),on.set(w,b)}}return o}var xl={},bs=[],Zn=[null,null],ln=Array.isArray,Ni=Number.isInteger,sc=e=>e===void 0;function li(e){return typeof e==
+"string"}function oo(e){let t=!1;if(e!=null){let l=e.constructor;t=l==null||l==Object}return t}function rc(e){return e!=null&&typeof e=="object"}var ic=Object.getPrototypeOf(
+Uint8Array),Ri="__proto__";function Qn(e,t=oo){let l;if(ln(e)){let n=e.find(o=>o!=null);if(ln(n)||t(n)){l=Array(e.length);for(let o=0;o<e.length;o++)l[o]=Qn(e[o],
+t)}else l=e.slice()}else if(e instanceof ic)l=e.slice();else if(t(e)){l={};for(let n in e)n!=Ri&&(l[n]=Qn(e[n],t))}else l=e;return l}function Me(e){let t=arguments;
+for(let l=1;l<t.length;l++){let n=t[l];for(let o in n)o!=Ri&&(oo(e[o])?Me(e[o],Qn(n[o])):e[o]=Qn(n[o]))}return e}var ac=0,uc=1,cc=2;function fc(e,t,l){for(let n=0,
+o,i=-1;n<t.length;n++){let u=t[n];if(u>i){for(o=u-1;o>=0&&e[o]==null;)e[o--]=null;for(o=u+1;o<l&&e[o]==null;)e[i=o++]=null}}}function dc(e,t){if(hc(e)){let u=e[0].
+slice();for(let f=1;f<e.length;f++)u.push(...e[f].slice(1));return gc(u[0])||(u=mc(u)),u}let l=new Set;for(let u=0;u<e.length;u++){let h=e[u][0],p=h.length;for(let S=0;S<
+p;S++)l.add(h[S])}let n=[Array.from(l).sort((u,f)=>u-f)],o=n[0].length,i=new Map;for(let u=0;u<o;u++)i.set(n[0][u],u);for(let u=0;u<e.length;u++){let f=e[u],h=f[0];
+for(let p=1;p<f.length;p++){let S=f[p],b=Array(o).fill(void 0),w=t?t[u][p]:uc,A=[];for(let P=0;P<S.length;P++){let F=S[P],V=i.get(h[P]);F===null?w!=ac&&(b[V]=F,
+w==cc&&A.push(V)):b[V]=F}fc(b,A,o),n.push(b)}}return n}var pc=typeof queueMicrotask>"u"?e=>Promise.resolve().then(e):queueMicrotask;function mc(e){let t=e[0],l=t.
+length,n=Array(l);for(let i=0;i<n.length;i++)n[i]=i;n.sort((i,u)=>t[i]-t[u]);let o=[];for(let i=0;i<e.length;i++){let u=e[i],f=Array(l);for(let h=0;h<l;h++)f[h]=
+u[n[h]];o.push(f)}return o}function hc(e){let t=e[0][0],l=t.length;for(let n=1;n<e.length;n++){let o=e[n][0];if(o.length!=l)return!1;if(o!=t){for(let i=0;i<l;i++)
+if(o[i]!=t[i])return!1}}return!0}function gc(e,t=100){let l=e.length;if(l<=1)return!0;let n=0,o=l-1;for(;n<=o&&e[n]==null;)n++;for(;o>=n&&e[o]==null;)o--;if(o<=
+n)return!0;let i=Qe(1,ct((o-n+1)/t));for(let u=e[n],f=n+i;f<=o;f+=i){let h=e[f];if(h!=null){if(h<=u)return!1;u=h}}return!0}var Di=["January","February","March",
+"April","May","June","July","August","September","October","November","December"],Hi=["Sunday","Monday","Tuesday","Wednesday","Thursday","Friday","Saturday"];function Fi(e){
+return e.slice(0,3)}var bc=Hi.map(Fi),wc=Di.map(Fi),yc={MMMM:Di,MMM:wc,WWWW:Hi,WWW:bc};function wl(e){return(e<10?"0":"")+e}function Sc(e){return(e<10?"00":e<100?
+"0":"")+e}var vc={YYYY:e=>e.getFullYear(),YY:e=>(e.getFullYear()+"").slice(2),MMMM:(e,t)=>t.MMMM[e.getMonth()],MMM:(e,t)=>t.MMM[e.getMonth()],MM:e=>wl(e.getMonth()+
+1),M:e=>e.getMonth()+1,DD:e=>wl(e.getDate()),D:e=>e.getDate(),WWWW:(e,t)=>t.WWWW[e.getDay()],WWW:(e,t)=>t.WWW[e.getDay()],HH:e=>wl(e.getHours()),H:e=>e.getHours(),
+h:e=>{let t=e.getHours();return t==0?12:t>12?t-12:t},AA:e=>e.getHours()>=12?"PM":"AM",aa:e=>e.getHours()>=12?"pm":"am",a:e=>e.getHours()>=12?"p":"a",mm:e=>wl(e.
+getMinutes()),m:e=>e.getMinutes(),ss:e=>wl(e.getSeconds()),s:e=>e.getSeconds(),fff:e=>Sc(e.getMilliseconds())};function ws(e,t){t=t||yc;let l=[],n=/\{([a-z]+)\}|[^{]+/gi,
+o;for(;o=n.exec(e);)l.push(o[0][0]=="{"?vc[o[1]]:o[0]);return i=>{let u="";for(let f=0;f<l.length;f++)u+=typeof l[f]=="string"?l[f]:l[f](i,t);return u}}var kc=new Intl.
+DateTimeFormat().resolvedOptions().timeZone;function xc(e,t){let l;return t=="UTC"||t=="Etc/UTC"?l=new Date(+e+e.getTimezoneOffset()*6e4):t==kc?l=e:(l=new Date(
+e.toLocaleString("en-US",{timeZone:t})),l.setMilliseconds(e.getMilliseconds())),l}var $i=e=>e%1==0,eo=[1,2,2.5,5],Tc=Tl(10,-32,0,eo),Bi=Tl(10,0,32,eo),_c=Bi.filter(
+$i),vn=Tc.concat(Bi),ys=`
+`,Ii="{YYYY}",oi=ys+Ii,Vi="{M}/{D}",vl=ys+Vi,jl=vl+"/{YY}",zi="{aa}",Cc="{h}:{mm}",Kn=Cc+zi,si=ys+Kn,ri=":{ss}",ue=null;function Wi(e){let t=e*1e3,l=t*60,n=l*60,
+o=n*24,i=o*30,u=o*365,h=(e==1?Tl(10,0,3,eo).filter($i):Tl(10,-3,0,eo)).concat([t,t*5,t*10,t*15,t*30,l,l*5,l*10,l*15,l*30,n,n*2,n*3,n*4,n*6,n*8,n*12,o,o*2,o*3,o*
+4,o*5,o*6,o*7,o*8,o*9,o*10,o*15,i,i*2,i*3,i*4,i*6,u,u*2,u*5,u*10,u*25,u*50,u*100]),p=[[u,Ii,ue,ue,ue,ue,ue,ue,1],[o*28,"{MMM}",oi,ue,ue,ue,ue,ue,1],[o,Vi,oi,ue,
+ue,ue,ue,ue,1],[n,"{h}"+zi,jl,ue,vl,ue,ue,ue,1],[l,Kn,jl,ue,vl,ue,ue,ue,1],[t,ri,jl+" "+Kn,ue,vl+" "+Kn,ue,si,ue,1],[e,ri+".{fff}",jl+" "+Kn,ue,vl+" "+Kn,ue,si,
+ue,1]];function S(b){return(w,A,P,F,V,W)=>{let x=[],$=V>=u,T=V>=i&&V<u,M=b(P),E=me(M*e,3),j=Qo(M.getFullYear(),$?0:M.getMonth(),T||$?1:M.getDate()),U=me(j*e,3);
+if(T||$){let Z=T?V/i:0,Y=$?V/u:0,_=E==U?E:me(Qo(j.getFullYear()+Y,j.getMonth()+Z,1)*e,3),G=new Date(Oe(_/e)),R=G.getFullYear(),q=G.getMonth();for(let I=0;_<=F;I++){
+let te=Qo(R+Y*I,q+Z*I,1),B=te-b(me(te*e,3));_=me((+te+B)*e,3),_<=F&&x.push(_)}}else{let Z=V>=o?o:V,Y=ct(P)-ct(E),_=U+Y+lo(E-U,Z);x.push(_);let G=b(_),R=G.getHours()+
+G.getMinutes()/l+G.getSeconds()/n,q=V/n,I=w.axes[A]._space,te=W/I;for(;_=me(_+V,e==1?0:3),!(_>F);)if(q>1){let B=ct(me(R+q,6))%24,le=b(_).getHours()-B;le>1&&(le=
+-1),_-=le*n,R=(R+q)%24;let fe=x[x.length-1];me((_-fe)/V,3)*te>=.7&&x.push(_)}else x.push(_)}return x}}return[h,p,S]}var[Ec,Mc,Lc]=Wi(1),[Ac,Pc,Oc]=Wi(.001);Tl(2,
+-53,53,[1]);function ii(e,t){return e.map(l=>l.map((n,o)=>o==0||o==8||n==null?n:t(o==1||l[8]==0?n:l[1]+n)))}function ai(e,t){return(l,n,o,i,u)=>{let f=t.find(P=>u>=
+P[0])||t[t.length-1],h,p,S,b,w,A;return n.map(P=>{let F=e(P),V=F.getFullYear(),W=F.getMonth(),x=F.getDate(),$=F.getHours(),T=F.getMinutes(),M=F.getSeconds(),E=V!=
+h&&f[2]||W!=p&&f[3]||x!=S&&f[4]||$!=b&&f[5]||T!=w&&f[6]||M!=A&&f[7]||f[1];return h=V,p=W,S=x,b=$,w=T,A=M,E(F)})}}function Nc(e,t){let l=ws(t);return(n,o,i,u,f)=>o.
+map(h=>l(e(h)))}function Qo(e,t,l){return new Date(e,t,l)}function ui(e,t){return t(e)}var Rc="{YYYY}-{MM}-{DD} {h}:{mm}{aa}";function ci(e,t){return(l,n,o,i)=>i==
+null?ds:t(e(n))}function Dc(e,t){let l=e.series[t];return l.width?l.stroke(e,t):l.points.width?l.points.stroke(e,t):null}function Hc(e,t){return e.series[t].fill(
+e,t)}var Fc={show:!0,live:!0,isolate:!1,mount:nc,markers:{show:!0,width:2,stroke:Dc,fill:Hc,dash:"solid"},idx:null,idxs:null,values:[]};function $c(e,t){let l=e.
+cursor.points,n=yt(),o=l.size(e,t);Se(n,yl,o),Se(n,Sl,o);let i=o/-2;Se(n,"marginLeft",i),Se(n,"marginTop",i);let u=l.width(e,t,o);return u&&Se(n,"borderWidth",u),
+n}function Bc(e,t){let l=e.series[t].points;return l._fill||l._stroke}function Ic(e,t){let l=e.series[t].points;return l._stroke||l._fill}function Vc(e,t){return e.
+series[t].points.size}var Xo=[0,0];function zc(e,t,l){return Xo[0]=t,Xo[1]=l,Xo}function Jl(e,t,l,n=!0){return o=>{o.button==0&&(!n||o.target==t)&&l(o)}}function es(e,t,l,n=!0){
+return o=>{(!n||o.target==t)&&l(o)}}var Wc={show:!0,x:!0,y:!0,lock:!1,move:zc,points:{one:!1,show:$c,size:Vc,width:0,stroke:Ic,fill:Bc},bind:{mousedown:Jl,mouseup:Jl,
+click:Jl,dblclick:Jl,mousemove:es,mouseleave:es,mouseenter:es},drag:{setScale:!0,x:!0,y:!1,dist:0,uni:null,click:(e,t)=>{t.stopPropagation(),t.stopImmediatePropagation()},
+_x:!1,_y:!1},focus:{dist:(e,t,l,n,o)=>n-o,prox:-1,bias:0},hover:{skip:[void 0],prox:null,bias:0},left:-10,top:-10,idx:null,dataIdx:null,idxs:null,event:null},Gi={
+show:!0,stroke:"rgba(0,0,0,0.07)",width:2},Ss=Me({},Gi,{filter:Ai}),Ui=Me({},Ss,{size:10}),Yi=Me({},Gi,{show:!1}),vs='12px system-ui, -apple-system, "Segoe UI",\
+ Roboto, "Helvetica Neue", Arial, "Noto Sans", sans-serif, "Apple Color Emoji", "Segoe UI Emoji", "Segoe UI Symbol", "Noto Color Emoji"',qi="bold "+vs,Ki=1.5,fi={
+show:!0,scale:"x",stroke:fs,space:50,gap:5,alignTo:1,size:50,labelGap:0,labelSize:30,labelFont:qi,side:2,grid:Ss,ticks:Ui,border:Yi,font:vs,lineGap:Ki,rotate:0},
+Gc="Value",Uc="Time",di={show:!0,scale:"x",auto:!1,sorted:1,min:pe,max:-pe,idxs:[]};function Yc(e,t,l,n,o){return t.map(i=>i==null?"":gs(i))}function qc(e,t,l,n,o,i,u){
+let f=[],h=on.get(o)||0;l=u?l:me(lo(l,o),h);for(let p=l;p<=n;p=me(p+o,h))f.push(Object.is(p,-0)?0:p);return f}function rs(e,t,l,n,o,i,u){let f=[],h=e.scales[e.axes[t].
+scale].log,p=h==10?qt:Ei,S=ct(p(l));o=Jn(h,S),h==10&&(o=vn[Lt(o,vn)]);let b=l,w=o*h;h==10&&(w=vn[Lt(w,vn)]);do f.push(b),b=b+o,h==10&&!on.has(b)&&(b=me(b,on.get(
+o))),b>=w&&(o=b,w=o*h,h==10&&(w=vn[Lt(w,vn)]));while(b<=n);return f}function Kc(e,t,l,n,o,i,u){let h=e.scales[e.axes[t].scale].asinh,p=n>h?rs(e,t,Qe(h,l),n,o):[
+h],S=n>=0&&l<=0?[0]:[];return(l<-h?rs(e,t,Qe(h,-n),-l,o):[h]).reverse().map(w=>-w).concat(S,p)}var ji=/./,jc=/[12357]/,Jc=/[125]/,pi=/1/,is=(e,t,l,n)=>e.map((o,i)=>t==
+4&&o==0||i%n==0&&l.test(o.toExponential()[o<0?1:0])?o:null);function Zc(e,t,l,n,o){let i=e.axes[l],u=i.scale,f=e.scales[u],h=e.valToPos,p=i._space,S=h(10,u),b=h(
+9,u)-S>=p?ji:h(7,u)-S>=p?jc:h(5,u)-S>=p?Jc:pi;if(b==pi){let w=Ne(h(1,u)-S);if(w<p)return is(t.slice().reverse(),f.distr,b,St(p/w)).reverse()}return is(t,f.distr,
+b,1)}function Qc(e,t,l,n,o){let i=e.axes[l],u=i.scale,f=i._space,h=e.valToPos,p=Ne(h(1,u)-h(2,u));return p<f?is(t.slice().reverse(),3,ji,St(f/p)).reverse():t}function Xc(e,t,l,n){
+return n==null?ds:t==null?"":gs(t)}var mi={show:!0,scale:"y",stroke:fs,space:30,gap:5,alignTo:1,size:50,labelGap:0,labelSize:30,labelFont:qi,side:3,grid:Ss,ticks:Ui,
+border:Yi,font:vs,lineGap:Ki,rotate:0};function ef(e,t){let l=3+(e||1)*2;return me(l*t,3)}function tf(e,t){let{scale:l,idxs:n}=e.series[0],o=e._data[0],i=e.valToPos(
+o[n[0]],l,!0),u=e.valToPos(o[n[1]],l,!0),f=Ne(u-i),h=e.series[t],p=f/(h.points.space*ie);return n[1]-n[0]<=p}var hi={scale:null,auto:!0,sorted:0,min:pe,max:-pe},
+Ji=(e,t,l,n,o)=>o,gi={show:!0,auto:!0,sorted:0,gaps:Ji,alpha:1,facets:[Me({},hi,{scale:"x"}),Me({},hi,{scale:"y"})]},bi={scale:"y",auto:!0,sorted:0,show:!0,spanGaps:!1,
+gaps:Ji,alpha:1,points:{show:tf,filter:null},values:null,min:pe,max:-pe,idxs:[],path:null,clip:null};function nf(e,t,l,n,o){return l/10}var Zi={time:!0,auto:!0,
+distr:1,log:10,asinh:1,min:null,max:null,dir:1,ori:0},lf=Me({},Zi,{time:!1,ori:1}),wi={};function Qi(e,t){let l=wi[e];return l||(l={key:e,plots:[],sub(n){l.plots.
+push(n)},unsub(n){l.plots=l.plots.filter(o=>o!=n)},pub(n,o,i,u,f,h,p){for(let S=0;S<l.plots.length;S++)l.plots[S]!=o&&l.plots[S].pub(n,o,i,u,f,h,p)}},e!=null&&(wi[e]=
+l)),l}var Xn=1,as=2;function _n(e,t,l){let n=e.mode,o=e.series[t],i=n==2?e._data[t]:e._data,u=e.scales,f=e.bbox,h=i[0],p=n==2?i[1]:i[t],S=n==2?u[o.facets[0].scale]:
+u[e.series[0].scale],b=n==2?u[o.facets[1].scale]:u[o.scale],w=f.left,A=f.top,P=f.width,F=f.height,V=e.valToPosH,W=e.valToPosV;return S.ori==0?l(o,h,p,S,b,V,W,w,
+A,P,F,ro,tl,ao,ea,na):l(o,h,p,S,b,W,V,A,w,F,P,io,nl,Ts,ta,la)}function ks(e,t){let l=0,n=0,o=se(e.bands,bs);for(let i=0;i<o.length;i++){let u=o[i];u.series[0]==
+t?l=u.dir:u.series[1]==t&&(u.dir==1?n|=1:n|=2)}return[l,n==1?-1:n==2?1:n==3?2:0]}function of(e,t,l,n,o){let i=e.mode,u=e.series[t],f=i==2?u.facets[1].scale:u.scale,
+h=e.scales[f];return o==-1?h.min:o==1?h.max:h.distr==3?h.dir==1?h.min:h.max:0}function Kt(e,t,l,n,o,i){return _n(e,t,(u,f,h,p,S,b,w,A,P,F,V)=>{let W=u.pxRound,x=p.
+dir*(p.ori==0?1:-1),$=p.ori==0?tl:nl,T,M;x==1?(T=l,M=n):(T=n,M=l);let E=W(b(f[T],p,F,A)),j=W(w(h[T],S,V,P)),U=W(b(f[M],p,F,A)),Z=W(w(i==1?S.max:S.min,S,V,P)),Y=new Path2D(
+o);return $(Y,U,Z),$(Y,E,Z),$(Y,E,j),Y})}function so(e,t,l,n,o,i){let u=null;if(e.length>0){u=new Path2D;let f=t==0?ao:Ts,h=l;for(let b=0;b<e.length;b++){let w=e[b];
+if(w[1]>w[0]){let A=w[0]-h;A>0&&f(u,h,n,A,n+i),h=w[1]}}let p=l+o-h,S=10;p>0&&f(u,h,n-S/2,p,n+i+S)}return u}function sf(e,t,l){let n=e[e.length-1];n&&n[0]==t?n[1]=
+l:e.push([t,l])}function xs(e,t,l,n,o,i,u){let f=[],h=e.length;for(let p=o==1?l:n;p>=l&&p<=n;p+=o)if(t[p]===null){let b=p,w=p;if(o==1)for(;++p<=n&&t[p]===null;)
+w=p;else for(;--p>=l&&t[p]===null;)w=p;let A=i(e[b]),P=w==b?A:i(e[w]),F=b-o;A=u<=0&&F>=0&&F<h?i(e[F]):A;let W=w+o;P=u>=0&&W>=0&&W<h?i(e[W]):P,P>=A&&f.push([A,P])}
+return f}function yi(e){return e==0?Li:e==1?Oe:t=>Sn(t,e)}function Xi(e){let t=e==0?ro:io,l=e==0?(o,i,u,f,h,p)=>{o.arcTo(i,u,f,h,p)}:(o,i,u,f,h,p)=>{o.arcTo(u,i,
+h,f,p)},n=e==0?(o,i,u,f,h)=>{o.rect(i,u,f,h)}:(o,i,u,f,h)=>{o.rect(u,i,h,f)};return(o,i,u,f,h,p=0,S=0)=>{p==0&&S==0?n(o,i,u,f,h):(p=At(p,f/2,h/2),S=At(S,f/2,h/2),
+t(o,i+p,u),l(o,i+f,u,i+f,u+h,p),l(o,i+f,u+h,i,u+h,S),l(o,i,u+h,i,u,S),l(o,i,u,i+f,u,p),o.closePath())}}var ro=(e,t,l)=>{e.moveTo(t,l)},io=(e,t,l)=>{e.moveTo(l,t)},
+tl=(e,t,l)=>{e.lineTo(t,l)},nl=(e,t,l)=>{e.lineTo(l,t)},ao=Xi(0),Ts=Xi(1),ea=(e,t,l,n,o,i)=>{e.arc(t,l,n,o,i)},ta=(e,t,l,n,o,i)=>{e.arc(l,t,n,o,i)},na=(e,t,l,n,o,i,u)=>{
+e.bezierCurveTo(t,l,n,o,i,u)},la=(e,t,l,n,o,i,u)=>{e.bezierCurveTo(l,t,o,n,u,i)};function oa(e){return(t,l,n,o,i)=>_n(t,l,(u,f,h,p,S,b,w,A,P,F,V)=>{let{pxRound:W,
+points:x}=u,$,T;p.ori==0?($=ro,T=ea):($=io,T=ta);let M=me(x.width*ie,3),E=(x.size-x.width)/2*ie,j=me(E*2,3),U=new Path2D,Z=new Path2D,{left:Y,top:_,width:G,height:R}=t.
+bbox;ao(Z,Y-j,_-j,G+j*2,R+j*2);let q=I=>{if(h[I]!=null){let te=W(b(f[I],p,F,A)),B=W(w(h[I],S,V,P));$(U,te+E,B),T(U,te,B,E,0,Zl*2)}};if(i)i.forEach(q);else for(let I=n;I<=
+o;I++)q(I);return{stroke:M>0?U:null,fill:U,clip:Z,flags:Xn|as}})}function sa(e){return(t,l,n,o,i,u)=>{n!=o&&(i!=n&&u!=n&&e(t,l,n),i!=o&&u!=o&&e(t,l,o),e(t,l,u))}}
+var rf=sa(tl),af=sa(nl);function ra(e){let t=se(e?.alignGaps,0);return(l,n,o,i)=>_n(l,n,(u,f,h,p,S,b,w,A,P,F,V)=>{[o,i]=to(h,o,i);let W=u.pxRound,x=R=>W(b(R,p,F,
+A)),$=R=>W(w(R,S,V,P)),T,M;p.ori==0?(T=tl,M=rf):(T=nl,M=af);let E=p.dir*(p.ori==0?1:-1),j={stroke:new Path2D,fill:null,clip:null,band:null,gaps:null,flags:Xn},U=j.
+stroke,Z=!1;if(i-o>=F*4){let R=D=>l.posToVal(D,p.key,!0),q=null,I=null,te,B,Xe,ve=x(f[E==1?o:i]),le=x(f[o]),fe=x(f[i]),Q=R(E==1?le+1:fe-1);for(let D=E==1?o:i;D>=
+o&&D<=i;D+=E){let Le=f[D],ke=(E==1?Le<Q:Le>Q)?ve:x(Le),ae=h[D];ke==ve?ae!=null?(B=ae,q==null?(T(U,ke,$(B)),te=q=I=B):B<q?q=B:B>I&&(I=B)):ae===null&&(Z=!0):(q!=null&&
+M(U,ve,$(q),$(I),$(te),$(B)),ae!=null?(B=ae,T(U,ke,$(B)),q=I=te=B):(q=I=null,ae===null&&(Z=!0)),ve=ke,Q=R(ve+E))}q!=null&&q!=I&&Xe!=ve&&M(U,ve,$(q),$(I),$(te),$(
+B))}else for(let R=E==1?o:i;R>=o&&R<=i;R+=E){let q=h[R];q===null?Z=!0:q!=null&&T(U,x(f[R]),$(q))}let[_,G]=ks(l,n);if(u.fill!=null||_!=0){let R=j.fill=new Path2D(
+U),q=u.fillTo(l,n,u.min,u.max,_),I=$(q),te=x(f[o]),B=x(f[i]);E==-1&&([B,te]=[te,B]),T(R,B,I),T(R,te,I)}if(!u.spanGaps){let R=[];Z&&R.push(...xs(f,h,o,i,E,x,t)),
+j.gaps=R=u.gaps(l,n,o,i,R),j.clip=so(R,p.ori,A,P,F,V)}return G!=0&&(j.band=G==2?[Kt(l,n,o,i,U,-1),Kt(l,n,o,i,U,1)]:Kt(l,n,o,i,U,G)),j})}function uf(e){let t=se(
+e.align,1),l=se(e.ascDesc,!1),n=se(e.alignGaps,0),o=se(e.extend,!1);return(i,u,f,h)=>_n(i,u,(p,S,b,w,A,P,F,V,W,x,$)=>{[f,h]=to(b,f,h);let T=p.pxRound,{left:M,width:E}=i.
+bbox,j=le=>T(P(le,w,x,V)),U=le=>T(F(le,A,$,W)),Z=w.ori==0?tl:nl,Y={stroke:new Path2D,fill:null,clip:null,band:null,gaps:null,flags:Xn},_=Y.stroke,G=w.dir*(w.ori==
+0?1:-1),R=U(b[G==1?f:h]),q=j(S[G==1?f:h]),I=q,te=q;o&&t==-1&&(te=M,Z(_,te,R)),Z(_,q,R);for(let le=G==1?f:h;le>=f&&le<=h;le+=G){let fe=b[le];if(fe==null)continue;
+let Q=j(S[le]),D=U(fe);t==1?Z(_,Q,R):Z(_,I,D),Z(_,Q,D),R=D,I=Q}let B=I;o&&t==1&&(B=M+E,Z(_,B,R));let[Xe,ve]=ks(i,u);if(p.fill!=null||Xe!=0){let le=Y.fill=new Path2D(
+_),fe=p.fillTo(i,u,p.min,p.max,Xe),Q=U(fe);Z(le,B,Q),Z(le,te,Q)}if(!p.spanGaps){let le=[];le.push(...xs(S,b,f,h,G,j,n));let fe=p.width*ie/2,Q=l||t==1?fe:-fe,D=l||
+t==-1?-fe:fe;le.forEach(Le=>{Le[0]+=Q,Le[1]+=D}),Y.gaps=le=p.gaps(i,u,f,h,le),Y.clip=so(le,w.ori,V,W,x,$)}return ve!=0&&(Y.band=ve==2?[Kt(i,u,f,h,_,-1),Kt(i,u,f,
+h,_,1)]:Kt(i,u,f,h,_,ve)),Y})}function Si(e,t,l,n,o,i,u=pe){if(e.length>1){let f=null;for(let h=0,p=1/0;h<e.length;h++)if(t[h]!==void 0){if(f!=null){let S=Ne(e[h]-
+e[f]);S<p&&(p=S,u=Ne(l(e[h],n,o,i)-l(e[f],n,o,i)))}f=h}}return u}function cf(e){e=e||xl;let t=se(e.size,[.6,pe,1]),l=e.align||0,n=e.gap||0,o=e.radius;o=o==null?
+[0,0]:typeof o=="number"?[o,0]:o;let i=ee(o),u=1-t[0],f=se(t[1],pe),h=se(t[2],1),p=se(e.disp,xl),S=se(e.each,A=>{}),{fill:b,stroke:w}=p;return(A,P,F,V)=>_n(A,P,
+(W,x,$,T,M,E,j,U,Z,Y,_)=>{let G=W.pxRound,R=l,q=n*ie,I=f*ie,te=h*ie,B,Xe;T.ori==0?[B,Xe]=i(A,P):[Xe,B]=i(A,P);let ve=T.dir*(T.ori==0?1:-1),le=T.ori==0?ao:Ts,fe=T.
+ori==0?S:(O,he,Ae,Ln,an,Ot,un)=>{S(O,he,Ae,an,Ln,un,Ot)},Q=se(A.bands,bs).find(O=>O.series[0]==P),D=Q!=null?Q.dir:0,Le=W.fillTo(A,P,W.min,W.max,D),qe=G(j(Le,M,_,
+Z)),ke,ae,kt,ot=Y,Te=G(W.width*ie),Pt=!1,zt=null,dt=null,jt=null,Cn=null;b!=null&&(Te==0||w!=null)&&(Pt=!0,zt=b.values(A,P,F,V),dt=new Map,new Set(zt).forEach(O=>{
+O!=null&&dt.set(O,new Path2D)}),Te>0&&(jt=w.values(A,P,F,V),Cn=new Map,new Set(jt).forEach(O=>{O!=null&&Cn.set(O,new Path2D)})));let{x0:En,size:sl}=p;if(En!=null&&
+sl!=null){R=1,x=En.values(A,P,F,V),En.unit==2&&(x=x.map(Ae=>A.posToVal(U+Ae*Y,T.key,!0)));let O=sl.values(A,P,F,V);sl.unit==2?ae=O[0]*Y:ae=E(O[0],T,Y,U)-E(0,T,Y,
+U),ot=Si(x,$,E,T,Y,U,ot),kt=ot-ae+q}else ot=Si(x,$,E,T,Y,U,ot),kt=ot*u+q,ae=ot-kt;kt<1&&(kt=0),Te>=ae/2&&(Te=0),kt<5&&(G=Li);let Ml=kt>0,sn=ot-kt-(Ml?Te:0);ae=G(
+ss(sn,te,I)),ke=(R==0?ae/2:R==ve?0:ae)-R*ve*((R==0?q/2:0)+(Ml?Te/2:0));let Ke={stroke:null,fill:null,clip:null,band:null,gaps:null,flags:0},Mn=Pt?null:new Path2D,
+Wt=null;if(Q!=null)Wt=A.data[Q.series[1]];else{let{y0:O,y1:he}=p;O!=null&&he!=null&&($=he.values(A,P,F,V),Wt=O.values(A,P,F,V))}let rn=B*ae,J=Xe*ae;for(let O=ve==
+1?F:V;O>=F&&O<=V;O+=ve){let he=$[O];if(he==null)continue;if(Wt!=null){let et=Wt[O]??0;if(he-et==0)continue;qe=j(et,M,_,Z)}let Ae=T.distr!=2||p!=null?x[O]:O,Ln=E(
+Ae,T,Y,U),an=j(se(he,Le),M,_,Z),Ot=G(Ln-ke),un=G(Qe(an,qe)),st=G(At(an,qe)),pt=un-st;if(he!=null){let et=he<0?J:rn,xt=he<0?rn:J;Pt?(Te>0&&jt[O]!=null&&le(Cn.get(
+jt[O]),Ot,st+ct(Te/2),ae,Qe(0,pt-Te),et,xt),zt[O]!=null&&le(dt.get(zt[O]),Ot,st+ct(Te/2),ae,Qe(0,pt-Te),et,xt)):le(Mn,Ot,st+ct(Te/2),ae,Qe(0,pt-Te),et,xt),fe(A,
+P,O,Ot-Te/2,st,ae+Te,pt)}}return Te>0?Ke.stroke=Pt?Cn:Mn:Pt||(Ke._fill=W.width==0?W._fill:W._stroke??W._fill,Ke.width=0),Ke.fill=Pt?dt:Mn,Ke})}function ff(e,t){
+let l=se(t?.alignGaps,0);return(n,o,i,u)=>_n(n,o,(f,h,p,S,b,w,A,P,F,V,W)=>{[i,u]=to(p,i,u);let x=f.pxRound,$=B=>x(w(B,S,V,P)),T=B=>x(A(B,b,W,F)),M,E,j;S.ori==0?
+(M=ro,j=tl,E=na):(M=io,j=nl,E=la);let U=S.dir*(S.ori==0?1:-1),Z=$(h[U==1?i:u]),Y=Z,_=[],G=[];for(let B=U==1?i:u;B>=i&&B<=u;B+=U)if(p[B]!=null){let ve=h[B],le=$(
+ve);_.push(Y=le),G.push(T(p[B]))}let R={stroke:e(_,G,M,j,E,x),fill:null,clip:null,band:null,gaps:null,flags:Xn},q=R.stroke,[I,te]=ks(n,o);if(f.fill!=null||I!=0){
+let B=R.fill=new Path2D(q),Xe=f.fillTo(n,o,f.min,f.max,I),ve=T(Xe);j(B,Y,ve),j(B,Z,ve)}if(!f.spanGaps){let B=[];B.push(...xs(h,p,i,u,U,$,l)),R.gaps=B=f.gaps(n,o,
+i,u,B),R.clip=so(B,S.ori,P,F,V,W)}return te!=0&&(R.band=te==2?[Kt(n,o,i,u,q,-1),Kt(n,o,i,u,q,1)]:Kt(n,o,i,u,q,te)),R})}function df(e){return ff(pf,e)}function pf(e,t,l,n,o,i){
+let u=e.length;if(u<2)return null;let f=new Path2D;if(l(f,e[0],t[0]),u==2)n(f,e[1],t[1]);else{let h=Array(u),p=Array(u-1),S=Array(u-1),b=Array(u-1);for(let w=0;w<
+u-1;w++)S[w]=t[w+1]-t[w],b[w]=e[w+1]-e[w],p[w]=S[w]/b[w];h[0]=p[0];for(let w=1;w<u-1;w++)p[w]===0||p[w-1]===0||p[w-1]>0!=p[w]>0?h[w]=0:(h[w]=3*(b[w-1]+b[w])/((2*
+b[w]+b[w-1])/p[w-1]+(b[w]+2*b[w-1])/p[w]),isFinite(h[w])||(h[w]=0));h[u-1]=p[u-2];for(let w=0;w<u-1;w++)o(f,e[w]+b[w]/3,t[w]+h[w]*b[w]/3,e[w+1]-b[w]/3,t[w+1]-h[w+
+1]*b[w]/3,e[w+1],t[w+1])}return f}var us=new Set;function vi(){for(let e of us)e.syncRect(!0)}el&&(xn(Yu,jn,vi),xn(qu,jn,vi,!0),xn(Ql,jn,()=>{Ve.pxRatio=ie}));var mf=ra(),
+hf=oa();function ki(e,t,l,n){return(n?[e[0],e[1]].concat(e.slice(2)):[e[0]].concat(e.slice(1))).map((i,u)=>cs(i,u,t,l))}function gf(e,t){return e.map((l,n)=>n==
+0?{}:Me({},t,l))}function cs(e,t,l,n){return Me({},t==0?l:n,e)}function ia(e,t,l){return t==null?Zn:[t,l]}var bf=ia;function wf(e,t,l){return t==null?Zn:Xl(t,l,
+hs,!0)}function aa(e,t,l,n){return t==null?Zn:no(t,l,e.scales[n].log,!1)}var yf=aa;function ua(e,t,l,n){return t==null?Zn:ms(t,l,e.scales[n].log,!1)}var Sf=ua;function vf(e,t,l,n,o){
+let i=Qe(ei(e),ei(t)),u=t-e,f=Lt(o/n*u,l);do{let h=l[f],p=n*h/u;if(p>=o&&i+(h<5?on.get(h):0)<=17)return[h,p]}while(++f<l.length);return[0,0]}function xi(e){let t,
+l;return e=e.replace(/(\d+)px/,(n,o)=>(t=Oe((l=+o)*ie))+"px"),[e,t,l]}function kf(e){e.show&&[e.font,e.labelFont].forEach(t=>{let l=me(t[2]*ie,1);t[0]=t[0].replace(
+/[0-9.]+px/,l+"px"),t[1]=l})}function Ve(e,t,l){let n={mode:se(e.mode,1)},o=n.mode;function i(s,r,a,c){let d=r.valToPct(s);return c+a*(r.dir==-1?1-d:d)}function u(s,r,a,c){
+let d=r.valToPct(s);return c+a*(r.dir==-1?d:1-d)}function f(s,r,a,c){return r.ori==0?i(s,r,a,c):u(s,r,a,c)}n.valToPosH=i,n.valToPosV=u;let h=!1;n.status=0;let p=n.
+root=yt(Mu);if(e.id!=null&&(p.id=e.id),ut(p,e.class),e.title){let s=yt(Pu,p);s.textContent=e.title}let S=Mt("canvas"),b=n.ctx=S.getContext("2d"),w=yt(Ou,p);xn("\
+click",w,s=>{s.target===P&&(be!=In||xe!=Vn)&&We.click(n,s)},!0);let A=n.under=yt(Nu,w);w.appendChild(S);let P=n.over=yt(Ru,w);e=Qn(e);let F=+se(e.pxAlign,1),V=yi(
+F);(e.plugins||[]).forEach(s=>{s.opts&&(e=s.opts(n,e)||e)});let W=e.ms||.001,x=n.series=o==1?ki(e.series||[],di,bi,!1):gf(e.series||[null],gi),$=n.axes=ki(e.axes||
+[],fi,mi,!0),T=n.scales={},M=n.bands=e.bands||[];M.forEach(s=>{s.fill=ee(s.fill||null),s.dir=se(s.dir,-1)});let E=o==2?x[1].facets[0].scale:x[0].scale,j={axes:nu,
+series:Za},U=(e.drawOrder||["axes","series"]).map(s=>j[s]);function Z(s){let r=s.distr==3?a=>qt(a>0?a:s.clamp(n,a,s.min,s.max,s.key)):s.distr==4?a=>Zo(a,s.asinh):
+s.distr==100?a=>s.fwd(a):a=>a;return a=>{let c=r(a),{_min:d,_max:g}=s,y=g-d;return(c-d)/y}}function Y(s){let r=T[s];if(r==null){let a=(e.scales||xl)[s]||xl;if(a.
+from!=null){Y(a.from);let c=Me({},T[a.from],a,{key:s});c.valToPct=Z(c),T[s]=c}else{r=T[s]=Me({},s==E?Zi:lf,a),r.key=s;let c=r.time,d=r.range,g=ln(d);if((s!=E||o==
+2&&!c)&&(g&&(d[0]==null||d[1]==null)&&(d={min:d[0]==null?Zr:{mode:1,hard:d[0],soft:d[0]},max:d[1]==null?Zr:{mode:1,hard:d[1],soft:d[1]}},g=!1),!g&&oo(d))){let y=d;
+d=(v,k,C)=>k==null?Zn:Xl(k,C,y)}r.range=ee(d||(c?bf:s==E?r.distr==3?yf:r.distr==4?Sf:ia:r.distr==3?aa:r.distr==4?ua:wf)),r.auto=ee(g?!1:r.auto),r.clamp=ee(r.clamp||
+nf),r._min=r._max=null,r.valToPct=Z(r)}}}Y("x"),Y("y"),o==1&&x.forEach(s=>{Y(s.scale)}),$.forEach(s=>{Y(s.scale)});for(let s in e.scales)Y(s);let _=T[E],G=_.distr,
+R,q;_.ori==0?(ut(p,Lu),R=i,q=u):(ut(p,Au),R=u,q=i);let I={};for(let s in T){let r=T[s];(r.min!=null||r.max!=null)&&(I[s]={min:r.min,max:r.max},r.min=r.max=null)}
+let te=e.tzDate||(s=>new Date(Oe(s/W))),B=e.fmtDate||ws,Xe=W==1?Lc(te):Oc(te),ve=ai(te,ii(W==1?Mc:Pc,B)),le=ci(te,ui(Rc,B)),fe=[],Q=n.legend=Me({},Fc,e.legend),
+D=n.cursor=Me({},Wc,{drag:{y:o==2}},e.cursor),Le=Q.show,qe=D.show,ke=Q.markers;Q.idxs=fe,ke.width=ee(ke.width),ke.dash=ee(ke.dash),ke.stroke=ee(ke.stroke),ke.fill=
+ee(ke.fill);let ae,kt,ot,Te=[],Pt=[],zt,dt=!1,jt={};if(Q.live){let s=x[1]?x[1].values:null;dt=s!=null,zt=dt?s(n,1,0):{_:0};for(let r in zt)jt[r]=ds}if(Le)if(ae=
+Mt("table",Iu,p),ot=Mt("tbody",null,ae),Q.mount(n,ae),dt){kt=Mt("thead",null,ae,ot);let s=Mt("tr",null,kt);Mt("th",null,s);for(var Cn in zt)Mt("th",$r,s).textContent=
+Cn}else ut(ae,zu),Q.live&&ut(ae,Vu);let En={show:!0},sl={show:!1};function Ml(s,r){if(r==0&&(dt||!Q.live||o==2))return Zn;let a=[],c=Mt("tr",Wu,ot,ot.childNodes[r]);
+ut(c,s.class),s.show||ut(c,kn);let d=Mt("th",null,c);if(ke.show){let v=yt(Gu,d);if(r>0){let k=ke.width(n,r);k&&(v.style.border=k+"px "+ke.dash(n,r)+" "+ke.stroke(
+n,r)),v.style.background=ke.fill(n,r)}}let g=yt($r,d);s.label instanceof HTMLElement?g.appendChild(s.label):g.textContent=s.label,r>0&&(ke.show||(g.style.color=
+s.width>0?ke.stroke(n,r):ke.fill(n,r)),Ke("click",d,v=>{if(D._lock)return;fn(v);let k=x.indexOf(s);if((v.ctrlKey||v.metaKey)!=Q.isolate){let C=x.some((L,N)=>N>0&&
+N!=k&&L.show);x.forEach((L,N)=>{N>0&&Rt(N,C?N==k?En:sl:En,!0,Ee.setSeries)})}else Rt(k,{show:!s.show},!0,Ee.setSeries)},!1),Pn&&Ke(zr,d,v=>{D._lock||(fn(v),Rt(x.
+indexOf(s),Wn,!0,Ee.setSeries))},!1));for(var y in zt){let v=Mt("td",Uu,c);v.textContent="--",a.push(v)}return[c,a]}let sn=new Map;function Ke(s,r,a,c=!0){let d=sn.
+get(r)||{},g=D.bind[s](n,r,a,c);g&&(xn(s,r,d[s]=g),sn.set(r,d))}function Mn(s,r,a){let c=sn.get(r)||{};for(let d in c)(s==null||d==s)&&(os(d,r,c[d]),delete c[d]);
+s==null&&sn.delete(r)}let Wt=0,rn=0,J=0,O=0,he=0,Ae=0,Ln=he,an=Ae,Ot=J,un=O,st=0,pt=0,et=0,xt=0;n.bbox={};let ho=!1,Ll=!1,An=!1,cn=!1,Al=!1,mt=!1;function go(s,r,a){
+(a||s!=n.width||r!=n.height)&&Ps(s,r),Hn(!1),An=!0,Ll=!0,Fn()}function Ps(s,r){n.width=Wt=J=s,n.height=rn=O=r,he=Ae=0,Ga(),Ua();let a=n.bbox;st=a.left=Sn(he*ie,
+.5),pt=a.top=Sn(Ae*ie,.5),et=a.width=Sn(J*ie,.5),xt=a.height=Sn(O*ie,.5)}let Va=3;function za(){let s=!1,r=0;for(;!s;){r++;let a=eu(r),c=tu(r);s=r==Va||a&&c,s||
+(Ps(n.width,n.height),Ll=!0)}}function Wa({width:s,height:r}){go(s,r)}n.setSize=Wa;function Ga(){let s=!1,r=!1,a=!1,c=!1;$.forEach((d,g)=>{if(d.show&&d._show){let{
+side:y,_size:v}=d,k=y%2,C=d.label!=null?d.labelSize:0,L=v+C;L>0&&(k?(J-=L,y==3?(he+=L,c=!0):a=!0):(O-=L,y==0?(Ae+=L,s=!0):r=!0))}}),dn[0]=s,dn[1]=a,dn[2]=r,dn[3]=
+c,J-=Jt[1]+Jt[3],he+=Jt[3],O-=Jt[2]+Jt[0],Ae+=Jt[0]}function Ua(){let s=he+J,r=Ae+O,a=he,c=Ae;function d(g,y){switch(g){case 1:return s+=y,s-y;case 2:return r+=
+y,r-y;case 3:return a-=y,a+y;case 0:return c-=y,c+y}}$.forEach((g,y)=>{if(g.show&&g._show){let v=g.side;g._pos=d(v,g._size),g.label!=null&&(g._lpos=d(v,g.labelSize))}})}
+if(D.dataIdx==null){let s=D.hover,r=s.skip=new Set(s.skip??[]);r.add(void 0);let a=s.prox=ee(s.prox),c=s.bias??=0;D.dataIdx=(d,g,y,v)=>{if(g==0)return y;let k=y,
+C=a(d,g,y,v)??pe,L=C>=0&&C<pe,N=_.ori==0?J:O,K=D.left,re=t[0],oe=t[g];if(r.has(oe[y])){k=null;let X=null,z=null,H;if(c==0||c==-1)for(H=y;X==null&&H-- >0;)r.has(
+oe[H])||(X=H);if(c==0||c==1)for(H=y;z==null&&H++<oe.length;)r.has(oe[H])||(z=H);if(X!=null||z!=null)if(L){let ye=X==null?-1/0:R(re[X],_,N,0),_e=z==null?1/0:R(re[z],
+_,N,0),Be=K-ye,de=_e-K;Be<=de?Be<=C&&(k=X):de<=C&&(k=z)}else k=z==null?X:X==null?z:y-X<=z-y?X:z}else L&&Ne(K-R(re[y],_,N,0))>C&&(k=null);return k}}let fn=s=>{D.
+event=s};D.idxs=fe,D._lock=!1;let Ge=D.points;Ge.show=ee(Ge.show),Ge.size=ee(Ge.size),Ge.stroke=ee(Ge.stroke),Ge.width=ee(Ge.width),Ge.fill=ee(Ge.fill);let Nt=n.
+focus=Me({},e.focus||{alpha:.3},D.focus),Pn=Nt.prox>=0,On=Pn&&Ge.one,ht=[],Nn=[],Rn=[];function Os(s,r){let a=Ge.show(n,r);if(a instanceof HTMLElement)return ut(
+a,Bu),ut(a,s.class),Vt(a,-10,-10,J,O),P.insertBefore(a,ht[r]),a}function Ns(s,r){if(o==1||r>0){let a=o==1&&T[s.scale].time,c=s.value;s.value=a?li(c)?ci(te,ui(c,
+B)):c||le:c||Xc,s.label=s.label||(a?Uc:Gc)}if(On||r>0){s.width=s.width==null?1:s.width,s.paths=s.paths||mf||lc,s.fillTo=ee(s.fillTo||of),s.pxAlign=+se(s.pxAlign,
+F),s.pxRound=yi(s.pxAlign),s.stroke=ee(s.stroke||null),s.fill=ee(s.fill||null),s._stroke=s._fill=s._paths=s._focus=null;let a=ef(Qe(1,s.width),1),c=s.points=Me(
+{},{size:a,width:Qe(1,a*.2),stroke:s.stroke,space:a*2,paths:hf,_stroke:null,_fill:null},s.points);c.show=ee(c.show),c.filter=ee(c.filter),c.fill=ee(c.fill),c.stroke=
+ee(c.stroke),c.paths=ee(c.paths),c.pxAlign=s.pxAlign}if(Le){let a=Ml(s,r);Te.splice(r,0,a[0]),Pt.splice(r,0,a[1]),Q.values.push(null)}if(qe){fe.splice(r,0,null);
+let a=null;On?r==0&&(a=Os(s,r)):r>0&&(a=Os(s,r)),ht.splice(r,0,a),Nn.splice(r,0,0),Rn.splice(r,0,0)}$e("addSeries",r)}function Ya(s,r){r=r??x.length,s=o==1?cs(s,
+r,di,bi):cs(s,r,{},gi),x.splice(r,0,s),Ns(x[r],r)}n.addSeries=Ya;function qa(s){if(x.splice(s,1),Le){Q.values.splice(s,1),Pt.splice(s,1);let r=Te.splice(s,1)[0];
+Mn(null,r.firstChild),r.remove()}qe&&(fe.splice(s,1),ht.splice(s,1)[0].remove(),Nn.splice(s,1),Rn.splice(s,1)),$e("delSeries",s)}n.delSeries=qa;let dn=[!1,!1,!1,
+!1];function Ka(s,r){if(s._show=s.show,s.show){let a=s.side%2,c=T[s.scale];c==null&&(s.scale=a?x[1].scale:E,c=T[s.scale]);let d=c.time;s.size=ee(s.size),s.space=
+ee(s.space),s.rotate=ee(s.rotate),ln(s.incrs)&&s.incrs.forEach(y=>{!on.has(y)&&on.set(y,Oi(y))}),s.incrs=ee(s.incrs||(c.distr==2?_c:d?W==1?Ec:Ac:vn)),s.splits=ee(
+s.splits||(d&&c.distr==1?Xe:c.distr==3?rs:c.distr==4?Kc:qc)),s.stroke=ee(s.stroke),s.grid.stroke=ee(s.grid.stroke),s.ticks.stroke=ee(s.ticks.stroke),s.border.stroke=
+ee(s.border.stroke);let g=s.values;s.values=ln(g)&&!ln(g[0])?ee(g):d?ln(g)?ai(te,ii(g,B)):li(g)?Nc(te,g):g||ve:g||Yc,s.filter=ee(s.filter||(c.distr>=3&&c.log==10?
+Zc:c.distr==3&&c.log==2?Qc:Ai)),s.font=xi(s.font),s.labelFont=xi(s.labelFont),s._size=s.size(n,null,r,0),s._space=s._rotate=s._incrs=s._found=s._splits=s._values=
+null,s._size>0&&(dn[r]=!0,s._el=yt(Du,w))}}function rl(s,r,a,c){let[d,g,y,v]=a,k=r%2,C=0;return k==0&&(v||g)&&(C=r==0&&!d||r==2&&!y?Oe(fi.size/3):0),k==1&&(d||y)&&
+(C=r==1&&!g||r==3&&!v?Oe(mi.size/2):0),C}let Rs=n.padding=(e.padding||[rl,rl,rl,rl]).map(s=>ee(se(s,rl))),Jt=n._padding=Rs.map((s,r)=>s(n,r,dn,0)),ze,Re=null,De=null,
+Pl=o==1?x[0].idxs:null,Tt=null,il=!1;function Ds(s,r){if(t=s??[],n.data=n._data=t,o==2){ze=0;for(let a=1;a<x.length;a++)ze+=t[a][0].length}else{t.length==0&&(n.
+data=n._data=t=[[]]),Tt=t[0],ze=Tt.length;let a=t;if(G==2){a=t.slice();let c=a[0]=Array(ze);for(let d=0;d<ze;d++)c[d]=d}n._data=t=a}if(Hn(!0),$e("setData"),G==2&&
+(An=!0),r!==!1){let a=_;a.auto(n,il)?bo():Qt(E,a.min,a.max),cn=cn||D.left>=0,mt=!0,Fn()}}n.setData=Ds;function bo(){il=!0;let s,r;o==1&&(ze>0?(Re=Pl[0]=0,De=Pl[1]=
+ze-1,s=t[0][Re],r=t[0][De],G==2?(s=Re,r=De):s==r&&(G==3?[s,r]=no(s,s,_.log,!1):G==4?[s,r]=ms(s,s,_.log,!1):_.time?r=s+Oe(86400/W):[s,r]=Xl(s,r,hs,!0))):(Re=Pl[0]=
+s=null,De=Pl[1]=r=null)),Qt(E,s,r)}let Ol,Dn,wo,yo,So,vo,ko,xo,To,tt;function Hs(s,r,a,c,d,g){s??=Ir,a??=bs,c??="butt",d??=Ir,g??="round",s!=Ol&&(b.strokeStyle=
+Ol=s),d!=Dn&&(b.fillStyle=Dn=d),r!=wo&&(b.lineWidth=wo=r),g!=So&&(b.lineJoin=So=g),c!=vo&&(b.lineCap=vo=c),a!=yo&&b.setLineDash(yo=a)}function Fs(s,r,a,c){r!=Dn&&
+(b.fillStyle=Dn=r),s!=ko&&(b.font=ko=s),a!=xo&&(b.textAlign=xo=a),c!=To&&(b.textBaseline=To=c)}function _o(s,r,a,c,d=0){if(c.length>0&&s.auto(n,il)&&(r==null||r.
+min==null)){let g=se(Re,0),y=se(De,c.length-1),v=a.min==null?Zu(c,g,y,d,s.distr==3):[a.min,a.max];s.min=At(s.min,a.min=v[0]),s.max=Qe(s.max,a.max=v[1])}}let $s={
+min:null,max:null};function ja(){for(let c in T){let d=T[c];I[c]==null&&(d.min==null||I[E]!=null&&d.auto(n,il))&&(I[c]=$s)}for(let c in T){let d=T[c];I[c]==null&&
+d.from!=null&&I[d.from]!=null&&(I[c]=$s)}I[E]!=null&&Hn(!0);let s={};for(let c in I){let d=I[c];if(d!=null){let g=s[c]=Qn(T[c],rc);if(d.min!=null)Me(g,d);else if(c!=
+E||o==2)if(ze==0&&g.from==null){let y=g.range(n,null,null,c);g.min=y[0],g.max=y[1]}else g.min=pe,g.max=-pe}}if(ze>0){x.forEach((c,d)=>{if(o==1){let g=c.scale,y=I[g];
+if(y==null)return;let v=s[g];if(d==0){let k=v.range(n,v.min,v.max,g);v.min=k[0],v.max=k[1],Re=Lt(v.min,t[0]),De=Lt(v.max,t[0]),De-Re>1&&(t[0][Re]<v.min&&Re++,t[0][De]>
+v.max&&De--),c.min=Tt[Re],c.max=Tt[De]}else c.show&&c.auto&&_o(v,y,c,t[d],c.sorted);c.idxs[0]=Re,c.idxs[1]=De}else if(d>0&&c.show&&c.auto){let[g,y]=c.facets,v=g.
+scale,k=y.scale,[C,L]=t[d],N=s[v],K=s[k];N!=null&&_o(N,I[v],g,C,g.sorted),K!=null&&_o(K,I[k],y,L,y.sorted),c.min=y.min,c.max=y.max}});for(let c in s){let d=s[c],
+g=I[c];if(d.from==null&&(g==null||g.min==null)){let y=d.range(n,d.min==pe?null:d.min,d.max==-pe?null:d.max,c);d.min=y[0],d.max=y[1]}}}for(let c in s){let d=s[c];
+if(d.from!=null){let g=s[d.from];if(g.min==null)d.min=d.max=null;else{let y=d.range(n,g.min,g.max,c);d.min=y[0],d.max=y[1]}}}let r={},a=!1;for(let c in s){let d=s[c],
+g=T[c];if(g.min!=d.min||g.max!=d.max){g.min=d.min,g.max=d.max;let y=g.distr;g._min=y==3?qt(g.min):y==4?Zo(g.min,g.asinh):y==100?g.fwd(g.min):g.min,g._max=y==3?qt(
+g.max):y==4?Zo(g.max,g.asinh):y==100?g.fwd(g.max):g.max,r[c]=a=!0}}if(a){x.forEach((c,d)=>{o==2?d>0&&r.y&&(c._paths=null):r[c.scale]&&(c._paths=null)});for(let c in r)
+An=!0,$e("setScale",c);qe&&D.left>=0&&(cn=mt=!0)}for(let c in I)I[c]=null}function Ja(s){let r=ss(Re-1,0,ze-1),a=ss(De+1,0,ze-1);for(;s[r]==null&&r>0;)r--;for(;s[a]==
+null&&a<ze-1;)a++;return[r,a]}function Za(){if(ze>0){let s=x.some(r=>r._focus)&&tt!=Nt.alpha;s&&(b.globalAlpha=tt=Nt.alpha),x.forEach((r,a)=>{if(a>0&&r.show&&(Bs(
+a,!1),Bs(a,!0),r._paths==null)){let c=tt;tt!=r.alpha&&(b.globalAlpha=tt=r.alpha);let d=o==2?[0,t[a][0].length-1]:Ja(t[a]);r._paths=r.paths(n,a,d[0],d[1]),tt!=c&&
+(b.globalAlpha=tt=c)}}),x.forEach((r,a)=>{if(a>0&&r.show){let c=tt;tt!=r.alpha&&(b.globalAlpha=tt=r.alpha),r._paths!=null&&Is(a,!1);{let d=r._paths!=null?r._paths.
+gaps:null,g=r.points.show(n,a,Re,De,d),y=r.points.filter(n,a,g,d);(g||y)&&(r.points._paths=r.points.paths(n,a,Re,De,y),Is(a,!0))}tt!=c&&(b.globalAlpha=tt=c),$e(
+"drawSeries",a)}}),s&&(b.globalAlpha=tt=1)}}function Bs(s,r){let a=r?x[s].points:x[s];a._stroke=a.stroke(n,s),a._fill=a.fill(n,s)}function Is(s,r){let a=r?x[s].
+points:x[s],{stroke:c,fill:d,clip:g,flags:y,_stroke:v=a._stroke,_fill:k=a._fill,_width:C=a.width}=a._paths;C=me(C*ie,3);let L=null,N=C%2/2;r&&k==null&&(k=C>0?"#\
+fff":v);let K=a.pxAlign==1&&N>0;if(K&&b.translate(N,N),!r){let re=st-C/2,oe=pt-C/2,X=et+C,z=xt+C;L=new Path2D,L.rect(re,oe,X,z)}r?Co(v,C,a.dash,a.cap,k,c,d,y,g):
+Qa(s,v,C,a.dash,a.cap,k,c,d,y,L,g),K&&b.translate(-N,-N)}function Qa(s,r,a,c,d,g,y,v,k,C,L){let N=!1;k!=0&&M.forEach((K,re)=>{if(K.series[0]==s){let oe=x[K.series[1]],
+X=t[K.series[1]],z=(oe._paths||xl).band;ln(z)&&(z=K.dir==1?z[0]:z[1]);let H,ye=null;oe.show&&z&&Xu(X,Re,De)?(ye=K.fill(n,re)||g,H=oe._paths.clip):z=null,Co(r,a,
+c,d,ye,y,v,k,C,L,H,z),N=!0}}),N||Co(r,a,c,d,g,y,v,k,C,L)}let Vs=Xn|as;function Co(s,r,a,c,d,g,y,v,k,C,L,N){Hs(s,r,a,c,d),(k||C||N)&&(b.save(),k&&b.clip(k),C&&b.
+clip(C)),N?(v&Vs)==Vs?(b.clip(N),L&&b.clip(L),Rl(d,y),Nl(s,g,r)):v&as?(Rl(d,y),b.clip(N),Nl(s,g,r)):v&Xn&&(b.save(),b.clip(N),L&&b.clip(L),Rl(d,y),b.restore(),Nl(
+s,g,r)):(Rl(d,y),Nl(s,g,r)),(k||C||N)&&b.restore()}function Nl(s,r,a){a>0&&(r instanceof Map?r.forEach((c,d)=>{b.strokeStyle=Ol=d,b.stroke(c)}):r!=null&&s&&b.stroke(
+r))}function Rl(s,r){r instanceof Map?r.forEach((a,c)=>{b.fillStyle=Dn=c,b.fill(a)}):r!=null&&s&&b.fill(r)}function Xa(s,r,a,c){let d=$[s],g;if(c<=0)g=[0,0];else{
+let y=d._space=d.space(n,s,r,a,c),v=d._incrs=d.incrs(n,s,r,a,c,y);g=vf(r,a,v,c,y)}return d._found=g}function Eo(s,r,a,c,d,g,y,v,k,C){let L=y%2/2;F==1&&b.translate(
+L,L),Hs(v,y,k,C,v),b.beginPath();let N,K,re,oe,X=d+(c==0||c==3?-g:g);a==0?(K=d,oe=X):(N=d,re=X);for(let z=0;z<s.length;z++)r[z]!=null&&(a==0?N=re=s[z]:K=oe=s[z],
+b.moveTo(N,K),b.lineTo(re,oe));b.stroke(),F==1&&b.translate(-L,-L)}function eu(s){let r=!0;return $.forEach((a,c)=>{if(!a.show)return;let d=T[a.scale];if(d.min==
+null){a._show&&(r=!1,a._show=!1,Hn(!1));return}else a._show||(r=!1,a._show=!0,Hn(!1));let g=a.side,y=g%2,{min:v,max:k}=d,[C,L]=Xa(c,v,k,y==0?J:O);if(L==0)return;
+let N=d.distr==2,K=a._splits=a.splits(n,c,v,k,C,L,N),re=d.distr==2?K.map(H=>Tt[H]):K,oe=d.distr==2?Tt[K[1]]-Tt[K[0]]:C,X=a._values=a.values(n,a.filter(n,re,c,L,
+oe),c,L,oe);a._rotate=g==2?a.rotate(n,X,c,L):0;let z=a._size;a._size=St(a.size(n,X,c,s)),z!=null&&a._size!=z&&(r=!1)}),r}function tu(s){let r=!0;return Rs.forEach(
+(a,c)=>{let d=a(n,c,dn,s);d!=Jt[c]&&(r=!1),Jt[c]=d}),r}function nu(){for(let s=0;s<$.length;s++){let r=$[s];if(!r.show||!r._show)continue;let a=r.side,c=a%2,d,g,
+y=r.stroke(n,s),v=a==0||a==3?-1:1,[k,C]=r._found;if(r.label!=null){let Je=r.labelGap*v,at=Oe((r._lpos+Je)*ie);Fs(r.labelFont[0],y,"center",a==2?"top":Br),b.save(),
+c==1?(d=g=0,b.translate(at,Oe(pt+xt/2)),b.rotate((a==3?-Zl:Zl)/2)):(d=Oe(st+et/2),g=at);let hn=Mi(r.label)?r.label(n,s,k,C):r.label;b.fillText(hn,d,g),b.restore()}
+if(C==0)continue;let L=T[r.scale],N=c==0?et:xt,K=c==0?st:pt,re=r._splits,oe=L.distr==2?re.map(Je=>Tt[Je]):re,X=L.distr==2?Tt[re[1]]-Tt[re[0]]:k,z=r.ticks,H=r.border,
+ye=z.show?z.size:0,_e=Oe(ye*ie),Be=Oe((r.alignTo==2?r._size-ye-r.gap:r.gap)*ie),de=r._rotate*-Zl/180,Ce=V(r._pos*ie),rt=(_e+Be)*v,je=Ce+rt;g=c==0?je:0,d=c==1?je:
+0;let gt=r.font[0],_t=r.align==1?qn:r.align==2?Ko:de>0?qn:de<0?Ko:c==0?"center":a==3?Ko:qn,Ht=de||c==1?"middle":a==2?"top":Br;Fs(gt,y,_t,Ht);let it=r.font[1]*r.
+lineGap,bt=re.map(Je=>V(f(Je,L,N,K))),Ct=r._values;for(let Je=0;Je<Ct.length;Je++){let at=Ct[Je];if(at!=null){c==0?d=bt[Je]:g=bt[Je],at=""+at;let hn=at.indexOf(
 `
-`)==-1?[rt]:rt.split(/\n/gm);for(let qe=0;qe<sl.length;qe++){let Ai=sl[qe];ce?(g.save(),g.translate(f,m+qe*st),g.rotate(ce),g.fillText(Ai,0,0),g.restore()):g.fillText(
-Ai,f,m+qe*st)}}}W.show&&to(wt,W.filter(n,ne,l,M,Q),a,r,_e,Te,pe(W.width*se,3),W.stroke(n,l),W.dash,W.cap);let Rt=i.grid;Rt.show&&to(wt,Rt.filter(n,ne,l,M,Q),a,a==
-0?2:1,a==0?dt:ot,a==0?vt:Xe,pe(Rt.width*se,3),Rt.stroke(n,l),Rt.dash,Rt.cap),H.show&&to([_e],[1],a==0?1:0,a==0?1:2,a==1?dt:ot,a==1?vt:Xe,pe(H.width*se,3),H.stroke(
-n,l),H.dash,H.cap)}ze("drawAxes")}function Tl(l){_.forEach((i,r)=>{r>0&&(i._paths=null,l&&(s==1?(i.min=null,i.max=null):i.facets.forEach(a=>{a.min=null,a.max=null})))})}
-let gn=!1,lo=!1,jl=[];function Qr(){lo=!1;for(let l=0;l<jl.length;l++)ze(...jl[l]);jl.length=0}function _l(){gn||(eu(fi),gn=!0)}function Xr(l,i=!1){gn=!0,lo=i,l(
-n),fi(),i&&jl.length>0&&queueMicrotask(Qr)}n.batch=Xr;function fi(){if(In&&(Gr(),In=!1),wl&&(zr(),wl=!1),cn){if(we(T,Pl,de),we(T,"top",Ae),we(T,ln,j),we(T,nn,A),
-we(C,Pl,de),we(C,"top",Ae),we(C,ln,j),we(C,nn,A),we(b,ln,Vt),we(b,nn,Qt),S.width=De(Vt*se),S.height=De(Qt*se),F.forEach(({_el:l,_show:i,_size:r,_pos:a,side:f})=>{
-if(l!=null)if(i){let m=f===3||f===0?r:0,y=f%2==1;we(l,y?"left":"top",a-m),we(l,y?"width":"height",r),we(l,y?"top":"left",y?Ae:de),we(l,y?"height":"width",y?A:j),
-Mo(l,ul)}else ut(l,ul)}),dn=kl=Yn=Kn=qn=Jn=Zn=Qn=jn=null,et=1,Jl(!0),de!=gl||Ae!=Xt||j!=Ct||A!=el){Tl(!1);let l=j/Ct,i=A/el;if(Ue&&!tl&&R.left>=0){R.left*=l,R.top*=
-i,xl&&Ht(xl,De(R.left),0,j,A),El&&Ht(El,0,De(R.top),j,A);for(let r=0;r<mt.length;r++){let a=mt[r];a!=null&&(yl[r]*=l,vl[r]*=i,Ht(a,St(yl[r]),St(vl[r]),j,A))}}if(me.
-show&&!fn&&me.left>=0&&me.width>0){me.left*=l,me.width*=l,me.top*=i,me.height*=i;for(let r in ao)we(Al,r,me[r])}gl=de,Xt=Ae,Ct=j,el=A}ze("setSize"),cn=!1}Vt>0&&
-Qt>0&&(g.clearRect(0,0,S.width,S.height),ze("drawClear"),Y.forEach(l=>l()),ze("draw")),me.show&&fn&&(wn(me),fn=!1),Ue&&tl&&(il(null,!0,!1),tl=!1),Z.show&&Z.live&&
-ht&&(so(),ht=!1),h||(h=!0,n.status=1,ze("ready")),Yl=!1,gn=!1}n.redraw=(l,i)=>{wl=i||!1,l!==!1?Ut(N,E.min,E.max):_l()};function no(l,i){let r=x[l];if(r.from==null){
-if(Be==0){let a=r.range(n,i.min,i.max,l);i.min=a[0],i.max=a[1]}if(i.min>i.max){let a=i.min;i.min=i.max,i.max=a}if(Be>1&&i.min!=null&&i.max!=null&&i.max-i.min<1e-16)
-return;l==N&&r.distr==2&&Be>0&&(i.min=Mt(i.min,t[0]),i.max=Mt(i.max,t[0]),i.min==i.max&&i.max++),V[l]=i,In=!0,_l()}}n.setScale=no;let oo,io,xl,El,pi,di,Ml,Ll,hi,
-mi,he,ye,Gt=!1,We=R.drag,Re=We.x,He=We.y;Ue&&(R.x&&(oo=bt(_a,C)),R.y&&(io=bt(xa,C)),E.ori==0?(xl=oo,El=io):(xl=io,El=oo),he=R.left,ye=R.top);let me=n.select=Ee(
-{show:!0,over:!0,left:0,width:0,top:0,height:0},e.select),Al=me.show?bt(Ta,me.over?C:T):null;function wn(l,i){if(me.show){for(let r in l)me[r]=l[r],r in ao&&we(
-Al,r,l[r]);i!==!1&&ze("setSelect")}}n.setSelect=wn;function ea(l){if(_[l].show)Le&&Mo(ve[l],ul);else if(Le&&ut(ve[l],ul),Ue){let r=Sl?mt[0]:mt[l];r!=null&&Ht(r,
--10,-10,j,A)}}function Ut(l,i,r){no(l,{min:i,max:r})}function Nt(l,i,r,a){i.focus!=null&&ia(l),i.show!=null&&_.forEach((f,m)=>{m>0&&(l==m||l==null)&&(f.show=i.show,
-ea(m),s==2?(Ut(f.facets[0].scale,null,null),Ut(f.facets[1].scale,null,null)):Ut(f.scale,null,null),_l())}),r!==!1&&ze("setSeries",l,i),a&&Zl("setSeries",n,l,i)}
-n.setSeries=Nt;function ta(l,i){Ee(q[l],i)}function la(l,i){l.fill=ee(l.fill||null),l.dir=oe(l.dir,-1),i=i??q.length,q.splice(i,0,l)}function na(l){l==null?q.length=
-0:q.splice(l,1)}n.addBand=la,n.setBand=ta,n.delBand=na;function oa(l,i){_[l].alpha=i,Ue&&mt[l]!=null&&(mt[l].style.opacity=i),Le&&ve[l]&&(ve[l].style.opacity=i)}
-let Ft,Yt,ol,Cl={focus:!0};function ia(l){if(l!=ol){let i=l==null,r=Dt.alpha!=1;_.forEach((a,f)=>{if(s==1||f>0){let m=i||f==0||f==l;a._focus=i?null:m,r&&oa(f,m?
-1:Dt.alpha)}}),ol=l,r&&_l()}}Le&&bl&&Ye(ji,re,l=>{R._lock||(ll(l),ol!=null&&Nt(null,Cl,!0,xe.setSeries))});function Pt(l,i,r){let a=x[i];r&&(l=l/se-(a.ori==1?Ae:
-de));let f=j;a.ori==1&&(f=A,l=f-l),a.dir==-1&&(l=f-l);let m=a._min,y=a._max,v=l/f,k=m+(y-m)*v,M=a.distr;return M==3?Hl(10,k):M==4?$a(k,a.asinh):M==100?a.bwd(k):
-k}function sa(l,i){let r=Pt(l,N,i);return Mt(r,t[0],Pe,Oe)}n.valToIdx=l=>Mt(l,t[0]),n.posToIdx=sa,n.posToVal=Pt,n.valToPos=(l,i,r)=>x[i].ori==0?u(l,x[i],r?Xe:j,
-r?ot:0):c(l,x[i],r?vt:A,r?dt:0),n.setCursor=(l,i,r)=>{he=l.left,ye=l.top,il(null,i,r)};function gi(l,i){we(Al,Pl,me.left=l),we(Al,ln,me.width=i)}function wi(l,i){
-we(Al,"top",me.top=l),we(Al,nn,me.height=i)}let Kl=E.ori==0?gi:wi,ql=E.ori==1?gi:wi;function ra(){if(Le&&Z.live)for(let l=s==2?1:0;l<_.length;l++){if(l==0&&pt)continue;
-let i=Z.values[l],r=0;for(let a in i)At[l][r++].firstChild.nodeValue=i[a]}}function so(l,i){if(l!=null&&(l.idxs?l.idxs.forEach((r,a)=>{ue[a]=r}):Ya(l.idx)||ue.fill(
-l.idx),Z.idx=ue[0]),Le&&Z.live){for(let r=0;r<_.length;r++)(r>0||s==1&&!pt)&&aa(r,ue[r]);ra()}ht=!1,i!==!1&&ze("setLegend")}n.setLegend=so;function aa(l,i){let r=_[l],
-a=l==0&&K==2?kt:t[l],f;pt?f=r.values(n,l,i)??$t:(f=r.value(n,i==null?null:a[i],l,i),f=f==null?$t:{_:f}),Z.values[l]=f}function il(l,i,r){hi=he,mi=ye,[he,ye]=R.move(
-n,he,ye),R.left=he,R.top=ye,Ue&&(xl&&Ht(xl,De(he),0,j,A),El&&Ht(El,0,De(ye),j,A));let a,f=Pe>Oe;Ft=fe,Yt=null;let m=E.ori==0?j:A,y=E.ori==1?j:A;if(he<0||Be==0||
-f){a=R.idx=null;for(let v=0;v<_.length;v++){let k=mt[v];k!=null&&Ht(k,-10,-10,j,A)}bl&&Nt(null,Cl,!0,l==null&&xe.setSeries),Z.live&&(ue.fill(a),ht=!0)}else{let v,
-k,M;s==1&&(v=E.ori==0?he:ye,k=Pt(v,N),a=R.idx=Mt(k,t[0],Pe,Oe),M=O(t[0][a],E,m,0));let L=-10,D=-10,G=0,ie=0,ne=!0,Q="",W="";for(let H=s==2?1:0;H<_.length;H++){let ge=_[H],
-Te=ue[H],Ve=Te==null?null:s==1?t[H][Te]:t[H][1][Te],ce=R.dataIdx(n,H,a,k),_e=ce==null?null:s==1?t[H][ce]:t[H][1][ce];if(ht=ht||_e!=Ve||ce!=Te,ue[H]=ce,H>0&&ge.show){
-let it=ce==null?-10:ce==a?M:O(s==1?t[0][ce]:t[H][0][ce],E,m,0),je=_e==null?-10:I(_e,s==1?x[ge.scale]:x[ge.facets[1].scale],y,0);if(bl&&_e!=null){let gt=E.ori==1?
-he:ye,Tt=Ne(Dt.dist(n,H,ce,je,gt));if(Tt<Ft){let Ot=Dt.bias;if(Ot!=0){let st=Pt(gt,ge.scale),wt=_e>=0?1:-1,_t=st>=0?1:-1;_t==wt&&(_t==1?Ot==1?_e>=st:_e<=st:Ot==
-1?_e<=st:_e>=st)&&(Ft=Tt,Yt=H)}else Ft=Tt,Yt=H}}if(ht||Sl){let gt,Tt;E.ori==0?(gt=it,Tt=je):(gt=je,Tt=it);let Ot,st,wt,_t,Rt,Ke,rt=!0,sl=Ie.bbox;if(sl!=null){rt=
-!1;let qe=sl(n,H);wt=qe.left,_t=qe.top,Ot=qe.width,st=qe.height}else wt=gt,_t=Tt,Ot=st=Ie.size(n,H);if(Ke=Ie.fill(n,H),Rt=Ie.stroke(n,H),Sl)H==Yt&&Ft<=Dt.prox&&
-(L=wt,D=_t,G=Ot,ie=st,ne=rt,Q=Ke,W=Rt);else{let qe=mt[H];qe!=null&&(yl[H]=wt,vl[H]=_t,es(qe,Ot,st,rt),Qi(qe,Ke,Rt),Ht(qe,St(wt),St(_t),j,A))}}}}if(Sl){let H=Dt.
-prox,ge=ol==null?Ft<=H:Ft>H||Yt!=ol;if(ht||ge){let Te=mt[0];Te!=null&&(yl[0]=L,vl[0]=D,es(Te,G,ie,ne),Qi(Te,Q,W),Ht(Te,St(L),St(D),j,A))}}}if(me.show&&Gt)if(l!=
-null){let[v,k]=xe.scales,[M,L]=xe.match,[D,G]=l.cursor.sync.scales,ie=l.cursor.drag;if(Re=ie._x,He=ie._y,Re||He){let{left:ne,top:Q,width:W,height:H}=l.select,ge=l.
-scales[D].ori,Te=l.posToVal,Ve,ce,_e,it,je,gt=v!=null&&M(v,D),Tt=k!=null&&L(k,G);gt&&Re?(ge==0?(Ve=ne,ce=W):(Ve=Q,ce=H),_e=x[v],it=O(Te(Ve,D),_e,m,0),je=O(Te(Ve+
-ce,D),_e,m,0),Kl(Lt(it,je),Ne(je-it))):Kl(0,m),Tt&&He?(ge==1?(Ve=ne,ce=W):(Ve=Q,ce=H),_e=x[k],it=I(Te(Ve,G),_e,y,0),je=I(Te(Ve+ce,G),_e,y,0),ql(Lt(it,je),Ne(je-
-it))):ql(0,y)}else uo()}else{let v=Ne(hi-pi),k=Ne(mi-di);if(E.ori==1){let G=v;v=k,k=G}Re=We.x&&v>=We.dist,He=We.y&&k>=We.dist;let M=We.uni;M!=null?Re&&He&&(Re=v>=
-M,He=k>=M,!Re&&!He&&(k>v?He=!0:Re=!0)):We.x&&We.y&&(Re||He)&&(Re=He=!0);let L,D;Re&&(E.ori==0?(L=Ml,D=he):(L=Ll,D=ye),Kl(Lt(L,D),Ne(D-L)),He||ql(0,y)),He&&(E.ori==
-1?(L=Ml,D=he):(L=Ll,D=ye),ql(Lt(L,D),Ne(D-L)),Re||Kl(0,m)),!Re&&!He&&(Kl(0,0),ql(0,0))}if(We._x=Re,We._y=He,l==null){if(r){if(Li!=null){let[v,k]=xe.scales;xe.values[0]=
-v!=null?Pt(E.ori==0?he:ye,v):null,xe.values[1]=k!=null?Pt(E.ori==1?he:ye,k):null}Zl(So,n,he,ye,j,A,a)}if(bl){let v=r&&xe.setSeries,k=Dt.prox;ol==null?Ft<=k&&Nt(
-Yt,Cl,!0,v):Ft>k?Nt(null,Cl,!0,v):Yt!=ol&&Nt(Yt,Cl,!0,v)}}ht&&(Z.idx=a,so()),i!==!1&&ze("setCursor")}let jt=null;Object.defineProperty(n,"rect",{get(){return jt==
-null&&Jl(!1),jt}});function Jl(l=!1){l?jt=null:(jt=C.getBoundingClientRect(),ze("syncRect",jt))}function bi(l,i,r,a,f,m,y){R._lock||Gt&&l!=null&&l.movementX==0&&
-l.movementY==0||(ro(l,i,r,a,f,m,y,!1,l!=null),l!=null?il(null,!0,!0):il(i,!0,!1))}function ro(l,i,r,a,f,m,y,v,k){if(jt==null&&Jl(!1),ll(l),l!=null)r=l.clientX-jt.
-left,a=l.clientY-jt.top;else{if(r<0||a<0){he=-10,ye=-10;return}let[M,L]=xe.scales,D=i.cursor.sync,[G,ie]=D.values,[ne,Q]=D.scales,[W,H]=xe.match,ge=i.axes[0].side%
-2==1,Te=E.ori==0?j:A,Ve=E.ori==1?j:A,ce=ge?m:f,_e=ge?f:m,it=ge?a:r,je=ge?r:a;if(ne!=null?r=W(M,ne)?d(G,x[M],Te,0):-10:r=Te*(it/ce),Q!=null?a=H(L,Q)?d(ie,x[L],Ve,
-0):-10:a=Ve*(je/_e),E.ori==1){let gt=r;r=a,a=gt}}k&&(i==null||i.cursor.event.type==So)&&((r<=1||r>=j-1)&&(r=rl(r,j)),(a<=1||a>=A-1)&&(a=rl(a,A))),v?(pi=r,di=a,[
-Ml,Ll]=R.move(n,r,a)):(he=r,ye=a)}let ao={width:0,height:0,left:0,top:0};function uo(){wn(ao,!1)}let Si,yi,vi,ki;function Ti(l,i,r,a,f,m,y){Gt=!0,Re=He=We._x=We.
-_y=!1,ro(l,i,r,a,f,m,y,!0,!1),l!=null&&(Ye(yo,xo,_i,!1),Zl(Ui,n,Ml,Ll,j,A,null));let{left:v,top:k,width:M,height:L}=me;Si=v,yi=k,vi=M,ki=L}function _i(l,i,r,a,f,m,y){
-Gt=We._x=We._y=!1,ro(l,i,r,a,f,m,y,!1,!0);let{left:v,top:k,width:M,height:L}=me,D=M>0||L>0,G=Si!=v||yi!=k||vi!=M||ki!=L;if(D&&G&&wn(me),We.setScale&&D&&G){let ie=v,
-ne=M,Q=k,W=L;if(E.ori==1&&(ie=k,ne=L,Q=v,W=M),Re&&Ut(N,Pt(ie,N),Pt(ie+ne,N)),He)for(let H in x){let ge=x[H];H!=N&&ge.from==null&&ge.min!=fe&&Ut(H,Pt(Q+W,H),Pt(Q,
-H))}uo()}else R.lock&&(R._lock=!R._lock,il(i,!0,l!=null));l!=null&&(ml(yo,xo),Zl(yo,n,he,ye,j,A,null))}function ua(l,i,r,a,f,m,y){if(R._lock)return;ll(l);let v=Gt;
-if(Gt){let k=!0,M=!0,L=10,D,G;E.ori==0?(D=Re,G=He):(D=He,G=Re),D&&G&&(k=he<=L||he>=j-L,M=ye<=L||ye>=A-L),D&&k&&(he=he<Ml?0:j),G&&M&&(ye=ye<Ll?0:A),il(null,!0,!0),
-Gt=!1}he=-10,ye=-10,ue.fill(null),il(null,!0,!0),v&&(Gt=v)}function xi(l,i,r,a,f,m,y){R._lock||(ll(l),Un(),uo(),l!=null&&Zl(Ki,n,he,ye,j,A,null))}function Ei(){
-F.forEach(ac),Gn(n.width,n.height,!0)}cl(Mn,Rl,Ei);let Dl={};Dl.mousedown=Ti,Dl.mousemove=bi,Dl.mouseup=_i,Dl.dblclick=xi,Dl.setSeries=(l,i,r,a)=>{let f=xe.match[2];
-r=f(n,i,r),r!=-1&&Nt(r,a,!0,!1)},Ue&&(Ye(Ui,C,Ti),Ye(So,C,bi),Ye(Yi,C,l=>{ll(l),Jl(!1)}),Ye(ji,C,ua),Ye(Ki,C,xi),Po.add(n),n.syncRect=Jl);let bn=n.hooks=e.hooks||
-{};function ze(l,i,r){lo?jl.push([l,i,r]):l in bn&&bn[l].forEach(a=>{a.call(null,n,i,r)})}(e.plugins||[]).forEach(l=>{for(let i in l.hooks)bn[i]=(bn[i]||[]).concat(
-l.hooks[i])});let Mi=(l,i,r)=>r,xe=Ee({key:null,setSeries:!1,filters:{pub:is,sub:is},scales:[N,_[1]?_[1].scale:null],match:[ss,ss,Mi],values:[null,null]},R.sync);
-xe.match.length==2&&xe.match.push(Mi),R.sync=xe;let Li=xe.key,co=lr(Li);function Zl(l,i,r,a,f,m,y){xe.filters.pub(l,i,r,a,f,m,y)&&co.pub(l,i,r,a,f,m,y)}co.sub(n);
-function ca(l,i,r,a,f,m,y){xe.filters.sub(l,i,r,a,f,m,y)&&Dl[l](null,i,r,a,f,m,y)}n.pub=ca;function fa(){co.unsub(n),Po.delete(n),Zt.clear(),Lo(Mn,Rl,Ei),p.remove(),
-re?.remove(),ze("destroy")}n.destroy=fa;function fo(){ze("init",e,t),oi(t||e.data,!1),V[N]?no(N,V[N]):Un(),fn=me.show&&(me.width>0||me.height>0),tl=ht=!0,Gn(e.width,
-e.height)}return _.forEach(li),F.forEach(Ir),o?o instanceof HTMLElement?(o.appendChild(p),fo()):o(n,fo):fo(),n}Fe.assign=Ee;Fe.fmtNum=Bo;Fe.rangeNum=Ln;Fe.rangeLog=
-Dn;Fe.rangeAsinh=Vo;Fe.orient=pl;Fe.pxRatio=se;Fe.join=Xa;Fe.fmtDate=$o,Fe.tzDate=cu;Fe.sync=lr;{Fe.addGap=Yu,Fe.clipGaps=On;let e=Fe.paths={points:ar};e.linear=
-cr,e.stepped=qu,e.bars=Ju,e.spline=Qu}var hr=200,uc=5,cc=864e5,fc={allowed:"Allowed",observed:"Would be refused",refused:"Refused"},pc={agent:e=>ho(e.agentId),tool:e=>mo(e.tool),reason:e=>e.reason&&
-Ce(e.reason)};function dc(e,t,o){let n=new Map(e.periods.map(({at:p,counts:S})=>[p,S])),s=(p,S,g)=>({label:p,colour:S,values:t.map(b=>ke(n.get(b)?.filter(g)??[]))});
-if(o==="outcome")return Object.entries(fc).map(([p,S])=>s(S,p,g=>g.outcome===p));let u=pc[o],d=[...Map.groupBy(e.totals,u)].toSorted(([,p],[,S])=>ke(S)-ke(p)).flatMap(
-([p])=>p??[]).slice(0,uc).toSorted((p,S)=>p.localeCompare(S)),h=p=>p!==null&&!d.includes(p);return[...d.map((p,S)=>s(p,`series-${S+1}`,g=>u(g)===p)),s("The rest",
-"series-rest",p=>h(u(p)))]}function qo(e){return()=>getComputedStyle(document.documentElement).getPropertyValue(`--${e}`)}var Vn=class{#l=at("chart");#e;#t=[];#n=[];#o=0;constructor(){
-new ResizeObserver(()=>this.#e?.setSize({width:this.#l.clientWidth,height:hr})).observe(this.#l),matchMedia("(prefers-color-scheme: dark)").addEventListener("ch\
-ange",()=>this.#e?.redraw(!1,!0)),this.#l.addEventListener("keydown",t=>this.#r(t)),this.#l.addEventListener("blur",()=>this.#e?.setCursor({left:-10,top:-10}))}draw(t,o){
-let{from:n,to:s,stepMs:u}=t,c=()=>this.#n.map(g=>g.colour).join(),d=c();this.#o=u,this.#t=Array.from({length:(s-n)/u},(g,b)=>n+b*u),this.#n=dc(t,this.#t,o).filter(
-g=>g.values.some(Boolean));let h=this.#t.map(()=>0),p=this.#n.map(({values:g})=>h=h.map((b,T)=>b+g[T])).toReversed(),S=[this.#t,...p];this.#e&&c()===d?this.#e.setData(
-S):(this.#e?.destroy(),this.#e=new Fe(this.#s(),S,this.#l)),this.#i()}#s(){let t={stroke:qo("muted"),font:"12px system-ui, sans-serif",ticks:{show:!1}},o=Fe.paths.
-bars({size:[.74,48]}),n=Array.from({length:12},(s,u)=>[1,2,5].map(c=>c*10**u)).flat();return{width:this.#l.clientWidth,height:hr,ms:1,padding:[10,14,0,0],legend:{
-show:!1},cursor:{y:!1,points:{show:!1},drag:{x:!1,y:!1}},scales:{x:{range:(s,u,c)=>[u-this.#o/2,c+this.#o/2]},y:{range:(s,u,c)=>[0,Math.max(c,4)*1.05]}},axes:[{
-...t,size:32,gap:8,space:80,grid:{show:!1},values:(s,u,c,d,h)=>u.map(h>=cc?wo:Xl)},{...t,size:48,space:28,incrs:n,grid:{stroke:qo("line"),width:1},values:(s,u)=>u.
-map(lt)}],series:[{},...this.#n.toReversed().map(s=>({paths:o,fill:qo(s.colour),width:0,points:{show:!1}}))],hooks:{setCursor:[()=>this.#i()]}}}#i(){let t=this.#e?.
-cursor.idx??-1,o=this.#t[t],n=this.#o===6e4?"minute":"hour";Ge("legend",w("span.note",{},o===void 0?`Calls per ${n}`:`${wo(o)}, ${Xl(o)}`),this.#n.map(({label:s,
-colour:u,values:c})=>w("span.key",{"data-colour":u},w("bdi",{},s),o!==void 0&&w("b",{},lt(c[t])))))}#r(t){let o={ArrowLeft:-1,ArrowRight:1}[t.key];if(!o||!this.#e)
-return;t.preventDefault();let n=this.#t.length-1,s=Math.min(n,Math.max(0,(this.#e.cursor.idx??n+1)+o));this.#e.setCursor({left:this.#e.valToPos(this.#t[s],"x"),
-top:1})}};function Fn(e,t,o,n){return w("div",{"data-tone":e},w("dt",{},t),w("dd",{},w("b",{},o),w("span.note",{},n)))}function mr({traffic:e,trafficError:t,gate:o}){if(!e)
-return $e("The counts cannot be read",Ce(t??"")," Blocks still work.");let{totals:n}=e;if(n.length===0)return $e("No calls in this period","A call appears withi\
-n seconds. Try ",w("code",{},`webmcp-gate tools ${o}/mcp --key agent.key`),".");let{allowed:s=[],refused:u=[],observed:c=[]}=Object.groupBy(n,S=>S.outcome),d=new Set(
-s.map(S=>S.agentId).filter(xt)),h=S=>`${(S/ke(n)).toLocaleString(void 0,{style:"percent",maximumFractionDigits:1})} of all calls`,p=[...s,...c];return w("dl.fig\
-ures",{},Fn("allowed","Allowed",lt(ke(s)),`from ${Je(d.size,"agent")}`),Fn("refused","Refused",lt(ke(u)),h(ke(u))),c.length>0&&Fn("observed","Would be refused",
-lt(ke(c)),h(ke(c))),p.length>0&&Fn("plain","Mean latency",vn(p),`slowest ${go(Math.max(...p.map(S=>S.maxMs)))}`))}var gr=8,wr=20,br=100;function Sr(e,t){return[...e].toSorted(([,n],[,s])=>ke(s)-ke(n)).slice(0,t).map(([n])=>n).toSorted((n,s)=>Number(xt(s))-Number(xt(n))||(s===
-null?-1:n?.localeCompare(s)??1))}function Jo(e,t,o=!1){let n=t.some(({agentId:d,tool:h})=>d===e.agentId&&h===e.tool),s=n?"Unblock":"Block",u=`${s} ${yn(e)}`,c={
-...en(n?"unblock":"block",e),"aria-label":u,title:u};return o?w("button.toggle.compact",c):w("button.toggle",c,s)}function hc({tool:e},t,o,n){return t.length===
-0?o.length>0?"observed":"refused":e===null?"plain":String(Math.min(3,Math.ceil(3*Math.sqrt(ke(t)/n))))}function mc(e,t,o,n){let s={"data-key":JSON.stringify(e.tool)};
-if(t.length===0)return w("td.none",s,"\u2013");let{allowed:u=[],refused:c=[],observed:d=[]}=Object.groupBy(t,S=>S.outcome),h=[...u,...d],p=o.some(({agentId:S,tool:g})=>[
-null,e.agentId].includes(S)&&[null,e.tool].includes(g));return w("td",s,w("div.cell",{"data-heat":hc(e,u,d,n),"data-blocked":String(p)},w("div",{},w("div.cell-t\
-ool",{},Ql(e.tool)),p&&w("span.refused",{},w("b",{},"Blocked")),u.length>0&&w("span.allowed",{},w("b",{},lt(ke(u)))," allowed"),d.length>0&&w("span.observed",{},
-w("b",{},lt(ke(d)))," observed"),c.length>0&&w("span.refused",{},w("b",{},lt(ke(c)))," refused"),h.length>0&&w("span.note",{},vn(h))),xt(e.agentId)&&xt(e.tool)&&
-Jo(e,o,!0)))}function yr(e,t,o){if(e.length===0)return $e("No agents yet","Each agent gets a row here, and each tool a column, with a button to block it.");let[
-n,s]=[Map.groupBy(e,T=>T.agentId),Map.groupBy(e,T=>T.tool)],u=Sr(n,o?br:wr),c=Sr(s,o?br:gr),d=Math.max(...e.map(T=>T.tool===null?0:T.calls)),h=(T,C,P,B)=>w("th",
-{scope:T,"data-key":JSON.stringify(C)},w("div.heading",{},P,B)),p=c.map(T=>h("col",T,Ql(T),xt(T)?Jo({agentId:null,tool:T},t):T===null&&w("span.note.no-tool",{},
-"Lists, handshakes and the like"))),S=u.map(T=>{let C=Map.groupBy(n.get(T),P=>P.tool);return w("tr",{"data-key":JSON.stringify(T)},h("row",T,Sn(T),xt(T)&&Jo({agentId:T,
-tool:null},t)),c.map(P=>mc({agentId:T,tool:P},C.get(P)??[],t,d)))}),g=n.size>wr||s.size>gr,b=`Show more of the ${Je(n.size,"agent")} and ${Je(s.size,"tool")}`;return[
-w("div.scroller",{tabindex:"0",role:"group","aria-label":"Calls by agent and tool"},w("table",{},w("thead",{},w("tr",{},w("th.corner",{scope:"col"},"Agent"),p)),
-w("tbody",{},S))),g&&w("button.more",{type:"button","data-action":"show-more"},o?"Show only the busiest":b)]}var vr=4,kr=3;function Tr({agentId:e,tool:t}){return[Sn(e),t!==null&&[" \u2192 ",Ql(t)]]}function gc(e,t){return w("li",{},w("div",{},Tr(e),w("span.note",{},Ce(
-`${e.method} ${e.path} ${e.detail??""}`))),w("span.note",{},Nl(e.at,t)))}function _r(e,t,o){let n=Map.groupBy(e.totals.filter(u=>u.outcome===t),u=>u.reason??"");
-if(n.size===0)return null;let s=[...n].toSorted(([,u],[,c])=>ke(c)-ke(u)).map(([u,c])=>{let d=e.refusals.filter(p=>p.outcome===t&&p.reason===u).toReversed(),h=c.
-length-vr;return w("li",{"data-key":u},w("div.reason-head",{},w("h3",{},w("code",{},Ce(u))),w(`span.tag.${t}`,{},Je(ke(c),"call"))),w("p",{},Hi(e.remedies[u])),
-w("ul.callers",{},c.slice(0,vr).map(p=>w("li",{},Tr(p)," ",w("b",{},lt(p.calls)))),h>0&&w("li",{},`and ${h} more`)),d.length>0&&w("details",{},w("summary",{},`L\
-atest requests (${d.length})`),w("ul.rows",{},d.map(p=>gc(p,o)))))});return w("ul.entries",{},s)}function xr(e,{now:t}){return _r(e,"refused",t)??$e("Nobody was\
- refused","A refusal appears here with its reason and its remedy.")}function Er(e,{mode:t,now:o}){let n=t==="observe"?$e("Nothing would have been refused","The \
-policy would have allowed every call that was let through in this period."):$e("Observe mode is off","To try a policy before it refuses anyone, set ",w("code",{},
-'"mode": "observe"'),".");return _r(e,"observed",o)??n}function wc(e,t){let o=e.entry.signatureAgent??e.keyid??"",n=c=>JSON.stringify(c,null,1).replaceAll(/\n */g,
-" "),u=`{ ${Object.entries(e.entry).map(([c,d])=>`"${c}": ${Ce(n(d))}`).join(`,
-  `)} },`;return w("li",{"data-key":JSON.stringify([e.url,e.keyid,e.verified])},w("div.reason-head",{},w("h3",{},tt(o)),e.verified?w("span.tag.allowed",{},"Veri\
-fied"):w("span.tag.observed",{},"Unverified")),w("span.note",{},Je(e.requests,"request"),e.requests>1?", the latest ":", ",Nl(e.at,t)),w("p",{},e.advice),w("div\
-.snippet",{},w("code",{},u),w("button",{type:"button","data-action":"copy","data-text":u,"aria-label":`Copy the entry for ${Ce(o)}`},"Copy")))}function Mr({signers:e},{
-now:t}){if(e.length===0)return $e("No strangers have knocked","A signer whom the directory does not list appears here, with the entry that lets it in.");let o=e.
-toSorted((s,u)=>Number(u.verified)-Number(s.verified)||u.requests-s.requests).map(s=>wc(s,t)),n=o.slice(kr);return[w("ul.entries",{},o.slice(0,kr)),n.length>0&&
-w("details",{},w("summary",{},Je(n.length,"more signer")),w("ul.entries",{},n))]}var Lr=6,bc={s:"second",m:"minute",h:"hour",d:"day"};function Sc(e){let[t,o]=[Number.parseInt(e),bc[e.at(-1)]??""];return t===1?o:Je(t,o)}function Bn(e){return w(
-"span.amount",{},Ce(e))}function yc({agentId:e,spent:t,limit:o,left:n,per:s}){let[u,c]=[Number.parseFloat(t),Number.parseFloat(o)];return w("li",{},w("div",{},e===
-null?w("span.unnamed",{},"Callers with no credential"):tt(e),w("span.note",{},Bn(t),` spent in the last ${Sc(s)}`,n===null&&", by all its users")),n===null?w("s\
-pan",{}):w("progress",{value:String(c>0?u/c:1),"aria-hidden":"true"}),n===null?w("p.note",{},"Each user may spend ",Bn(o)):w("p",{},w("b",{},Bn(n))," left ",w("\
-span.note",{},"of ",Bn(o))))}function Ar({spending:e=[],spendingError:t}){if(t!==void 0)return $e("Spending cannot be read",Ce(t));if(e.length===0)return $e("No\
-thing has been spent","An agent that has a budget appears here with its first order.");let o=e.map(yc),n=o.slice(Lr);return[w("ul.rows.budgets",{},o.slice(0,Lr)),
-n.length>0&&w("details",{},w("summary",{},Je(n.length,"more budget")),w("ul.rows.budgets",{},n))]}var vc=5e3,kc=1e4,Or=15,Tc=[["until it is undone",""],["15 minutes","900"],["1 hour","3600"],["1 day","86400"]],_c=new Vn,Me,Wn,Zo=!1,Cr=0,Dr,Nr;function Rr(e){
-return document.querySelector(`input[name=${e}]:checked`).value}function Xo(){let e=Wn!==void 0;if(Ge("trouble",e&&w("p.trouble",{},w("strong",{},"No news from \
-the gate."),Me&&` This page shows how things stood at ${Xl(Me.now)}.`," ",w("small",{},Ce(Wn)))),Ge("connection",Me&&[w("span.gate",{},new URL(Me.gate).host),w(
-"span.note",{},"as ",tt(Me.operator))],e?w("span.tag.refused",{},"Offline"):w("span.tag.allowed",{},"Live")),Ge("state",Me?Fi(Me,e):Bi()),document.title=`${at("\
-state-title").textContent} \xB7 webmcp-gate`,!Me)return;let{traffic:t}=Me,o=()=>$e("Not available","The counts cannot be read.");at("details").hidden=!1,at("plo\
-t").hidden=!t?.totals.length,Ge("figures",mr(Me)),t?.totals.length&&_c.draw(t,Rr("split")),Ge("matrix",t?yr(t.totals,Me.blocks,Zo):o()),at("spending-card").hidden=
-(Me.spending??Me.spendingError)===void 0,Ge("spending",Ar(Me)),Ge("refused",t?xr(t,Me):o()),Ge("observed",t?Er(t,Me):o()),Ge("signers",t?Mr(t,Me):o()),Ge("histo\
-ry",Wi(Me)),xc(Me)}function xc({mode:e}){let[t,o]=[at("observed-card"),at(e==="observe"?"left":"right")];t.parentElement!==o&&o.insertBefore(t,e==="observe"?null:
-o.firstChild)}function Ec({traffic:e}){let t=e?.periods[0];return t!==void 0&&e.to-t.at<=Or*6e4}async function Il(){clearTimeout(Dr);let e=++Cr,t=await Di(Number(
-Rr("minutes"))).catch(o=>o);if(e===Cr){if(e===1&&!(t instanceof Error)&&Ec(t))return document.querySelector(`input[name=minutes][value="${Or}"]`).checked=!0,Il();
-Dr=setTimeout(()=>document.hidden||void Il(),vc),t instanceof Error?Wn=t.message:[Me,Wn]=[t,void 0],Xo()}}function $n(e,t,o){clearTimeout(Nr),Ge("toast",w("div.\
-toast",{"data-problem":String(e)},w("span",{},t),o,w("button",{type:"button","data-action":"dismiss"},"Close"))),e||(Nr=setTimeout(()=>Ge("toast"),kc))}async function Qo(e,t,o=""){
-try{let{changed:n,warning:s}=await Ni(e,t,o?Number(o):void 0),u=e==="block"?"Blocked ":"Unblocked ",c=e==="block"&&w("button",en("unblock",t),"Undo");$n(s!==null,
-[n?u:"There was no block on ",Kt(t),". ",Ce(s??"")],c)}catch(n){$n(!0,[`Could not ${e} `,Kt(t),". ",Ce(n.message)])}await Il(),document.activeElement===document.
-body&&at("state-title").focus({preventScroll:!0})}function Pr(e){let t=at(e);t.querySelector("form").reset(),t.showModal()}var Mc={block:({dataset:e})=>Qo("bloc\
-k",JSON.parse(e.scope),at("lasts").value),unblock:({dataset:e})=>Qo("unblock",JSON.parse(e.scope)),"ask-all":()=>Pr("ask-all"),"ask-name":()=>Pr("ask-name"),cancel:e=>e.
-closest("dialog").close(),dismiss:()=>Ge("toast"),copy:({dataset:e})=>navigator.clipboard.writeText(e.text).then(()=>$n(!1,"Copied. Paste it into the policy's d\
-irectory, and deploy."),()=>$n(!0,"The browser did not allow copying. Select the entry, and copy it by hand.")),"show-more":()=>{Zo=!Zo,Xo()}};document.addEventListener(
-"click",e=>{let t=e.target.closest("[data-action]");t&&e.detail<=1&&Mc[t.dataset.action](t)});document.addEventListener("submit",e=>{let t=e.target,o=u=>new FormData(
-t).get(u)?.trim()||null,n={agentId:o("agentId"),tool:o("tool")},s=t.querySelector("input");s&&n.agentId===null&&n.tool===null?(e.preventDefault(),s.setCustomValidity(
-"Name an agent, a tool, or both."),s.reportValidity(),t.addEventListener("input",()=>s.setCustomValidity(""),{once:!0}),t.addEventListener("reset",()=>s.setCustomValidity(
-""),{once:!0})):Qo("block",n,o("seconds")??"")});document.addEventListener("change",({target:e})=>{let t=e.name;t==="minutes"&&Il(),t==="split"&&Xo()});document.
-addEventListener("visibilitychange",()=>document.hidden||void Il());for(let e of document.querySelectorAll("select"))e.append(...Tc.map(([t,o])=>new Option(t,o)));
-Il();
+`)==-1?[at]:at.split(/\n/gm);for(let Ze=0;Ze<hn.length;Ze++){let rr=hn[Ze];de?(b.save(),b.translate(d,g+Ze*it),b.rotate(de),b.fillText(rr,0,0),b.restore()):b.fillText(
+rr,d,g+Ze*it)}}}z.show&&Eo(bt,z.filter(n,oe,s,C,X),c,a,Ce,_e,me(z.width*ie,3),z.stroke(n,s),z.dash,z.cap);let Ft=r.grid;Ft.show&&Eo(bt,Ft.filter(n,oe,s,C,X),c,c==
+0?2:1,c==0?pt:st,c==0?xt:et,me(Ft.width*ie,3),Ft.stroke(n,s),Ft.dash,Ft.cap),H.show&&Eo([Ce],[1],c==0?1:0,c==0?1:2,c==1?pt:st,c==1?xt:et,me(H.width*ie,3),H.stroke(
+n,s),H.dash,H.cap)}$e("drawAxes")}function Hn(s){x.forEach((r,a)=>{a>0&&(r._paths=null,s&&(o==1?(r.min=null,r.max=null):r.facets.forEach(c=>{c.min=null,c.max=null})))})}
+let Dl=!1,Mo=!1,al=[];function lu(){Mo=!1;for(let s=0;s<al.length;s++)$e(...al[s]);al.length=0}function Fn(){Dl||(pc(zs),Dl=!0)}function ou(s,r=!1){Dl=!0,Mo=r,s(
+n),zs(),r&&al.length>0&&queueMicrotask(lu)}n.batch=ou;function zs(){if(ho&&(ja(),ho=!1),An&&(za(),An=!1),Ll){if(Se(A,qn,he),Se(A,"top",Ae),Se(A,yl,J),Se(A,Sl,O),
+Se(P,qn,he),Se(P,"top",Ae),Se(P,yl,J),Se(P,Sl,O),Se(w,yl,Wt),Se(w,Sl,rn),S.width=Oe(Wt*ie),S.height=Oe(rn*ie),$.forEach(({_el:s,_show:r,_size:a,_pos:c,side:d})=>{
+if(s!=null)if(r){let g=d===3||d===0?a:0,y=d%2==1;Se(s,y?"left":"top",c-g),Se(s,y?"width":"height",a),Se(s,y?"top":"left",y?Ae:he),Se(s,y?"height":"width",y?O:J),
+ls(s,kn)}else ut(s,kn)}),Ol=Dn=wo=So=vo=ko=xo=To=yo=null,tt=1,fl(!0),he!=Ln||Ae!=an||J!=Ot||O!=un){Hn(!1);let s=J/Ot,r=O/un;if(qe&&!cn&&D.left>=0){D.left*=s,D.top*=
+r,$n&&Vt($n,Oe(D.left),0,J,O),Bn&&Vt(Bn,0,Oe(D.top),J,O);for(let a=0;a<ht.length;a++){let c=ht[a];c!=null&&(Nn[a]*=s,Rn[a]*=r,Vt(c,St(Nn[a]),St(Rn[a]),J,O))}}if(we.
+show&&!Al&&we.left>=0&&we.width>0){we.left*=s,we.width*=s,we.top*=r,we.height*=r;for(let a in Ro)Se(zn,a,we[a])}Ln=he,an=Ae,Ot=J,un=O}$e("setSize"),Ll=!1}Wt>0&&
+rn>0&&(b.clearRect(0,0,S.width,S.height),$e("drawClear"),U.forEach(s=>s()),$e("draw")),we.show&&Al&&(Hl(we),Al=!1),qe&&cn&&(mn(null,!0,!1),cn=!1),Q.show&&Q.live&&
+mt&&(Oo(),mt=!1),h||(h=!0,n.status=1,$e("ready")),il=!1,Dl=!1}n.redraw=(s,r)=>{An=r||!1,s!==!1?Qt(E,_.min,_.max):Fn()};function Lo(s,r){let a=T[s];if(a.from==null){
+if(ze==0){let c=a.range(n,r.min,r.max,s);r.min=c[0],r.max=c[1]}if(r.min>r.max){let c=r.min;r.min=r.max,r.max=c}if(ze>1&&r.min!=null&&r.max!=null&&r.max-r.min<1e-16)
+return;s==E&&a.distr==2&&ze>0&&(r.min=Lt(r.min,t[0]),r.max=Lt(r.max,t[0]),r.min==r.max&&r.max++),I[s]=r,ho=!0,Fn()}}n.setScale=Lo;let Ao,Po,$n,Bn,Ws,Gs,In,Vn,Us,
+Ys,be,xe,Zt=!1,We=D.drag,He=We.x,Fe=We.y;qe&&(D.x&&(Ao=yt(Fu,P)),D.y&&(Po=yt($u,P)),_.ori==0?($n=Ao,Bn=Po):($n=Po,Bn=Ao),be=D.left,xe=D.top);let we=n.select=Me(
+{show:!0,over:!0,left:0,width:0,top:0,height:0},e.select),zn=we.show?yt(Hu,we.over?P:A):null;function Hl(s,r){if(we.show){for(let a in s)we[a]=s[a],a in Ro&&Se(
+zn,a,s[a]);r!==!1&&$e("setSelect")}}n.setSelect=Hl;function su(s){if(x[s].show)Le&&ls(Te[s],kn);else if(Le&&ut(Te[s],kn),qe){let a=On?ht[0]:ht[s];a!=null&&Vt(a,
+-10,-10,J,O)}}function Qt(s,r,a){Lo(s,{min:r,max:a})}function Rt(s,r,a,c){r.focus!=null&&cu(s),r.show!=null&&x.forEach((d,g)=>{g>0&&(s==g||s==null)&&(d.show=r.show,
+su(g),o==2?(Qt(d.facets[0].scale,null,null),Qt(d.facets[1].scale,null,null)):Qt(d.scale,null,null),Fn())}),a!==!1&&$e("setSeries",s,r),c&&dl("setSeries",n,s,r)}
+n.setSeries=Rt;function ru(s,r){Me(M[s],r)}function iu(s,r){s.fill=ee(s.fill||null),s.dir=se(s.dir,-1),r=r??M.length,M.splice(r,0,s)}function au(s){s==null?M.length=
+0:M.splice(s,1)}n.addBand=iu,n.setBand=ru,n.delBand=au;function uu(s,r){x[s].alpha=r,qe&&ht[s]!=null&&(ht[s].style.opacity=r),Le&&Te[s]&&(Te[s].style.opacity=r)}
+let Gt,Xt,pn,Wn={focus:!0};function cu(s){if(s!=pn){let r=s==null,a=Nt.alpha!=1;x.forEach((c,d)=>{if(o==1||d>0){let g=r||d==0||d==s;c._focus=r?null:g,a&&uu(d,g?
+1:Nt.alpha)}}),pn=s,a&&Fn()}}Le&&Pn&&Ke(Wr,ae,s=>{D._lock||(fn(s),pn!=null&&Rt(null,Wn,!0,Ee.setSeries))});function Dt(s,r,a){let c=T[r];a&&(s=s/ie-(c.ori==1?Ae:
+he));let d=J;c.ori==1&&(d=O,s=d-s),c.dir==-1&&(s=d-s);let g=c._min,y=c._max,v=s/d,k=g+(y-g)*v,C=c.distr;return C==3?Jn(10,k):C==4?tc(k,c.asinh):C==100?c.bwd(k):
+k}function fu(s,r){let a=Dt(s,E,r);return Lt(a,t[0],Re,De)}n.valToIdx=s=>Lt(s,t[0]),n.posToIdx=fu,n.posToVal=Dt,n.valToPos=(s,r,a)=>T[r].ori==0?i(s,T[r],a?et:J,
+a?st:0):u(s,T[r],a?xt:O,a?pt:0),n.setCursor=(s,r,a)=>{be=s.left,xe=s.top,mn(null,r,a)};function qs(s,r){Se(zn,qn,we.left=s),Se(zn,yl,we.width=r)}function Ks(s,r){
+Se(zn,"top",we.top=s),Se(zn,Sl,we.height=r)}let ul=_.ori==0?qs:Ks,cl=_.ori==1?qs:Ks;function du(){if(Le&&Q.live)for(let s=o==2?1:0;s<x.length;s++){if(s==0&&dt)continue;
+let r=Q.values[s],a=0;for(let c in r)Pt[s][a++].firstChild.nodeValue=r[c]}}function Oo(s,r){if(s!=null&&(s.idxs?s.idxs.forEach((a,c)=>{fe[c]=a}):sc(s.idx)||fe.fill(
+s.idx),Q.idx=fe[0]),Le&&Q.live){for(let a=0;a<x.length;a++)(a>0||o==1&&!dt)&&pu(a,fe[a]);du()}mt=!1,r!==!1&&$e("setLegend")}n.setLegend=Oo;function pu(s,r){let a=x[s],
+c=s==0&&G==2?Tt:t[s],d;dt?d=a.values(n,s,r)??jt:(d=a.value(n,r==null?null:c[r],s,r),d=d==null?jt:{_:d}),Q.values[s]=d}function mn(s,r,a){Us=be,Ys=xe,[be,xe]=D.move(
+n,be,xe),D.left=be,D.top=xe,qe&&($n&&Vt($n,Oe(be),0,J,O),Bn&&Vt(Bn,0,Oe(xe),J,O));let c,d=Re>De;Gt=pe,Xt=null;let g=_.ori==0?J:O,y=_.ori==1?J:O;if(be<0||ze==0||
+d){c=D.idx=null;for(let v=0;v<x.length;v++){let k=ht[v];k!=null&&Vt(k,-10,-10,J,O)}Pn&&Rt(null,Wn,!0,s==null&&Ee.setSeries),Q.live&&(fe.fill(c),mt=!0)}else{let v,
+k,C;o==1&&(v=_.ori==0?be:xe,k=Dt(v,E),c=D.idx=Lt(k,t[0],Re,De),C=R(t[0][c],_,g,0));let L=-10,N=-10,K=0,re=0,oe=!0,X="",z="";for(let H=o==2?1:0;H<x.length;H++){let ye=x[H],
+_e=fe[H],Be=_e==null?null:o==1?t[H][_e]:t[H][1][_e],de=D.dataIdx(n,H,c,k),Ce=de==null?null:o==1?t[H][de]:t[H][1][de];if(mt=mt||Ce!=Be||de!=_e,fe[H]=de,H>0&&ye.show){
+let rt=de==null?-10:de==c?C:R(o==1?t[0][de]:t[H][0][de],_,g,0),je=Ce==null?-10:q(Ce,o==1?T[ye.scale]:T[ye.facets[1].scale],y,0);if(Pn&&Ce!=null){let gt=_.ori==1?
+be:xe,_t=Ne(Nt.dist(n,H,de,je,gt));if(_t<Gt){let Ht=Nt.bias;if(Ht!=0){let it=Dt(gt,ye.scale),bt=Ce>=0?1:-1,Ct=it>=0?1:-1;Ct==bt&&(Ct==1?Ht==1?Ce>=it:Ce<=it:Ht==
+1?Ce<=it:Ce>=it)&&(Gt=_t,Xt=H)}else Gt=_t,Xt=H}}if(mt||On){let gt,_t;_.ori==0?(gt=rt,_t=je):(gt=je,_t=rt);let Ht,it,bt,Ct,Ft,Je,at=!0,hn=Ge.bbox;if(hn!=null){at=
+!1;let Ze=hn(n,H);bt=Ze.left,Ct=Ze.top,Ht=Ze.width,it=Ze.height}else bt=gt,Ct=_t,Ht=it=Ge.size(n,H);if(Je=Ge.fill(n,H),Ft=Ge.stroke(n,H),On)H==Xt&&Gt<=Nt.prox&&
+(L=bt,N=Ct,K=Ht,re=it,oe=at,X=Je,z=Ft);else{let Ze=ht[H];Ze!=null&&(Nn[H]=bt,Rn[H]=Ct,Jr(Ze,Ht,it,at),Kr(Ze,Je,Ft),Vt(Ze,St(bt),St(Ct),J,O))}}}}if(On){let H=Nt.
+prox,ye=pn==null?Gt<=H:Gt>H||Xt!=pn;if(mt||ye){let _e=ht[0];_e!=null&&(Nn[0]=L,Rn[0]=N,Jr(_e,K,re,oe),Kr(_e,X,z),Vt(_e,St(L),St(N),J,O))}}}if(we.show&&Zt)if(s!=
+null){let[v,k]=Ee.scales,[C,L]=Ee.match,[N,K]=s.cursor.sync.scales,re=s.cursor.drag;if(He=re._x,Fe=re._y,He||Fe){let{left:oe,top:X,width:z,height:H}=s.select,ye=s.
+scales[N].ori,_e=s.posToVal,Be,de,Ce,rt,je,gt=v!=null&&C(v,N),_t=k!=null&&L(k,K);gt&&He?(ye==0?(Be=oe,de=z):(Be=X,de=H),Ce=T[v],rt=R(_e(Be,N),Ce,g,0),je=R(_e(Be+
+de,N),Ce,g,0),ul(At(rt,je),Ne(je-rt))):ul(0,g),_t&&Fe?(ye==1?(Be=oe,de=z):(Be=X,de=H),Ce=T[k],rt=q(_e(Be,K),Ce,y,0),je=q(_e(Be+de,K),Ce,y,0),cl(At(rt,je),Ne(je-
+rt))):cl(0,y)}else Do()}else{let v=Ne(Us-Ws),k=Ne(Ys-Gs);if(_.ori==1){let K=v;v=k,k=K}He=We.x&&v>=We.dist,Fe=We.y&&k>=We.dist;let C=We.uni;C!=null?He&&Fe&&(He=v>=
+C,Fe=k>=C,!He&&!Fe&&(k>v?Fe=!0:He=!0)):We.x&&We.y&&(He||Fe)&&(He=Fe=!0);let L,N;He&&(_.ori==0?(L=In,N=be):(L=Vn,N=xe),ul(At(L,N),Ne(N-L)),Fe||cl(0,y)),Fe&&(_.ori==
+1?(L=In,N=be):(L=Vn,N=xe),cl(At(L,N),Ne(N-L)),He||ul(0,g)),!He&&!Fe&&(ul(0,0),cl(0,0))}if(We._x=He,We._y=Fe,s==null){if(a){if(sr!=null){let[v,k]=Ee.scales;Ee.values[0]=
+v!=null?Dt(_.ori==0?be:xe,v):null,Ee.values[1]=k!=null?Dt(_.ori==1?be:xe,k):null}dl(jo,n,be,xe,J,O,c)}if(Pn){let v=a&&Ee.setSeries,k=Nt.prox;pn==null?Gt<=k&&Rt(
+Xt,Wn,!0,v):Gt>k?Rt(null,Wn,!0,v):Xt!=pn&&Rt(Xt,Wn,!0,v)}}mt&&(Q.idx=c,Oo()),r!==!1&&$e("setCursor")}let en=null;Object.defineProperty(n,"rect",{get(){return en==
+null&&fl(!1),en}});function fl(s=!1){s?en=null:(en=P.getBoundingClientRect(),$e("syncRect",en))}function js(s,r,a,c,d,g,y){D._lock||Zt&&s!=null&&s.movementX==0&&
+s.movementY==0||(No(s,r,a,c,d,g,y,!1,s!=null),s!=null?mn(null,!0,!0):mn(r,!0,!1))}function No(s,r,a,c,d,g,y,v,k){if(en==null&&fl(!1),fn(s),s!=null)a=s.clientX-en.
+left,c=s.clientY-en.top;else{if(a<0||c<0){be=-10,xe=-10;return}let[C,L]=Ee.scales,N=r.cursor.sync,[K,re]=N.values,[oe,X]=N.scales,[z,H]=Ee.match,ye=r.axes[0].side%
+2==1,_e=_.ori==0?J:O,Be=_.ori==1?J:O,de=ye?g:d,Ce=ye?d:g,rt=ye?c:a,je=ye?a:c;if(oe!=null?a=z(C,oe)?f(K,T[C],_e,0):-10:a=_e*(rt/de),X!=null?c=H(L,X)?f(re,T[L],Be,
+0):-10:c=Be*(je/Ce),_.ori==1){let gt=a;a=c,c=gt}}k&&(r==null||r.cursor.event.type==jo)&&((a<=1||a>=J-1)&&(a=Sn(a,J)),(c<=1||c>=O-1)&&(c=Sn(c,O))),v?(Ws=a,Gs=c,[
+In,Vn]=D.move(n,a,c)):(be=a,xe=c)}let Ro={width:0,height:0,left:0,top:0};function Do(){Hl(Ro,!1)}let Js,Zs,Qs,Xs;function er(s,r,a,c,d,g,y){Zt=!0,He=Fe=We._x=We.
+_y=!1,No(s,r,a,c,d,g,y,!0,!1),s!=null&&(Ke(Jo,ts,tr,!1),dl(Vr,n,In,Vn,J,O,null));let{left:v,top:k,width:C,height:L}=we;Js=v,Zs=k,Qs=C,Xs=L}function tr(s,r,a,c,d,g,y){
+Zt=We._x=We._y=!1,No(s,r,a,c,d,g,y,!1,!0);let{left:v,top:k,width:C,height:L}=we,N=C>0||L>0,K=Js!=v||Zs!=k||Qs!=C||Xs!=L;if(N&&K&&Hl(we),We.setScale&&N&&K){let re=v,
+oe=C,X=k,z=L;if(_.ori==1&&(re=k,oe=L,X=v,z=C),He&&Qt(E,Dt(re,E),Dt(re+oe,E)),Fe)for(let H in T){let ye=T[H];H!=E&&ye.from==null&&ye.min!=pe&&Qt(H,Dt(X+z,H),Dt(X,
+H))}Do()}else D.lock&&(D._lock=!D._lock,mn(r,!0,s!=null));s!=null&&(Mn(Jo,ts),dl(Jo,n,be,xe,J,O,null))}function mu(s,r,a,c,d,g,y){if(D._lock)return;fn(s);let v=Zt;
+if(Zt){let k=!0,C=!0,L=10,N,K;_.ori==0?(N=He,K=Fe):(N=Fe,K=He),N&&K&&(k=be<=L||be>=J-L,C=xe<=L||xe>=O-L),N&&k&&(be=be<In?0:J),K&&C&&(xe=xe<Vn?0:O),mn(null,!0,!0),
+Zt=!1}be=-10,xe=-10,fe.fill(null),mn(null,!0,!0),v&&(Zt=v)}function nr(s,r,a,c,d,g,y){D._lock||(fn(s),bo(),Do(),s!=null&&dl(Gr,n,be,xe,J,O,null))}function lr(){
+$.forEach(kf),go(n.width,n.height,!0)}xn(Ql,jn,lr);let Gn={};Gn.mousedown=er,Gn.mousemove=js,Gn.mouseup=tr,Gn.dblclick=nr,Gn.setSeries=(s,r,a,c)=>{let d=Ee.match[2];
+a=d(n,r,a),a!=-1&&Rt(a,c,!0,!1)},qe&&(Ke(Vr,P,er),Ke(jo,P,js),Ke(zr,P,s=>{fn(s),fl(!1)}),Ke(Wr,P,mu),Ke(Gr,P,nr),us.add(n),n.syncRect=fl);let Fl=n.hooks=e.hooks||
+{};function $e(s,r,a){Mo?al.push([s,r,a]):s in Fl&&Fl[s].forEach(c=>{c.call(null,n,r,a)})}(e.plugins||[]).forEach(s=>{for(let r in s.hooks)Fl[r]=(Fl[r]||[]).concat(
+s.hooks[r])});let or=(s,r,a)=>a,Ee=Me({key:null,setSeries:!1,filters:{pub:ti,sub:ti},scales:[E,x[1]?x[1].scale:null],match:[ni,ni,or],values:[null,null]},D.sync);
+Ee.match.length==2&&Ee.match.push(or),D.sync=Ee;let sr=Ee.key,Ho=Qi(sr);function dl(s,r,a,c,d,g,y){Ee.filters.pub(s,r,a,c,d,g,y)&&Ho.pub(s,r,a,c,d,g,y)}Ho.sub(n);
+function hu(s,r,a,c,d,g,y){Ee.filters.sub(s,r,a,c,d,g,y)&&Gn[s](null,r,a,c,d,g,y)}n.pub=hu;function gu(){Ho.unsub(n),us.delete(n),sn.clear(),os(Ql,jn,lr),p.remove(),
+ae?.remove(),$e("destroy")}n.destroy=gu;function Fo(){$e("init",e,t),Ds(t||e.data,!1),I[E]?Lo(E,I[E]):bo(),Al=we.show&&(we.width>0||we.height>0),cn=mt=!0,go(e.width,
+e.height)}return x.forEach(Ns),$.forEach(Ka),l?l instanceof HTMLElement?(l.appendChild(p),Fo()):l(n,Fo):Fo(),n}Ve.assign=Me;Ve.fmtNum=gs;Ve.rangeNum=Xl;Ve.rangeLog=
+no;Ve.rangeAsinh=ms;Ve.orient=_n;Ve.pxRatio=ie;Ve.join=dc;Ve.fmtDate=ws,Ve.tzDate=xc;Ve.sync=Qi;{Ve.addGap=sf,Ve.clipGaps=so;let e=Ve.paths={points:oa};e.linear=
+ra,e.stepped=uf,e.bars=cf,e.spline=df}var ca=200,xf=5,Tf=864e5,_f={allowed:"Allowed",observed:"Would be refused",refused:"Refused",handshakes:"Handshakes and lists"},Cf={agent:e=>gn(e)==="handshakes"?
+null:Vl(e),tool:e=>gn(e)==="handshakes"?null:Vo(e.tool),reason:e=>e.reason&&ne(e.reason)};function Ef(e,t,l){let n=new Map(e.periods.map(({at:p,counts:S})=>[p,S])),
+o=(p,S,b)=>({label:p,colour:S,values:t.map(w=>Ye(n.get(w)?.filter(b)??[]))});if(l==="outcome")return Object.entries(_f).map(([p,S])=>o(S,p,b=>gn(b)===p));let i=Cf[l],
+f=[...Map.groupBy(e.totals,i)].toSorted(([,p],[,S])=>Ye(S)-Ye(p)).flatMap(([p])=>p??[]).slice(0,xf).toSorted((p,S)=>p.localeCompare(S)),h=p=>p!==null&&!f.includes(
+p);return[...f.map((p,S)=>o(p,`series-${S+1}`,b=>i(b)===p)),o("The rest","series-rest",p=>h(i(p)))]}function _s(e){return()=>getComputedStyle(document.documentElement).
+getPropertyValue(`--${e}`)}var uo=class{#t=Pe("chart");#e;#n=[];#l=[];#o=0;constructor(){new ResizeObserver(()=>this.#e?.setSize({width:this.#t.clientWidth,height:ca})).
+observe(this.#t),matchMedia("(prefers-color-scheme: dark)").addEventListener("change",()=>this.#e?.redraw(!1,!0)),this.#t.addEventListener("keydown",t=>this.#i(
+t)),this.#t.addEventListener("blur",()=>this.#e?.setCursor({left:-10,top:-10}))}draw(t,l){let{from:n,to:o,stepMs:i}=t,u=()=>this.#l.map(b=>b.colour).join(),f=u();
+this.#o=i,this.#n=Array.from({length:(o-n)/i},(b,w)=>n+w*i),this.#l=Ef(t,this.#n,l).filter(b=>b.values.some(Boolean));let h=this.#n.map(()=>0),p=this.#l.map(({values:b})=>h=
+h.map((w,A)=>w+b[A])).toReversed(),S=[this.#n,...p];this.#e&&u()===f?this.#e.setData(S):(this.#e?.destroy(),this.#e=new Ve(this.#r(),S,this.#t)),this.#s()}#r(){
+let t={stroke:_s("muted"),font:"12px system-ui, sans-serif",ticks:{show:!1}},l=Ve.paths.bars({size:[.74,48]}),n=Array.from({length:12},(o,i)=>[1,2,5].map(u=>u*10**
+i)).flat();return{width:this.#t.clientWidth,height:ca,ms:1,padding:[10,14,0,0],legend:{show:!1},cursor:{y:!1,points:{show:!1},drag:{x:!1,y:!1}},scales:{x:{range:(o,i,u)=>[
+i-this.#o/2,u+this.#o/2]},y:{range:(o,i,u)=>[0,Math.max(u,4)*1.05]}},axes:[{...t,size:32,gap:8,space:80,grid:{show:!1},values:(o,i,u,f,h)=>i.map(h>=Tf?Gl:ml)},{
+...t,size:48,space:28,incrs:n,grid:{stroke:_s("line"),width:1},values:(o,i)=>i.map(wt)}],series:[{},...this.#l.toReversed().map(o=>({paths:l,fill:_s(o.colour),width:0,
+points:{show:!1}}))],hooks:{setCursor:[()=>this.#s()]}}}#s(){let t=this.#e?.cursor.idx??-1,l=this.#n[t],n=this.#o===6e4?"minute":"hour";ce("legend",m("span.note",
+{},l===void 0?`Calls per ${n}`:`${Gl(l)}, ${ml(l)}`),this.#l.map(({label:o,colour:i,values:u})=>m("span.key",{"data-colour":i},m("bdi",{},o),l!==void 0&&m("b",{},
+wt(u[t])))))}#i(t){let l={ArrowLeft:-1,ArrowRight:1}[t.key];if(!l||!this.#e)return;t.preventDefault();let n=this.#n.length-1,o=Math.min(n,Math.max(0,(this.#e.cursor.
+idx??n+1)+l));this.#e.setCursor({left:this.#e.valToPos(this.#n[o],"x"),top:1})}};function ll(e,t,l,n,o=""){return m("div",{"data-tone":e},m("dt",{},t),m("dd",{},m("b",{title:o},l),m("span.note",{},n)))}function Mf({totals:e,sums:t,busiestAgent:l,
+mostRefusedTool:n}){let o=t.allowed+t.refused+t.observed,i=h=>`${(h/Math.max(o,1)).toLocaleString(void 0,{style:"percent",maximumFractionDigits:1})} of all call\
+s`,u=e.filter(h=>h.outcome!=="refused"),f=m("span.unnamed",{},"None");return m("dl.figures",{},ll("allowed","Allowed",wt(t.allowed),t.handshakes>0?`plus ${ge(t.
+handshakes,"handshake")}`:i(t.allowed)),ll("refused","Refused",wt(t.refused),i(t.refused)),t.observed>0&&ll("observed","Would be refused",wt(t.observed),i(t.observed)),
+ll("plain","Busiest agent",l?Un(l):f,ge(l?.calls??0,"call"),l?Vl(l):""),ll("plain","Most refused tool",n?nt(n.tool):f,ge(n?.calls??0,"refusal"),ne(n?.tool??"")),
+u.length>0&&ll("plain","Mean latency",Wl(u),`slowest ${Wo(Math.max(...u.map(h=>h.maxMs)))}`))}function fa(e,{gate:t}){return e.totals.length>0?Mf(e):Ie("No call\
+s in this period","A call appears within seconds. Try ",m("code",{},`webmcp-gate tools ${t}/mcp --key agent.key`),".")}function da({probes:e}){return e>0&&m("p.\
+note.aside",{},`Not counted on this page: ${ge(e,"probe")} from `,m("code",{},"webmcp-gate doctor"),".")}var pa=4,ma=10,ha=50,[Lf,Af]=[new bn,new bn],Cs=_l({agentId:"*",pageAgent:!1});function _l({agentId:e,pageAgent:t}){return JSON.stringify({agentId:e,pageAgent:t})}
+function ga(e,t){let l=o=>e.toSorted((i,u)=>o(u)-o(i)).slice(0,t),n=new Set([...l(o=>o.allowed+o.refused+o.observed),...l(o=>o.refused+o.observed)]);for(let o of e)
+n.size<2*t&&n.add(o);return e.filter(o=>n.has(o))}function wa(e){let{handshakes:t,...l}=Object.groupBy(e,gn),n=["allowed","observed","refused"].map(o=>l[o]&&m(`\
+span.${o}`,{},m("b",{},wt(Ye(l[o]))),` ${o}`));return[t&&m("span.note",{},ge(Ye(t),"handshake")),n]}function ya(e){if(e.length===0)return null;let t=wn(["by ",Bt(
+e.map(zl))]);return m("span.stop",{title:`Blocked ${t}`},"Blocked",m("span.unseen",{},` ${t}`))}function Es(e,t,l=!1){let n=(u,f)=>u===null?f===null:f!==null&&!f.
+includes("*"),o=t.find(({block:u})=>u&&n(e.agentId,u.agentId)&&n(e.tool,u.tool))?.block,i=bl(o?"unblock":"block",o??e);return l?m("button.toggle.compact",{...i,
+title:i["aria-label"]}):m("button.toggle",i,o?"Unblock":"Block")}function Pf(e,t,l){let{allowed:n=[],refused:o=[],observed:i=[]}=Object.groupBy(t,u=>u.outcome);
+return Ye(n)<Ye(o)+Ye(i)?o.length>0?"refused":"observed":e===null?"plain":String(Math.min(3,Math.ceil(3*Math.sqrt(Ye(n)/l))))}function Of(e,t,l,n){let o={"data-\
+key":JSON.stringify(e.tool)};if(t.length===0)return m("td.none",o,"\u2013");let i=t.filter(f=>f.outcome!=="refused"),u=t.every(({stoppedBy:f})=>f.length>0)?t[0].
+stoppedBy:[];return m("td",o,m("div.cell",{"data-heat":Pf(e.tool,t,n),"data-blocked":String(u.length>0)},m("div",{},m("div.cell-tool",{},hl(e.tool)),m("div.sums",
+{},wa(t),ya(u)??(i.length>0&&m("span.note",{},Wl(i))))),l&&tn(e.tool)&&Es(e,u,!0)))}function ba(e,t,l,n,o,i){return m("th",{scope:t,"data-key":e},m("div.heading",
+{},m("div.label",{title:wn(l)},l),m("div.sums",{},wa(n)),m("div.acts",{},ya(o),i)))}function Sa(e,{readOnly:t},l){let{totals:n,agents:o,tools:i}=e;if(n.length===
+0)return Ie("No agents yet","Each agent gets a row here, and each tool a column.");let[u,f]=[o.filter(({agentId:M})=>M!=="*"),i.filter(({tool:M})=>M!=="*")],h=Il(
+"matrix-table"),p=Lf.arrange(ga(u,l?ha:ma).map(_l),h),S=Af.arrange(ga(f,l?ha:pa).map(({tool:M})=>M),h),b=M=>p.includes(_l(M))?_l(M):Cs,w=({tool:M})=>M===null||S.
+includes(M)?M:"*",[A,P]=[Map.groupBy(n,b),Map.groupBy(n,w)],F=[...S,...["*",null].filter(M=>P.has(M))],V=Math.max(...n.map(M=>M.tool===null?0:M.calls)),W=F.map(
+M=>{let E=f.find(j=>j.tool===M)?.stoppedBy??[];return ba(JSON.stringify(M),"col",hl(M),P.get(M)??[],E,!t&&tn(M)&&Es({agentId:null,tool:M},E))}),x=[...p,...A.has(
+Cs)?[Cs]:[]].map(M=>{let[E,j]=[JSON.parse(M),A.get(M)??[]],{agentId:U}=E,Z=u.find(G=>_l(G)===M)?.stoppedBy??[],Y=!t&&tn(U)&&!E.pageAgent,_=Map.groupBy(j,w);return m(
+"tr",{"data-key":M},ba(M,"row",Un(E),j.filter(G=>gn(G)!=="handshakes"),Z,Y&&Es({agentId:U,tool:null},Z)),F.map(G=>Of({agentId:U,tool:G},_.get(G)??[],Y,V)))}),$=u.
+length>2*ma||f.length>2*pa,T=`Show more of the ${ge(u.length,"agent")} and ${ge(f.length,"tool")}`;return[m("div.scroller",{id:"matrix-table",tabindex:"0",role:"\
+group","aria-label":"Calls by agent and tool"},m("table",{},m("thead",{},m("tr",{},m("th.corner",{scope:"col"},"Agents, the busiest first"),W)),m("tbody",{},x))),
+$&&m("button.more",{type:"button","data-action":"show-more"},l?"Show fewer":T)]}var Nf=4,Rf=2,va=3;function co(e){return[Un(e),e.tool!==null&&[" \u2192 ",hl(e.tool)]]}function Df({rule:e,ruleLine:t}){return e===null?null:e==="block"?m("b",{},
+"An operator's block"):[m("b",{},m("code",{},ne(e))),t!==null&&m("span.note",{},` on line ${t} of the policy`)]}function ka(e){return[Df(e),e.ruleText!==null&&m(
+"code",{},ne(e.ruleText)),m("p",{},$t(e.advice))]}function xa({method:e,path:t,detail:l,requestId:n}){return[ne(`${e} ${t}`),n!==null&&[" \xB7 ",m("code",{},ne(
+n))],l!==null&&` \xB7 ${ne(l)}`]}function Ta(e,t){let{at:l,outcome:n,reason:o}=e;return m("li",{},m("div.reason-head",{},m("h3",{},co(e)),m(`span.tag.${n}`,{},n===
+"observed"&&"would be ",ne(o))),m("span.note.request",{},`${It(l,t)}, `,nn(l,t)," \xB7 ",xa(e)),m("div.rule",{},ka(e)))}function Hf(e,t){return m("li",{},m("div",
+{},co(e),m("span.note",{},xa(e),e.rule!==null&&` \xB7 ${ne(e.rule)}`)),m("span.note",{},nn(e.at,t)))}function Ff(e){let t=[...Map.groupBy(e,({rule:n,advice:o})=>`${n}\
+ ${o}`)].toSorted(([,n],[,o])=>o.length-n.length),l=t.map(([n,o])=>{let i=[...new Map(o.map(co).map(f=>[wn(f),f])).values()],u=i.length>va?[...i.slice(0,va),"ot\
+hers"]:i;return m("li.rule",{"data-key":n},ka(o[0]),t.length>1&&m("div.note",{},"For ",Bt(u)))});return Et("ul",l,Rf,n=>ge(n,"more rule"))}function _a(e,t,l){let n=Map.
+groupBy(e.totals.filter(i=>i.outcome===t),i=>i.reason??"");if(n.size===0)return null;let o=[...n].toSorted(([,i],[,u])=>Ye(u)-Ye(i)).map(([i,u])=>{let f=e.refusals.
+filter(p=>p.outcome===t&&p.reason===i).toReversed(),h=u.map(p=>m("li",{},co(p)," ",m("b",{},wt(p.calls))));return m("li",{"data-key":i},m("div.reason-head",{},m(
+"h3",{},m("code",{},ne(i))),m(`span.tag.${t}`,{},ge(Ye(u),"call"))),m("div",{},Et("ul.callers",h,Nf,p=>`and ${p} more`)),m("div",{},f.some(({rule:p})=>p!==null)?
+Ff(f):m("p",{},$t(e.remedies[i]))),f.length>0&&m("details",{},m("summary",{},`Latest requests (${f.length})`),m("ul.rows",{},f.map(p=>Hf(p,l)))))});return m("ul\
+.entries",{},o)}function Ca(e,t){return _a(e,"refused",t)??Ie("Nobody was refused","A refusal appears here with its rule, and what to change.")}function Ea(e,t){
+return _a(e,"observed",t)??Ie("Nothing would have been refused","The policy would have allowed every call that was let through in this period.")}var $f=3;function Bf(e,t){let l=e.entry.signatureAgent??e.keyid??"",n=u=>JSON.stringify(u,null,1).replaceAll(/\n */g," "),i=`{ ${Object.entries(e.entry).map(([u,
+f])=>`"${u}": ${ne(n(f))}`).join(`,
+  `)} },`;return m("li",{"data-key":JSON.stringify([e.url,e.keyid,e.verified])},m("div.reason-head",{},m("h3",{},nt(l)),e.verified?m("span.tag.allowed",{},"Veri\
+fied"):m("span.tag.observed",{},"Unverified")),m("span.note",{},ge(e.requests,"request"),e.requests>1?", the latest ":", ",nn(e.at,t)),m("p",{},e.advice),m("div\
+.snippet",{},m("code",{},i),m("button",{type:"button","data-action":"copy","data-text":i,"aria-label":`Copy the entry for ${ne(l)}`},"Copy")))}function Ma({signers:e},t){
+if(e.length===0)return Ie("No strangers have knocked","A signer whom the directory does not list appears here, with the entry that lets it in.");let l=e.toSorted(
+(n,o)=>Number(o.verified)-Number(n.verified)||o.requests-n.requests).map(n=>Bf(n,t));return Et("ul.entries",l,$f,n=>ge(n,"more signer"))}var If=6,Vf={s:"second",m:"minute",h:"hour",d:"day"};function zf(e){let[t,l]=[Number.parseInt(e),Vf[e.at(-1)]??""];return t===1?l:ge(t,l)}function fo(e){return m(
+"span.amount",{},ne(e))}function Wf({agentId:e,spent:t,limit:l,left:n,per:o}){let[i,u]=[Number.parseFloat(t),Number.parseFloat(l)];return m("li",{},m("div",{},zo(
+e),m("span.note",{},fo(t),` spent in the last ${zf(o)}`,n===null&&", by all its users")),n===null?m("span",{}):m("progress",{value:String(u>0?i/u:1),"aria-hidde\
+n":"true"}),n===null?m("p.note",{},"Each user may spend ",fo(l)):m("p",{},m("b",{},fo(n))," left ",m("span.note",{},"of ",fo(l))))}function La({spending:e=[],spendingError:t}){
+return t!==void 0?Ie("Spending cannot be read",ne(t)):e.length===0?Ie("Nothing has been spent","An agent that has a budget appears here with its first order."):
+Et("ul.rows.budgets",e.map(Wf),If,l=>ge(l,"more budget"))}function Aa(e,t,l,n){return m("div.card.state",{"data-tone":e},m("div.state-head",{},m("span.lamp",{}),m("div",{},m("h1",{id:"state-title",tabindex:"-1"},t),l),
+n))}function Gf({state:e,blockAll:t,blocks:l,deniedAgents:n,mode:o}){let i=[...l.toReversed(),...n.map(f=>({agentId:f,tool:null}))],u=i.length>0&&m("p.one-line",
+{},m("a",{href:"#blocks-card"},"Blocked"),": ",Bt(i.map(Ue)),".");if(e.name==="closed"){let f=t&&[" To open it, run ",m("code",{},"npx wrangler secret delete BL\
+OCK_ALL"),"."];return[m("p",{},$t(`It ${e.text}.`),f),e.people&&m("p",{},$t(e.people)),!l.every(gl)&&u]}return[o==="observe"&&m("p",{},"It is in observe mode: i\
+t lets through what the policy would refuse. Blocks still hold."),u||m("p.one-line",{},o==="observe"?"Nothing is blocked.":"The policy decides who gets in.")]}function Pa(e,t){
+let{state:l,blocks:n,readOnly:o}=e,i=l.name==="closed",u=`The gate ${t?"was":"is"} ${i?"closed":"open"}${!i&&n.length>0?`, with ${ge(n.length,"block")}`:""}`,f=n.
+find(gl),h=f?m("button",{...bl("unblock",f),"data-key":"open"},"Unblock every agent"):m("button",{type:"button","data-action":"ask-all"},"Block every agent\u2026");
+return Aa(t?"unknown":l.name,u,Gf(e),!o&&h)}function Oa(){let e=["This page keeps trying. To stop every agent without it, run ",m("code",{},"npx wrangler secret\
+ put BLOCK_ALL")," and enter true."];return Aa("unknown","The gate's state is unknown",m("p",{},e))}var Uf=new uo;function Na({answer:e}){return e?.minutes===Number(lt("minutes"))}function Ra(e){return Na(e)?e.answer.status.traffic:null}function Cl(e){return Na(
+e)?Ie("The counts cannot be read",ne(e.answer.status.trafficError??"")," Blocks still work."):Ie(`No figures for the last ${Er()} yet`,e.trouble===void 0?"Askin\
+g the gate\u2026":"This page keeps trying.")}function Yf(e){let{answer:t,isStale:l,now:n}=e,o=t?.status,i=e.trouble??(e.isOverdue&&(l||!o)?$o:void 0),u=o&&It(o.
+now,n);document.body.dataset.stale=String(l),ce("trouble",i!==void 0&&m("p.trouble",{},m("strong",{},"No news from the gate."),u&&` This page shows how things s\
+tood at ${u}.`," ",m("small",{},ne(i)))),ce("connection",o&&[m("span.gate",{},new URL(o.gate).host),m("span.note.operator",{},"as ",nt(o.operator)),o.readOnly&&
+m("span.tag.plain",{},"Read-only")],l?m("span.tag.refused",{},o?`${Yn(n-o.now)} old`:"Offline"):o&&m("span.tag.allowed",{},"Live"));for(let f of document.querySelectorAll(
+".as-of"))f.textContent=l&&u?` as of ${u}`:"";(o||l)&&ce("state",o?Pa(o,l):Oa()),document.title=`${Pe("state-title").textContent} \xB7 webmcp-gate`}function Da(e){
+if(Yf(e),!e.answer)return;let[{status:t},{now:l},n]=[e.answer,e,Ra(e)];ce("refused",n?Ca(n,l):Cl(e)),ce("observed",n?Ea(n,l):Cl(e)),ce("signers",n?Ma(n,l):Cl(e)),
+ce("blocks",wr(t,l)),ce("history",yr(t,l))}function Ha(e,t){if(!e.answer)return;let[{status:l},n]=[e.answer,Ra(e)];Pe("details").hidden=!1,Pe("plot").hidden=!n?.
+totals.length,Pe("block-controls").hidden=l.readOnly,Pe("observed-card").hidden=l.mode!=="observe"&&!n?.sums.observed,Pe("spending-card").hidden=(l.spending??l.
+spendingError)===void 0,ce("figures",n?fa(n,l):Cl(e)),n?.totals.length&&Uf.draw(n,lt("split")),ce("probes",n&&da(n)),ce("matrix",n?Sa(n,l,t):Cl(e)),ce("spending",
+La(l))}var qf=300,Kf=3e4,jf=3,po=class{#t;#e=0;#n;#l;#o;constructor(t){this.#o=t}textChanged(){clearTimeout(this.#n),this.#e++,this.#t=lt("find").trim()===""?void 0:"w\
+aiting",this.#n=setTimeout(()=>{this.run()},qf),this.#o()}statusCame({traffic:t,history:l,now:n}){let[o,i]=[this.#t,this.#l];if(o===void 0||o==="waiting")return;
+let u={refusal:JSON.stringify(t?.refusals.at(-1)),change:l.at(-1)?.at};(o instanceof Error||u.change!==i?.change||u.refusal!==i?.refusal&&(o.refusals.length===0||
+n-o.now>Kf))&&(this.#l=u,this.run())}async run(){clearTimeout(this.#n);let[t,l]=[++this.#e,lt("find").trim()];if(l==="")return;let n=await ur(l).catch(o=>o);t===
+this.#e&&(this.#t=n,this.#o())}render(t){let l=this.#t;if(l===void 0||l==="waiting"||l instanceof Error)return ce("found-note",l instanceof Error?m("p.refused",
+{},"The search failed. ",ne(l.message)):l&&m("p.note",{},"Searching\u2026")),ce("found");let{refusals:n,note:o}=l,i=`As of ${It(l.now,t)}`;ce("found-note",n.length>
+0?m("p.note",{},`${i}: ${ge(n.length,"refusal")} among those that the gate keeps.`):m("p",{},$t(o??"")," ",m("span.note",{},`${i}.`))),ce("found",n.length>0&&Et(
+"ul.entries",n.map(u=>Ta(u,t)),jf,u=>ge(u,"older refusal")))}};var Jf=1e3,Ba=15,Zf=[["until it is undone",""],["15 minutes","900"],["1 hour","3600"],["1 day","86400"]],vt=new ql(()=>Number(lt("minutes")),Xf),mo=new Yl(vt),El=new po(
+()=>ol({counts:!1})),Ms=new Set,Ls=!1,Fa=!0;function ol({counts:e}={counts:!0}){hr(()=>{e&&Ha(vt,Ls),Da(vt),El.render(vt.now)})}function Qf({traffic:e}){let t=e?.
+periods[0];return t!==void 0&&e.to-t.at<=Ba*6e4}function Xf(){let e=vt.trouble===void 0&&vt.answer?.status;e&&(Fa&&!Mr("minutes")&&Qf(e)&&(Uo("minutes",String(Ba)),
+vt.poll()),Fa=!1,mo.statusCame(e),El.statusCame(e)),ol()}async function Ia(e){await e,document.activeElement===document.body&&Pe("state-title").focus({preventScroll:!0})}
+async function As(e){e.length>0&&await Ia(mo.make(e))}async function $a(e,t,l){if(Ms.has(e))return;Ms.add(e);let n={action:t,scope:JSON.parse(e.dataset.scope),seconds:l};
+await As(t==="block"?await Rr(n,vt.answer.status):[n]),Ms.delete(e)}var ed={block:e=>$a(e,"block",Number(lt("lasts"))||void 0),unblock:e=>$a(e,"unblock"),undo:()=>Ia(
+mo.undo()),"ask-all":async()=>As(await Or(vt.answer.status)),"ask-name":async()=>As(await Dr(vt.answer.status)),cancel:e=>e.closest("dialog").close(),dismiss:()=>{
+mo.forget(),ce("toast")},copy:({dataset:e})=>navigator.clipboard.writeText(e.text).then(()=>Yt("done","Copied. Paste it into the policy's directory, and deploy."),
+()=>Yt("problem","The browser did not allow copying. Select the entry, and copy it by hand.")),"show-more":()=>{Ls=!Ls,ol()}};document.addEventListener("click",
+e=>{let t=e.target.closest("button");if(t){if(e.detail>1)return e.preventDefault();if(e.detail===1&&gr(t))return Yt("problem","The page moved just as you clicke\
+d, so nothing was changed.");ed[t.dataset.action??""]?.(t)}});Pe("find").addEventListener("submit",e=>{e.preventDefault(),El.run()});document.addEventListener("\
+visibilitychange",()=>ol({counts:!1}));setInterval(()=>ol({counts:!1}),Jf);for(let e of document.querySelectorAll("select"))e.append(...Zf.map(([t,l])=>new Option(
+t,l)));Lr(e=>{e==="minutes"&&vt.poll(),e==="find"?El.textChanged():ol()});El.textChanged();vt.poll();

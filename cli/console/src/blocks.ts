@@ -1,69 +1,58 @@
-// Whether the gate is open, the blocks in force, and their history.
+// The blocks in force, and their history.
 
-import type { Block, Scope, Status } from "./api.ts";
-import { type Child, empty, h } from "./dom.ts";
-import { ago, counted, name, scopeText, scopeWords, span } from "./words.ts";
+import type { Action, Block, Scope, Status } from "./api.ts";
+import { type Child, empty, folded, h } from "./dom.ts";
+import { isInUse, Places } from "./steady.ts";
+import { ago, counted, moment, name, scopeWords, span, textOf } from "./words.ts";
 
 const HISTORY_SHOWN = 6;
 
+const places = new Places();
+
+/** Equal for scopes that are spelt alike. It is a `Scope` in JSON. */
+export function keyOf({ agentId, tool, user }: Scope): string {
+  return JSON.stringify({ agentId, tool, user: user ?? null });
+}
+
+export function isForAll({ agentId, tool, user }: Scope): boolean {
+  return agentId === null && tool === null && !user;
+}
+
 /** The attributes that make a button block or unblock `scope`. */
-export function acting(action: "block" | "unblock", { agentId, tool }: Scope): Record<string, string> {
-  return { type: "button", "data-action": action, "data-scope": JSON.stringify({ agentId, tool }) };
+export function acting(action: Action, scope: Scope): Record<string, string> {
+  const label = `${action === "block" ? "Block" : "Unblock"} ${textOf(scopeWords(scope))}`;
+  return { type: "button", "data-action": action, "data-scope": keyOf(scope), "aria-label": label };
 }
 
-function headline({ blockAll, blocks, mode }: Status): [tone: string, title: string, explanation: Child] {
-  if (blockAll) {
-    return ["closed", "The gate is closed", ["BLOCK_ALL refuses every agent. To open it, run ", h("code", {}, "npx wrangler secret delete BLOCK_ALL"), "."]];
-  }
-  if (blocks.some(isForAll)) return ["closed", "The gate is closed", "Every agent is refused. Public pages still load."];
-  const title = blocks.length > 0 ? `The gate is open, with ${counted(blocks.length, "block")}` : "The gate is open";
-  if (mode === "observe") return ["limited", title, "It is in observe mode: it lets through what the policy would refuse. Blocks still hold."];
-  if (blocks.length > 0) return ["limited", title, "The policy decides everything else."];
-  return ["open", title, "The policy decides who gets in. Nothing is blocked from here."];
+export function ending({ until }: Pick<Block, "until">, now: number): string {
+  if (until === null) return "until it is undone";
+  return until > now ? `until ${moment(until, now)}, for another ${span(until - now)}` : `until ${moment(until, now)}, which has passed`;
 }
 
-function isForAll({ agentId, tool }: Scope): boolean {
-  return agentId === null && tool === null;
+function blockRow(key: string, block: Block | undefined, { readOnly }: Status, now: number): HTMLElement {
+  const what = h("span.what", {}, scopeWords(JSON.parse(key) as Scope));
+  if (!block) return h("li.ended", { "data-key": key }, h("div", {}, what, h("span.note", {}, "This block has ended")));
+  return h("li", { "data-key": key },
+    h("div", {}, what, h("span.note", {}, "Blocked by ", name(block.by), " ", ago(block.at, now), `, ${ending(block, now)}`)),
+    !readOnly && h("button", acting("unblock", block), "Unblock"));
 }
 
-function activeBlock(block: Block, now: number): HTMLElement {
-  const ends = block.until === null ? "until it is undone" : `for another ${span(block.until - now)}`;
-  return h("li", { "data-key": JSON.stringify([block.agentId, block.tool]) },
-    h("div", {}, h("span.what", {}, scopeWords(block)), h("span.note", {}, "Blocked by ", name(block.by), " ", ago(block.at, now), `, ${ends}`)),
-    h("button", { ...acting("unblock", block), "aria-label": `Undo the block on ${scopeText(block)}` }, "Undo"));
+/** A block that ends under the pointer keeps its row, or the next one's button would take its place. */
+export function blockList(status: Status, now: number): Child {
+  const blocks = new Map(status.blocks.map((block) => [keyOf(block), block]));
+  const rows = [
+    ...status.deniedAgents.toSorted().map((agentId) =>
+      h("li", {}, h("div", {}, h("span.what", {}, scopeWords({ agentId, tool: null })), h("span.note", {}, "Denied by the DENY_AGENTS secret")))),
+    ...places.arrange([...blocks.keys()], isInUse("blocks")).map((key) => blockRow(key, blocks.get(key), status, now)),
+  ];
+  return rows.length > 0 ? h("ul.rows.active", {}, rows) : empty("No blocks", "A block acts within 10 seconds, and needs no deploy.");
 }
 
-export function stateCard(status: Status, isStale: boolean): HTMLElement {
-  const [tone, title, explanation] = headline(status);
-  const { blocks, deniedAgents, now } = status;
-  const denied = deniedAgents.toSorted().map((agentId) =>
-    h("li", {}, h("div", {}, h("span.what", {}, scopeWords({ agentId, tool: null })), h("span.note", {}, "Denied by the DENY_AGENTS secret"))));
-  return h("div.card.state", { "data-tone": isStale ? "unknown" : tone },
-    h("div.state-head", {},
-      h("span.lamp", {}),
-      h("div", {}, h("h1", { id: "state-title", tabindex: "-1" }, isStale ? title.replace(" is ", " was ") : title), h("p", {}, explanation)),
-      !blocks.some(isForAll) && h("button", { type: "button", "data-action": "ask-all" }, "Block every agent…")),
-    blocks.length + denied.length > 0 && h("ul.rows.active", { "aria-label": "Blocks in force" }, blocks.map((block) => activeBlock(block, now)), denied));
-}
-
-export function unreachableCard(): HTMLElement {
-  return h("div.card.state", { "data-tone": "unknown" },
-    h("div.state-head", {},
-      h("span.lamp", {}),
-      h("div", {},
-        h("h1", { id: "state-title" }, "The gate's state is unknown"),
-        h("p", {}, "This page keeps trying. To stop every agent without it, run ", h("code", {}, "npx wrangler secret put BLOCK_ALL"), " and enter true."))));
-}
-
-export function historyList({ history, now }: Status): Child {
+export function historyList({ history }: Status, now: number): Child {
   if (history.length === 0) return empty("Nothing has been blocked", "Each block and each undo appears here, with who made it.");
   const rows = history.toReversed().map((entry) =>
     h("li", {},
-      h("div", {}, name(entry.by), ` ${entry.action}ed `, scopeWords(entry), entry.until !== null && ` for ${span(entry.until - entry.at)}`),
+      h("div", {}, name(entry.by), ` ${entry.action}ed `, scopeWords(entry), entry.until !== null && ` for ${span(entry.until - entry.at)}, until ${moment(entry.until, now)}`),
       h("span.note", {}, ago(entry.at, now))));
-  const older = rows.slice(HISTORY_SHOWN);
-  return [
-    h("ul.rows", {}, rows.slice(0, HISTORY_SHOWN)),
-    older.length > 0 && h("details", {}, h("summary", {}, counted(older.length, "older change")), h("ul.rows", {}, older)),
-  ];
+  return folded("ul.rows", rows, HISTORY_SHOWN, (rest) => counted(rest, "older change"));
 }

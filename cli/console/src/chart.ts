@@ -1,9 +1,9 @@
 // Calls over time, as stacked bars.
 
 import uPlot from "uplot";
-import type { Count, Traffic } from "./api.ts";
+import { type Count, kindOf, type Traffic } from "./api.ts";
 import { byId, h, show } from "./dom.ts";
-import { agentLabel, calls, clock, day, number, toolLabel, visible } from "./words.ts";
+import { callerLabel, calls, clock, day, number, toolLabel, visible } from "./words.ts";
 
 export type Split = "outcome" | "agent" | "tool" | "reason";
 
@@ -17,10 +17,11 @@ interface Layer {
 const HEIGHT = 200;
 const NAMED_LAYERS = 5;
 const DAY_MS = 86_400_000;
-const OUTCOMES = { allowed: "Allowed", observed: "Would be refused", refused: "Refused" };
+const OUTCOMES = { allowed: "Allowed", observed: "Would be refused", refused: "Refused", handshakes: "Handshakes and lists" };
+/** A count with no label is left out. Handshakes would outweigh the calls of every agent and tool. */
 const LABELS: Record<Exclude<Split, "outcome">, (count: Count) => string | null> = {
-  agent: (count) => agentLabel(count.agentId),
-  tool: (count) => toolLabel(count.tool),
+  agent: (count) => (kindOf(count) === "handshakes" ? null : callerLabel(count)),
+  tool: (count) => (kindOf(count) === "handshakes" ? null : toolLabel(count.tool)),
   reason: (count) => count.reason && visible(count.reason),
 };
 
@@ -28,7 +29,7 @@ function layersOf(traffic: Traffic, times: number[], split: Split): Layer[] {
   const periods = new Map(traffic.periods.map(({ at, counts }) => [at, counts]));
   const layer = (label: string, colour: string, includes: (count: Count) => boolean): Layer =>
     ({ label, colour, values: times.map((at) => calls(periods.get(at)?.filter(includes) ?? [])) });
-  if (split === "outcome") return Object.entries(OUTCOMES).map(([outcome, label]) => layer(label, outcome, (count) => count.outcome === outcome));
+  if (split === "outcome") return Object.entries(OUTCOMES).map(([outcome, label]) => layer(label, outcome, (count) => kindOf(count) === outcome));
   const labelOf = LABELS[split];
   const ranked = [...Map.groupBy(traffic.totals, labelOf)].toSorted(([, a], [, b]) => calls(b) - calls(a));
   const named = ranked.flatMap(([label]) => label ?? []).slice(0, NAMED_LAYERS).toSorted((a, b) => a.localeCompare(b));

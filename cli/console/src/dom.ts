@@ -24,6 +24,12 @@ export function empty(title: string, ...explanation: Child[]): HTMLElement {
   return h("div.empty", {}, h("strong", {}, title), h("p", {}, explanation));
 }
 
+/** The first `shown` of `items` in a list, and the rest on request. */
+export function folded(list: string, items: HTMLElement[], shown: number, summary: (rest: number) => string): Child {
+  const rest = items.slice(shown);
+  return [h(list, {}, items.slice(0, shown)), rest.length > 0 && h("details", {}, h("summary", {}, summary(rest.length)), h(list, {}, rest))];
+}
+
 /** Makes an element hold `children`. What is already right stays, and with it focus, selection and scrolling. */
 export function show(id: string, ...children: Child[]): void {
   updateChildren(byId(id), h("div", {}, children));

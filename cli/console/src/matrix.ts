@@ -1,76 +1,116 @@
 // The table of agents by tools, with a block button for each agent, each tool and each pair.
 
-import type { Block, Count, Scope } from "./api.ts";
+import { type Caller, type Count, kindOf, OTHERS, type Scope, type Status, type Stop, type Stopped, type Sums, type Traffic } from "./api.ts";
 import { acting } from "./blocks.ts";
 import { type Child, empty, h } from "./dom.ts";
-import { agentName, calls, counted, isNamed, meanLatency, number, scopeText, toolName } from "./words.ts";
+import { isInUse, Places } from "./steady.ts";
+import { callerName, calls, counted, isNamed, listed, meanLatency, number, stopWords, textOf, toolName } from "./words.ts";
 
-const BUSIEST_TOOLS = 8;
-const BUSIEST_AGENTS = 20;
+const TOOLS_SHOWN = 4;
+const AGENTS_SHOWN = 10;
 /** Strangers choose names, so even the larger table has a limit. */
-const MOST = 100;
+const MOST = 50;
 
-/** The busiest names, in an order that does not change with their counts. */
-function busiest(groups: Map<string | null, Count[]>, most: number): (string | null)[] {
-  const kept = [...groups].toSorted(([, a], [, b]) => calls(b) - calls(a)).slice(0, most).map(([key]) => key);
-  return kept.toSorted((a, b) => Number(isNamed(b)) - Number(isNamed(a)) || (b === null ? -1 : (a?.localeCompare(b) ?? 1)));
+const [rowPlaces, columnPlaces] = [new Places(), new Places()];
+
+/** The sum of what has no row of its own. */
+const OTHER_CALLERS = callerKey({ agentId: OTHERS, pageAgent: false });
+
+function callerKey({ agentId, pageAgent }: Caller): string {
+  return JSON.stringify({ agentId, pageAgent });
 }
 
-function toggle(scope: Scope, blocks: Block[], isCompact = false): HTMLElement {
-  const isBlocked = blocks.some(({ agentId, tool }) => agentId === scope.agentId && tool === scope.tool);
-  const verb = isBlocked ? "Unblock" : "Block";
-  const label = `${verb} ${scopeText(scope)}`;
-  const attributes = { ...acting(isBlocked ? "unblock" : "block", scope), "aria-label": label, title: label };
-  return isCompact ? h("button.toggle.compact", attributes) : h("button.toggle", attributes, verb);
+/** Twice `most` of `all`, in their order. The `most` busiest and the `most` most refused are among them. */
+function notable<T extends Sums>(all: T[], most: number): T[] {
+  const top = (score: (sums: T) => number): T[] => all.toSorted((a, b) => score(b) - score(a)).slice(0, most);
+  const kept = new Set([...top((sums) => sums.allowed + sums.refused + sums.observed), ...top((sums) => sums.refused + sums.observed)]);
+  for (const sums of all) if (kept.size < 2 * most) kept.add(sums);
+  return all.filter((sums) => kept.has(sums));
+}
+
+function sumLines(counts: Count[]): Child {
+  const { handshakes, ...groups } = Object.groupBy(counts, kindOf);
+  const lines = (["allowed", "observed", "refused"] as const).map((outcome) =>
+    groups[outcome] && h(`span.${outcome}`, {}, h("b", {}, number(calls(groups[outcome]))), ` ${outcome}`));
+  return [handshakes && h("span.note", {}, counted(calls(handshakes), "handshake")), lines];
+}
+
+function stopMark(stops: Stop[]): Child {
+  if (stops.length === 0) return null;
+  const cause = textOf(["by ", listed(stops.map(stopWords))]);
+  return h("span.stop", { title: `Blocked ${cause}` }, "Blocked", h("span.unseen", {}, ` ${cause}`));
+}
+
+/** It unblocks only a block on exactly this, in whatever letter case. A wider one is not lifted by accident. */
+function toggle(scope: Scope, stops: Stop[], isCompact = false): HTMLElement {
+  const isLike = (mine: string | null, its: string | null): boolean => (mine === null ? its === null : its !== null && !its.includes("*"));
+  const own = stops.find(({ block }) => block && isLike(scope.agentId, block.agentId) && isLike(scope.tool, block.tool))?.block;
+  const attributes = acting(own ? "unblock" : "block", own ?? scope);
+  return isCompact ? h("button.toggle.compact", { ...attributes, title: attributes["aria-label"]! }) : h("button.toggle", attributes, own ? "Unblock" : "Block");
 }
 
 /** A cell's shade. Handshakes outnumber calls, so they stay grey, and do not set the scale. */
-function heat({ tool }: Scope, allowed: Count[], observed: Count[], most: number): string {
-  if (allowed.length === 0) return observed.length > 0 ? "observed" : "refused";
+function heat(tool: string | null, counts: Count[], most: number): string {
+  const { allowed = [], refused = [], observed = [] } = Object.groupBy(counts, (count) => count.outcome);
+  if (calls(allowed) < calls(refused) + calls(observed)) return refused.length > 0 ? "refused" : "observed";
   return tool === null ? "plain" : String(Math.min(3, Math.ceil(3 * Math.sqrt(calls(allowed) / most))));
 }
 
-function cell(scope: Scope, counts: Count[], blocks: Block[], most: number): HTMLElement {
+function cell(scope: Scope, counts: Stopped<Count>[], mayBlock: boolean, most: number): HTMLElement {
   const key = { "data-key": JSON.stringify(scope.tool) };
   if (counts.length === 0) return h("td.none", key, "–");
-  const { allowed = [], refused = [], observed = [] } = Object.groupBy(counts, (count) => count.outcome);
-  const forwarded = [...allowed, ...observed];
-  const isBlocked = blocks.some(({ agentId, tool }) => [null, scope.agentId].includes(agentId) && [null, scope.tool].includes(tool));
+  const forwarded = counts.filter((count) => count.outcome !== "refused");
+  // A cell of several agents or tools is blocked only if all of them are.
+  const stops = counts.every(({ stoppedBy }) => stoppedBy.length > 0) ? counts[0]!.stoppedBy : [];
   return h("td", key,
-    h("div.cell", { "data-heat": heat(scope, allowed, observed, most), "data-blocked": String(isBlocked) },
+    h("div.cell", { "data-heat": heat(scope.tool, counts, most), "data-blocked": String(stops.length > 0) },
       h("div", {},
         h("div.cell-tool", {}, toolName(scope.tool)),
-        isBlocked && h("span.refused", {}, h("b", {}, "Blocked")),
-        allowed.length > 0 && h("span.allowed", {}, h("b", {}, number(calls(allowed))), " allowed"),
-        observed.length > 0 && h("span.observed", {}, h("b", {}, number(calls(observed))), " observed"),
-        refused.length > 0 && h("span.refused", {}, h("b", {}, number(calls(refused))), " refused"),
-        forwarded.length > 0 && h("span.note", {}, meanLatency(forwarded))),
-      isNamed(scope.agentId) && isNamed(scope.tool) && toggle(scope, blocks, true)));
+        h("div.sums", {}, sumLines(counts), stopMark(stops) ?? (forwarded.length > 0 && h("span.note", {}, meanLatency(forwarded))))),
+      mayBlock && isNamed(scope.tool) && toggle(scope, stops, true)));
 }
 
-export function matrix(totals: Count[], blocks: Block[], showsMore: boolean): Child {
-  if (totals.length === 0) return empty("No agents yet", "Each agent gets a row here, and each tool a column, with a button to block it.");
-  const [byAgent, byTool] = [Map.groupBy(totals, (count) => count.agentId), Map.groupBy(totals, (count) => count.tool)];
-  const agents = busiest(byAgent, showsMore ? MOST : BUSIEST_AGENTS);
-  const tools = busiest(byTool, showsMore ? MOST : BUSIEST_TOOLS);
+function heading(key: string, scope: "row" | "col", label: Child, counts: Count[], stops: Stop[], button: Child): HTMLElement {
+  return h("th", { scope, "data-key": key },
+    h("div.heading", {}, h("div.label", { title: textOf(label) }, label), h("div.sums", {}, sumLines(counts)), h("div.acts", {}, stopMark(stops), button)));
+}
+
+export function matrix(traffic: Traffic, { readOnly }: Status, showsMore: boolean): Child {
+  const { totals, agents, tools } = traffic;
+  if (totals.length === 0) return empty("No agents yet", "Each agent gets a row here, and each tool a column.");
+  const [namedAgents, namedTools] = [agents.filter(({ agentId }) => agentId !== OTHERS), tools.filter(({ tool }) => tool !== OTHERS)];
+  const isHeld = isInUse("matrix-table");
+  const rowKeys = rowPlaces.arrange(notable(namedAgents, showsMore ? MOST : AGENTS_SHOWN).map(callerKey), isHeld);
+  const toolKeys = columnPlaces.arrange(notable(namedTools, showsMore ? MOST : TOOLS_SHOWN).map(({ tool }) => tool), isHeld);
+
+  // What has no row or column is added up under "Other", so that no refusal is out of sight.
+  const rowOf = (count: Count): string => (rowKeys.includes(callerKey(count)) ? callerKey(count) : OTHER_CALLERS);
+  const columnOf = ({ tool }: Count): string | null => (tool === null || toolKeys.includes(tool) ? tool : OTHERS);
+  const [byRow, byColumn] = [Map.groupBy(totals, rowOf), Map.groupBy(totals, columnOf)];
+  const columns = [...toolKeys, ...[OTHERS, null].filter((tool) => byColumn.has(tool))];
   const most = Math.max(...totals.map((count) => (count.tool === null ? 0 : count.calls)));
 
-  const heading = (scope: string, key: string | null, label: Child, action: Child): HTMLElement =>
-    h("th", { scope, "data-key": JSON.stringify(key) }, h("div.heading", {}, label, action));
-  const columns = tools.map((tool) =>
-    heading("col", tool, toolName(tool), isNamed(tool) ? toggle({ agentId: null, tool }, blocks) : tool === null && h("span.note.no-tool", {}, "Lists, handshakes and the like")));
-  const rows = agents.map((agentId) => {
-    const own = Map.groupBy(byAgent.get(agentId)!, (count) => count.tool);
-    return h("tr", { "data-key": JSON.stringify(agentId) },
-      heading("row", agentId, agentName(agentId), isNamed(agentId) && toggle({ agentId, tool: null }, blocks)),
-      tools.map((tool) => cell({ agentId, tool }, own.get(tool) ?? [], blocks, most)));
+  const head = columns.map((tool) => {
+    const stops = namedTools.find((sums) => sums.tool === tool)?.stoppedBy ?? [];
+    return heading(JSON.stringify(tool), "col", toolName(tool), byColumn.get(tool) ?? [], stops, !readOnly && isNamed(tool) && toggle({ agentId: null, tool }, stops));
+  });
+  const rows = [...rowKeys, ...(byRow.has(OTHER_CALLERS) ? [OTHER_CALLERS] : [])].map((key) => {
+    const [caller, counts] = [JSON.parse(key) as Caller, byRow.get(key) ?? []];
+    const { agentId } = caller;
+    const stops = namedAgents.find((sums) => callerKey(sums) === key)?.stoppedBy ?? [];
+    // A block on the page's agent would be one on its visitors too, so only their own row offers it.
+    const mayBlock = !readOnly && isNamed(agentId) && !caller.pageAgent;
+    const own = Map.groupBy(counts, columnOf);
+    return h("tr", { "data-key": key },
+      heading(key, "row", callerName(caller), counts.filter((count) => kindOf(count) !== "handshakes"), stops, mayBlock && toggle({ agentId, tool: null }, stops)),
+      columns.map((tool) => cell({ agentId, tool }, own.get(tool) ?? [], mayBlock, most)));
   });
 
-  const isLarge = byAgent.size > BUSIEST_AGENTS || byTool.size > BUSIEST_TOOLS;
-  const more = `Show more of the ${counted(byAgent.size, "agent")} and ${counted(byTool.size, "tool")}`;
+  const isLarge = namedAgents.length > 2 * AGENTS_SHOWN || namedTools.length > 2 * TOOLS_SHOWN;
+  const more = `Show more of the ${counted(namedAgents.length, "agent")} and ${counted(namedTools.length, "tool")}`;
   return [
-    h("div.scroller", { tabindex: "0", role: "group", "aria-label": "Calls by agent and tool" },
-      h("table", {}, h("thead", {}, h("tr", {}, h("th.corner", { scope: "col" }, "Agent"), columns)), h("tbody", {}, rows))),
-    isLarge && h("button.more", { type: "button", "data-action": "show-more" }, showsMore ? "Show only the busiest" : more),
+    h("div.scroller", { id: "matrix-table", tabindex: "0", role: "group", "aria-label": "Calls by agent and tool" },
+      h("table", {}, h("thead", {}, h("tr", {}, h("th.corner", { scope: "col" }, "Agents, the busiest first"), head)), h("tbody", {}, rows))),
+    isLarge && h("button.more", { type: "button", "data-action": "show-more" }, showsMore ? "Show fewer" : more),
   ];
 }

@@ -1,8 +1,8 @@
 // What each agent has spent of its budgets, and what is left.
 
 import type { Spent, Status } from "./api.ts";
-import { type Child, empty, h } from "./dom.ts";
-import { counted, name, visible } from "./words.ts";
+import { type Child, empty, folded, h } from "./dom.ts";
+import { agentName, counted, visible } from "./words.ts";
 
 const BUDGETS_SHOWN = 6;
 const UNITS: Record<string, string> = { s: "second", m: "minute", h: "hour", d: "day" };
@@ -23,7 +23,7 @@ function budget({ agentId, spent, limit, left, per }: Spent): HTMLElement {
   const [used, most] = [Number.parseFloat(spent), Number.parseFloat(limit)];
   return h("li", {},
     h("div", {},
-      agentId === null ? h("span.unnamed", {}, "Callers with no credential") : name(agentId),
+      agentName(agentId),
       h("span.note", {}, amount(spent), ` spent in the last ${period(per)}`, left === null && ", by all its users")),
     left === null ? h("span", {}) : h("progress", { value: String(most > 0 ? used / most : 1), "aria-hidden": "true" }),
     left === null
@@ -34,10 +34,5 @@ function budget({ agentId, spent, limit, left, per }: Spent): HTMLElement {
 export function spendingList({ spending = [], spendingError }: Status): Child {
   if (spendingError !== undefined) return empty("Spending cannot be read", visible(spendingError));
   if (spending.length === 0) return empty("Nothing has been spent", "An agent that has a budget appears here with its first order.");
-  const rows = spending.map(budget);
-  const rest = rows.slice(BUDGETS_SHOWN);
-  return [
-    h("ul.rows.budgets", {}, rows.slice(0, BUDGETS_SHOWN)),
-    rest.length > 0 && h("details", {}, h("summary", {}, counted(rest.length, "more budget")), h("ul.rows.budgets", {}, rest)),
-  ];
+  return folded("ul.rows.budgets", spending.map(budget), BUDGETS_SHOWN, (rest) => counted(rest, "more budget"));
 }

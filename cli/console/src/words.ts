@@ -1,6 +1,6 @@
 // Names, numbers and times, as the page writes them.
 
-import { type Count, OTHERS, type Scope } from "./api.ts";
+import { type Caller, type Count, OTHERS, type Scope, type Stop } from "./api.ts";
 import { type Child, h } from "./dom.ts";
 
 /** Spells out the characters that are invisible, or that reorder their neighbours. */
@@ -15,13 +15,17 @@ export function name(text: string): HTMLElement {
 
 /** One of the command's own sentences, with the names of fields, variables and commands set as code. */
 export function withCode(sentence = ""): Child {
-  const code = /(\b[a-z]+\.[a-z]\w+|\b[a-z]+[A-Z]\w+|\b[A-Z]+_[A-Z_]+|\banonymous\b|\broutes\b|\bbudgets\b|webmcp-gate (?:directory check|keygen --api-key|\w+))/;
-  return sentence.split(code).map((part, at) => (at % 2 === 1 ? h("code", {}, part) : part));
+  const code = /((?<!\S)(?:\/\w+)+|\b[a-z]+\.[a-z]\w+|\b[a-z]+[A-Z]\w+|\b[A-Z]+_[A-Z_]+|(?<=with )anonymous\b|\broutes\b|\bbudgets\b|webmcp-gate (?:directory check|keygen --api-key|\w+))/;
+  return visible(sentence).split(code).map((part, at) => (at % 2 === 1 ? h("code", {}, part) : part));
 }
 
-export function agentLabel(agentId: string | null): string {
-  if (agentId === null) return "Unidentified";
+function agentLabel(agentId: string | null): string {
+  if (agentId === null) return "anonymous";
   return agentId === OTHERS ? "Other agents" : visible(agentId);
+}
+
+export function callerLabel({ agentId, pageAgent }: Caller): string {
+  return agentLabel(agentId) + (pageAgent ? " (page's agent)" : "");
 }
 
 export function toolLabel(tool: string | null): string {
@@ -38,17 +42,32 @@ export function agentName(agentId: string | null): HTMLElement {
   return isNamed(agentId) ? name(agentId) : h("span.unnamed", {}, agentLabel(agentId));
 }
 
+export function callerName({ agentId, pageAgent }: Caller): Child {
+  return [agentName(agentId), pageAgent && [" ", h("span.tag.page", { title: "The agent in a visitor's browser" }, "page's agent")]];
+}
+
 export function toolName(tool: string | null): HTMLElement {
   return isNamed(tool) ? name(tool) : h("span.unnamed", {}, toolLabel(tool));
 }
 
-export function scopeWords({ agentId, tool }: Scope): Child {
-  if (tool === null) return agentId === null ? "every agent" : ["the agent ", name(agentId)];
-  return ["the tool ", name(tool), agentId !== null && [" for ", name(agentId)]];
+export function scopeWords({ agentId, tool, user }: Scope): Child {
+  const agent = agentId !== null && name(agentId);
+  const person = user && ["the user ", name(user), agent && [" of ", agent]];
+  if (tool === null) return person || (agent ? ["the agent ", agent] : "every agent");
+  return ["the tool ", name(tool), (person || agent) && [" for ", person || agent]];
 }
 
-export function scopeText(scope: Scope): string {
-  return h("span", {}, scopeWords(scope)).textContent;
+export function stopWords({ rule, block }: Stop): Child {
+  return block ? ["the block on ", scopeWords(block)] : h("code", {}, rule);
+}
+
+/** "a, b and c". */
+export function listed(items: Child[]): Child {
+  return items.map((item, at) => [at > 0 && (at === items.length - 1 ? " and " : ", "), item]);
+}
+
+export function textOf(words: Child): string {
+  return h("span", {}, words).textContent;
 }
 
 export function number(value: number): string {
@@ -71,11 +90,13 @@ export function meanLatency(counts: Count[]): string {
   return latency(counts.reduce((sum, count) => sum + count.totalMs, 0) / calls(counts));
 }
 
+/** In two units at most, such as "1 h 30 min". */
 export function span(ms: number): string {
-  const minutes = Math.round(ms / 60_000);
-  if (ms < 60_000) return `${Math.max(0, Math.round(ms / 1000))} s`;
+  const [seconds, minutes, hours] = [1000, 60_000, 3_600_000].map((unit) => Math.round(ms / unit)) as [number, number, number];
+  const both = (large: string, small: number, unit: string): string => (small > 0 ? `${large} ${small} ${unit}` : large);
+  if (seconds < 60) return `${Math.max(0, seconds)} s`;
   if (minutes < 60) return `${minutes} min`;
-  return minutes < 48 * 60 ? `${Math.round(minutes / 60)} h` : `${Math.round(minutes / 1440)} days`;
+  return minutes < 1440 ? both(`${Math.floor(minutes / 60)} h`, minutes % 60, "min") : both(counted(Math.floor(hours / 24), "day"), hours % 24, "h");
 }
 
 export function ago(at: number, now: number): HTMLElement {
@@ -89,4 +110,9 @@ export function clock(at: number): string {
 
 export function day(at: number): string {
   return new Date(at).toLocaleDateString(undefined, { month: "short", day: "numeric" });
+}
+
+/** A clock time, with its day unless that is today. */
+export function moment(at: number, now: number): string {
+  return new Date(at).toDateString() === new Date(now).toDateString() ? clock(at) : `${day(at)}, ${clock(at)}`;
 }

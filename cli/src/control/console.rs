@@ -65,21 +65,23 @@ impl Console {
     }
 }
 
-/// The key signs these three requests, and nothing else.
+/// The key signs what these requests need, and nothing else.
 async fn answer(gate: &Gate, request: Request<Incoming>) -> Response<Body> {
     match (request.method().as_str(), request.uri().path()) {
-        ("GET", "/api/status") => {
-            let minutes = request.uri().query().and_then(|query| query.strip_prefix("minutes="));
-            match minutes.map(str::parse) {
-                Some(Ok(minutes)) => {
-                    let reply = gate.overview(minutes).await;
-                    pass_on(reply.map(|reply| reply.map(|overview| overview.json())))
-                }
-                _ => problem(StatusCode::BAD_REQUEST, "The query must be minutes=N."),
+        ("GET", "/api/status") => match parameter(&request, "minutes").map(|text| text.parse()) {
+            Some(Ok(minutes)) => {
+                let reply = gate.overview(minutes).await;
+                pass_on(reply.map(|reply| reply.map(|overview| overview.json())))
             }
-        }
-        ("POST", "/api/block") => change(gate, Action::Block, request).await,
-        ("POST", "/api/unblock") => change(gate, Action::Unblock, request).await,
+            _ => problem(StatusCode::BAD_REQUEST, "The query must be minutes=N."),
+        },
+        ("GET", "/api/refusals") => match parameter(&request, "q") {
+            Some(text) => pass_on(gate.find_refusals(&text).await),
+            None => problem(StatusCode::BAD_REQUEST, "The query must be q=TEXT."),
+        },
+        ("POST", "/api/check") => post(request, |body| gate.check(body)).await,
+        ("POST", "/api/block") => post(request, |body| gate.change(Action::Block, body)).await,
+        ("POST", "/api/unblock") => post(request, |body| gate.change(Action::Unblock, body)).await,
         (method, path) => match FILES.iter().find(|file| method == "GET" && file.0 == path) {
             Some((_, media_type, text)) => respond(media_type, *text),
             None => problem(StatusCode::NOT_FOUND, "The console has no such page."),
@@ -87,14 +89,22 @@ async fn answer(gate: &Gate, request: Request<Incoming>) -> Response<Body> {
     }
 }
 
-async fn change(gate: &Gate, action: Action, request: Request<Incoming>) -> Response<Body> {
+fn parameter(request: &Request<Incoming>, name: &str) -> Option<String> {
+    let mut pairs = form_urlencoded::parse(request.uri().query()?.as_bytes());
+    pairs.find(|(key, _)| key == name).map(|(_, value)| value.into_owned())
+}
+
+async fn post<T: Serialize, F: Future<Output = Result<Reply<T>>>>(
+    request: Request<Incoming>,
+    ask: impl FnOnce(Vec<u8>) -> F,
+) -> Response<Body> {
     // No form can send this type, and no other origin can without a preflight.
     let media_type = request.headers().get(CONTENT_TYPE).and_then(|value| value.to_str().ok());
     if !has_media_type(media_type.unwrap_or_default(), "application/json") {
         return problem(StatusCode::UNSUPPORTED_MEDIA_TYPE, "The body must be application/json.");
     }
     match Limited::new(request.into_body(), MAX_BODY_BYTES).collect().await {
-        Ok(body) => pass_on(gate.change(action, body.to_bytes().into()).await),
+        Ok(body) => pass_on(ask(body.to_bytes().into()).await),
         Err(_) => problem(StatusCode::PAYLOAD_TOO_LARGE, "The body broke off, or is over 4 KiB."),
     }
 }
