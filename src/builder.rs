@@ -58,6 +58,11 @@ pub enum BuildError {
     /// An issuer has `introspection`, and the secret of this name is not set.
     #[error("introspection needs the secret {0}, which is not set")]
     NoIntrospectionSecret(String),
+    /// The policy has the gate fetch this loopback URL, and this is not local development.
+    #[error(
+        "The policy needs {0}, which is not a public https URL. To try it on your own machine, set the variable LOCAL_DEVELOPMENT to true, as with wrangler dev --var LOCAL_DEVELOPMENT:true"
+    )]
+    LoopbackUrl(String),
 }
 
 impl From<BuildError> for Refusal {
@@ -85,6 +90,7 @@ pub struct Builder {
     origin_url: Option<String>,
     session_secret: Option<String>,
     control_store: Option<Rc<dyn ControlStore>>,
+    is_local: bool,
 }
 
 impl Authenticator {
@@ -123,7 +129,7 @@ impl Builder {
             denied_agents: DeniedAgents::default(),
             controls: None,
         };
-        Self { gate, origin_url: None, session_secret: None, control_store: None }
+        Self { gate, origin_url: None, session_secret: None, control_store: None, is_local: false }
     }
 
     /// The policy that the gate is being built for.
@@ -238,6 +244,13 @@ impl Builder {
         self.sign_with(signer.map_err(SignerError::Other))
     }
 
+    /// `LOCAL_DEVELOPMENT`: the gate may fetch the loopback URLs that its policy names. It never
+    /// fetches one that a caller names.
+    pub fn local_development(mut self, on: bool) -> Self {
+        self.is_local = on;
+        self
+    }
+
     /// `BLOCK_ALL`.
     pub fn block_all(mut self, on: bool) -> Self {
         self.gate.block_all = on;
@@ -257,7 +270,10 @@ impl Builder {
 
     /// Fails if the policy asks for a part that is missing, or a setting is wrong.
     pub fn try_build(self) -> Result<Authenticator, BuildError> {
-        let Self { mut gate, origin_url, session_secret, control_store } = self;
+        let Self { mut gate, origin_url, session_secret, control_store, is_local } = self;
+        if !is_local && let Some(url) = gate.policy().loopback_url() {
+            return Err(BuildError::LoopbackUrl(url.to_owned()));
+        }
         let origin = origin_url.as_deref().map(Origin::parse).transpose();
         gate.upstream.origin = origin.map_err(BuildError::OriginUrl)?.map(Rc::new);
         check(&gate)?;

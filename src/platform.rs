@@ -45,7 +45,7 @@ pub trait Fetcher {
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Outbound<'a> {
-    /// An https URL that has passed the guard.
+    /// An https URL that has passed the guard, or in local development a loopback URL of the policy's.
     pub url: &'a str,
     /// The headers to send.
     pub headers: Headers<'a>,

@@ -31,7 +31,7 @@ impl Challenge {
     pub fn accept_signature(self) -> String {
         let mut value = String::from(r#"sig1=("@method" "@authority" "@path""#);
         if self.signature_agent {
-            value.push_str(r#" "signature-agent""#);
+            value.push_str(r#" "signature-agent";key="sig1""#);
         }
         if self.digest {
             value.push_str(r#" "content-digest""#);

@@ -3,4 +3,5 @@
 mod challenge;
 pub(crate) mod protected_resource;
 mod response;
+pub(crate) mod tool_challenge;
 pub(crate) mod verify_endpoint;

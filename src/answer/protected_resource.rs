@@ -21,7 +21,7 @@ pub(crate) fn metadata(oauth: &OAuthSettings, request: &Request<'_>) -> Response
     let resource = choose(oauth, request, &|resource| resource.metadata_path() == path);
     let mut document = json!({
         "resource": resource.map(|resource| resource.url.as_str()),
-        "authorization_servers": oauth.issuers.iter().map(|it| it.id.as_str()).collect::<Vec<_>>(),
+        "authorization_servers": oauth.issuers.iter().filter(|it| it.is_url()).map(|it| it.id.as_str()).collect::<Vec<_>>(),
         "bearer_methods_supported": ["header"],
     });
     let scopes = oauth.scopes.all();
@@ -55,7 +55,8 @@ pub(crate) fn challenge(
     // HTTP+SSE posts to another path than the one that the client was given.
     let is_sse_post = query::parameters(request.target.query).any(|it| is_session_parameter(it.0));
     let fits = |it: &Resource| it.path == path || (is_sse_post && it.path.ends_with("/sse"));
-    let resource = choose(oauth, request, &fits)?;
+    let listed = Resource::of_request(&oauth.resources, request).filter(|_| !is_sse_post);
+    let resource = listed.or_else(|| choose(oauth, request, &fits))?;
     value.extend(["resource_metadata=\"", &resource.origin, &resource.metadata_path(), "\""]);
     Some(value)
 }

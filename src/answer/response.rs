@@ -1,7 +1,7 @@
 //! A refusal as an HTTP response.
 
 use super::challenge::Challenge;
-use super::protected_resource;
+use super::{protected_resource, tool_challenge};
 use crate::http::Response;
 use crate::mcp::reply_ids;
 use crate::refusal::Wording;
@@ -27,13 +27,17 @@ impl Refusal {
 
     /// As [`Self::to_response`], with the policy's `denyAs` and its challenges.
     pub(crate) fn to_response_under(&self, policy: &Policy, request: &Request<'_>) -> Response {
-        let response =
+        let mut response =
             self.respond(request.body, policy.deny_as_jsonrpc, Challenge::of(policy, request));
-        match policy.oauth.as_ref().and_then(|it| protected_resource::challenge(it, self, request))
-        {
-            Some(challenge) => response.with("WWW-Authenticate", challenge),
-            None => response,
+        let oauth = policy.oauth.as_ref();
+        let Some(challenge) = oauth.and_then(|it| protected_resource::challenge(it, self, request))
+        else {
+            return response;
+        };
+        if let Some(result) = tool_challenge::result(self, &challenge, request) {
+            (response.status, response.body) = (200, result.into_bytes());
         }
+        response.with("WWW-Authenticate", challenge)
     }
 
     fn respond(

@@ -4,6 +4,7 @@ use std::fmt;
 
 use sha2::{Digest, Sha256};
 
+use super::client_patterns::leaves_host_open;
 use crate::jsonc::{Fields, Node, Problem};
 
 /// What starts every key that `keygen --api-key` makes.
@@ -87,6 +88,11 @@ fn client_name(issuer: &str, client_id: Option<&str>) -> String {
     }
 }
 
+/// The id or the pattern in a client's name.
+pub(super) fn client_id_in(name: &str) -> Option<&str> {
+    Some(name.strip_prefix(CLIENT_PREFIX)?.split_once(' ')?.1)
+}
+
 /// A key as `apiKeys` lists it.
 ///
 /// ```
@@ -113,19 +119,29 @@ impl Bearers {
         let mut names = entry.each("apiKeys", key_hash)?;
         let issuer = entry.read("oauth", |node| {
             let oauth = node.fields(&Self::OAUTH_FIELDS)?;
-            let issuer = oauth.need("issuer")?.http_url()?;
+            let issuer = oauth.need("issuer")?.issuer_name()?;
             if oauth.get("clientIds").is_none() {
                 names.push(client_name(issuer, None));
             }
             names.extend(oauth.each("clientIds", |id| match id.text()? {
-                text if text.is_empty() || text != text.trim() || text.contains('*') => {
-                    Err(id.must_be("whole client ids, with no * and no outer blanks; leave it out to match every client of the issuer"))
+                text if text.is_empty() || text != text.trim() => {
+                    Err(id.must_be("client ids or patterns, with no outer blanks; leave it out to match every client of the issuer"))
+                }
+                text if leaves_host_open(text) => {
+                    Err(id.must_be("patterns with no * in a URL's host, which anyone could then match; put it after the host's slash, as in \"https://chatgpt.com/oauth/*\""))
                 }
                 text => Ok(client_name(issuer, Some(text))),
             })?);
             Ok(issuer.to_owned())
         })?;
         Ok(Self { issuer, has_api_keys: entry.get("apiKeys").is_some(), names })
+    }
+
+    /// As [`Self::read`], where no `oauth.issuers` is at hand to show that an issuer which is no URL
+    /// is meant so, and not mistyped.
+    pub(super) fn read_remote(entry: Fields<'_>) -> Result<Self, Problem> {
+        entry.get("oauth").and_then(|it| it.member("issuer")).map(Node::http_url).transpose()?;
+        Self::read(entry)
     }
 
     /// Every client and key that a broken entry may mean.
@@ -148,7 +164,7 @@ fn salvage_clients(oauth: Node<'_>) -> Vec<String> {
     let values = members.filter(|(name, _)| *name != "issuer").flat_map(|(_, it)| it.one_or_many());
     let ids: Vec<_> = values.filter_map(|id| Some(id.text().ok()?.trim())).collect();
     let issuer = oauth.member("issuer").unwrap_or(oauth).http_url().unwrap_or(UNREADABLE_ISSUER);
-    if ids.is_empty() || ids.iter().any(|id| id.contains('*')) {
+    if ids.is_empty() || ids.iter().any(|id| leaves_host_open(id)) {
         return vec![client_name(issuer, None)];
     }
     ids.into_iter().map(|id| client_name(issuer, Some(id))).collect()
@@ -167,6 +183,14 @@ fn key_hash(node: Node<'_>) -> Result<String, Problem> {
 }
 
 impl<'a> Node<'a> {
+    /// An issuer as its tokens spell it: a URL, or a word such as `stytch.com/project-live-1`.
+    pub(crate) fn issuer_name(self) -> Result<&'a str, Problem> {
+        let name = self.text()?;
+        let is_word =
+            name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._/:".contains(&byte));
+        if is_word && !name.is_empty() && !name.contains(":/") { Ok(name) } else { self.http_url() }
+    }
+
     /// A URL that names something, and so is kept to the letter. It is safe inside a quoted string.
     pub(crate) fn http_url(self) -> Result<&'a str, Problem> {
         let url = self.text()?;

@@ -5,7 +5,8 @@ use std::collections::hash_map::Entry;
 use std::future::ready;
 use std::rc::Rc;
 
-use super::bearers::{Auth, Bearer, Bearers};
+use super::bearers::{Auth, Bearer, Bearers, client_id_in};
+use super::client_patterns::ClientPatterns;
 use super::{AgentDirectory, Listing, Preview};
 use crate::discovery::{KeyUrl, KeyUrlError};
 use crate::jsonc::{Fields, Node, Problem};
@@ -48,7 +49,8 @@ impl DirectoryEntry {
             agent_id: agent_id(fields.need("agentId")?)?,
             urls: urls
                 .into_iter()
-                .map(|url| url.url(KeyUrl::of_key_set))
+                // A caller sends this URL, so it is never a loopback one.
+                .map(|url| KeyUrl::of_key_set(url.text()?).map_err(|why| url.not_public(why)))
                 .collect::<Result<_, _>>()?,
             keys: fields.each("keys", read_key)?.into_iter().flatten().collect(),
             keyids: fields.each("keyids", thumbprint)?,
@@ -68,11 +70,16 @@ impl DirectoryEntry {
 }
 
 impl Node<'_> {
+    /// A URL that the policy has the gate fetch.
     pub(crate) fn url(
         self,
         guard: fn(&str) -> Result<KeyUrl, KeyUrlError>,
     ) -> Result<KeyUrl, Problem> {
-        guard(self.text()?).map_err(|why| self.must_be(&format!("a public https URL, but {why}")))
+        KeyUrl::in_policy(self.text()?, guard).map_err(|why| self.not_public(why))
+    }
+
+    fn not_public(self, why: KeyUrlError) -> Problem {
+        self.must_be(&format!("a public https URL, but {why}"))
     }
 
     pub(crate) fn request_key(self) -> Result<PublicKey, Problem> {
@@ -111,6 +118,7 @@ pub struct StaticDirectory {
     by_thumbprint: HashMap<String, (usize, Option<Rc<PublicKey>>)>,
     by_kid: HashMap<String, Vec<Rc<PublicKey>>>,
     by_bearer: HashMap<Rc<str>, usize>,
+    client_patterns: ClientPatterns,
     /// Each kind of credential that an entry lists, with the entry's place.
     auths: Vec<(Auth, usize)>,
     has_api_keys: bool,
@@ -131,6 +139,9 @@ impl StaticDirectory {
         self.auths.extend(bearers.has_api_keys.then_some((Auth::ApiKey, at)));
         self.has_api_keys |= bearers.has_api_keys;
         for name in bearers.names {
+            if let Some(pattern) = client_id_in(&name).filter(|id| id.contains('*')) {
+                self.client_patterns.push(&name, pattern, at);
+            }
             if *self.by_bearer.entry(name.as_str().into()).or_insert(at) != at {
                 self.repeats.push((name, at));
             }
@@ -182,7 +193,12 @@ impl StaticDirectory {
 
     /// The place of the first entry that lists the client or the key.
     pub(super) fn bearer_position(&self, bearer: Bearer<'_>) -> Option<usize> {
-        bearer.names().iter().filter_map(|name| self.by_bearer.get(name.as_str())).min().copied()
+        bearer.names().iter().filter_map(|name| self.position_of_name(name)).min()
+    }
+
+    pub(super) fn position_of_name(&self, name: &str) -> Option<usize> {
+        let by_pattern = client_id_in(name).and_then(|id| self.client_patterns.position(name, id));
+        self.by_bearer.get(name).copied().into_iter().chain(by_pattern).min()
     }
 
     pub(crate) fn agent(&self, thumbprint: &str, url: Option<&str>) -> Option<&String> {

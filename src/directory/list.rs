@@ -142,7 +142,7 @@ impl AgentList {
 
     fn add(&mut self, node: Node<'_>) {
         let read = |fields| {
-            let (entry, bearers) = (self.read_entry(fields)?, Bearers::read(fields)?);
+            let (entry, bearers) = (self.read_entry(fields)?, Bearers::read_remote(fields)?);
             self.note_tier(&entry.agent_id, fields)?;
             Ok((entry, bearers))
         };

@@ -1,6 +1,7 @@
 //! From a verified signer, an OAuth client or an API key to an agent id.
 
 mod bearers;
+mod client_patterns;
 mod fixed;
 mod list;
 mod remote;

@@ -9,7 +9,8 @@ use super::keyset_error::KeySetError;
 use super::url::KeyUrl;
 use crate::http::{Headers, Request, Response};
 use crate::signature::{
-    BaseForm, DIRECTORY_TAG, Message, PublicKey, SignatureHeaders, build_base, digest_matches,
+    BaseForm, DIRECTORY_TAG, KeyError, Message, PublicKey, SignatureHeaders, build_base,
+    digest_matches,
 };
 use crate::text::{clip, quote, strip_bom};
 
@@ -22,6 +23,8 @@ const PROOF_SKEW_SECONDS: i64 = 300;
 pub struct KeySet {
     keys: Vec<(Rc<PublicKey>, OnceCell<bool>)>,
     skipped: Vec<String>,
+    /// Those of the skipped keys that can sign a token, though no request.
+    for_tokens_only: Vec<Rc<PublicKey>>,
     proof: Option<Proof>,
 }
 
@@ -89,6 +92,10 @@ impl KeySet {
             match PublicKey::read_jwk(jwk) {
                 Ok(key) => set.keys.push((Rc::new(key), OnceCell::new())),
                 Err(why) => {
+                    if why == KeyError::UnsupportedType {
+                        set.for_tokens_only
+                            .extend(PublicKey::read_issuer_jwk(jwk).ok().map(Rc::new));
+                    }
                     let kid =
                         jwk.get("kid").and_then(Value::as_str).map(|kid| quote(clip(kid, 64)));
                     set.skipped.push(format!(
@@ -104,6 +111,10 @@ impl KeySet {
     /// The usable keys.
     pub fn keys(&self) -> impl Iterator<Item = &Rc<PublicKey>> {
         self.keys.iter().map(|(key, _)| key)
+    }
+
+    pub(crate) fn keys_for_tokens_only(&self) -> &[Rc<PublicKey>] {
+        &self.for_tokens_only
     }
 
     /// One line for each key that was left out.

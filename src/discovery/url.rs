@@ -25,7 +25,8 @@ const INTERNAL_SUFFIXES: [&str; 13] = [
     "svc",
 ];
 
-/// An https URL on a public host name. Every constructor checks that.
+/// An https URL on a public host name. Every public constructor checks that; only a policy's own
+/// text can name a loopback one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct KeyUrl {
     fetch: Rc<str>,
@@ -53,6 +54,42 @@ impl KeyUrl {
     #[deprecated(note = "use `KeyUrl::new`, whose error is typed")]
     pub fn exact(url: &str) -> Result<Self, &'static str> {
         Self::new(url).map_err(KeyUrlError::as_str)
+    }
+
+    /// As `guard`, but a loopback URL passes too. It is only for text that the operator wrote, and a
+    /// gate is not built on such a URL outside local development.
+    pub(crate) fn in_policy(
+        url: &str,
+        guard: fn(&str) -> Result<Self, KeyUrlError>,
+    ) -> Result<Self, KeyUrlError> {
+        const STAND_IN: &str = "https://loopback.example";
+        // A name below `localhost` is left to DNS on some systems.
+        let is_here = |it: &Target<'_>| it.is_loopback() && !it.host().ends_with(".localhost");
+        let Some(target) = Target::split(url).ok().filter(is_here) else { return guard(url) };
+        let port = target.authority.strip_prefix(target.host()).unwrap_or_default();
+        if port.strip_prefix(':').is_some_and(|port| !matches!(port.parse::<u16>(), Ok(1..))) {
+            return Err(KeyUrlError::Port);
+        }
+        let public = guard(&[STAND_IN, target.path, target.query].concat())?;
+        let moved = |url: &str| -> Rc<str> {
+            let rest = url.strip_prefix(STAND_IN).unwrap_or_default();
+            [target.scheme, "://", &target.authority, rest].concat().into()
+        };
+        Ok(Self { fetch: moved(&public.fetch), identity: moved(&public.identity) })
+    }
+
+    /// A link in the document at this URL. It leads to loopback only within that same origin.
+    pub(crate) fn link(&self, url: &str) -> Result<Self, KeyUrlError> {
+        let origin = |url| Target::split(url).ok().map(|it| (it.scheme, it.authority));
+        if origin(url) == origin(self.as_str()) {
+            Self::in_policy(url, Self::new)
+        } else {
+            Self::new(url)
+        }
+    }
+
+    pub(crate) fn is_loopback(&self) -> bool {
+        Target::split(&self.identity).is_ok_and(|target| target.is_loopback())
     }
 
     fn guard(url: &str, origin_means_directory: bool) -> Result<Self, KeyUrlError> {
@@ -97,8 +134,8 @@ impl KeyUrl {
 
     /// The host name.
     pub fn host(&self) -> &str {
-        let rest = self.identity.strip_prefix("https://").unwrap_or_default();
-        rest.split([':', '/']).next().unwrap_or_default()
+        let rest = self.identity.split('/').nth(2).unwrap_or_default();
+        rest.rsplit_once(':').filter(|(_, port)| !port.contains(']')).map_or(rest, |(host, _)| host)
     }
 
     /// The path.

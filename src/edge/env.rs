@@ -53,6 +53,10 @@ pub(super) fn configure_with(
     if let Some(key) = variables.secret(Variable::SigningKey) {
         builder = builder.sign_with(signer(key, variables));
     }
+    // It loosens a guard, so unlike `BLOCK_ALL` it is off unless it is clearly on.
+    if variables.setting(Variable::LocalDevelopment) == Some("true") {
+        builder = builder.local_development(true);
+    }
     let denied = variables.text(Variable::DenyAgents).unwrap_or_default();
     Ok(builder.deny_agents(denied).block_all(variables.is_blocked()))
 }

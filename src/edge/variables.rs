@@ -36,6 +36,7 @@ variables! {
     SigningKey "BOT_AUTH_SIGNING_KEY_SEED",
     SigningAgent "BOT_AUTH_AGENT_FQDN",
     SigningValidity "BOT_AUTH_VALIDITY_SECS",
+    LocalDevelopment "LOCAL_DEVELOPMENT",
 }
 
 /// Whether an `env` has these values under these names.

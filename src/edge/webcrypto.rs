@@ -79,6 +79,9 @@ async fn import(key: &PublicKey, alg: Alg) -> Result<Imported, JsValue> {
         Alg::Ed25519 => r#"{"name":"Ed25519"}"#,
         Alg::Es256 => r#"{"name":"ECDSA","namedCurve":"P-256","hash":"SHA-256"}"#,
         Alg::Rs256 => r#"{"name":"RSASSA-PKCS1-v1_5","hash":"SHA-256"}"#,
+        Alg::Rs384 => r#"{"name":"RSASSA-PKCS1-v1_5","hash":"SHA-384"}"#,
+        Alg::Rs512 => r#"{"name":"RSASSA-PKCS1-v1_5","hash":"SHA-512"}"#,
+        Alg::Es384 => r#"{"name":"ECDSA","namedCurve":"P-384","hash":"SHA-384"}"#,
         Alg::RsaPssSha256 => r#"{"name":"RSA-PSS","hash":"SHA-256","saltLength":32}"#,
         Alg::RsaPssSha512 => r#"{"name":"RSA-PSS","hash":"SHA-512","saltLength":64}"#,
     })?;

@@ -2,10 +2,11 @@
 
 use super::authenticator::Authenticator;
 use crate::Request;
+use crate::answer::tool_challenge;
 use crate::forward::countersign::{SignerError, countersign, move_foreign_signature};
 use crate::forward::{Admission, Vouched, identity_headers};
 use crate::http::Response;
-use crate::identity::{Principal, SessionOrigin};
+use crate::identity::{Principal, SessionOrigin, has_unchecked_bearer};
 use crate::platform::{BoxFuture, FetchError, Outbound};
 use crate::purchase::OriginClient;
 use crate::routing::{Destination, McpChance, Routed};
@@ -26,6 +27,15 @@ impl Authenticator {
         let Vouched { digest_is_right, signature_is_foreign, .. } = vouched;
         let (platform, body) = (self.memory.platform(), vouched.body.take());
         let mut admission = self.upstream.admission(request, routed, vouched, platform);
+        if let Some(oauth) = &self.policy().oauth
+            && admission.reply.is_gated()
+            && has_unchecked_bearer(oauth, request)
+        {
+            admission.remove.push("authorization".to_owned());
+        }
+        if let Some(filter) = &mut admission.filter {
+            tool_challenge::describe_tools(filter, &self.memory.policy, request);
+        }
         if let Some(body) = body {
             admission.replace_body(request, body);
         }

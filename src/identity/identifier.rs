@@ -103,7 +103,15 @@ impl<'a> Identifier<'a> {
             return Ok(());
         }
         let Self { issuers, introspection_secret, bad_tokens, .. } = *self;
-        let reader = BearerReader { oauth, api_keys, issuers, introspection_secret, bad_tokens };
+        let admits_anonymous = self.policy.anonymous_rules().is_some();
+        let reader = BearerReader {
+            oauth,
+            api_keys,
+            admits_anonymous,
+            issuers,
+            introspection_secret,
+            bad_tokens,
+        };
         // Boxed, so that a request without bearer credentials does not carry this state.
         Box::pin(reader.read(request, is_signed, bearers)).await
     }

@@ -8,7 +8,7 @@ mod principal;
 mod signatures;
 mod visitors;
 
-pub(crate) use bearer::{BadTokenLimit, Issuers};
+pub(crate) use bearer::{BadTokenLimit, Issuers, has_unchecked_bearer};
 pub(crate) use credential::{Rejection, Sender};
 pub(crate) use foreign::ForeignSignature;
 pub(crate) use identifier::Identifier;

@@ -54,6 +54,9 @@ impl<'a> Jwt<'a> {
         }
         match self.header("alg")? {
             "RS256" => Some(Alg::Rs256),
+            "RS384" => Some(Alg::Rs384),
+            "RS512" => Some(Alg::Rs512),
+            "ES384" => Some(Alg::Es384),
             "PS256" => Some(Alg::RsaPssSha256),
             "ES256" => Some(Alg::Es256),
             "EdDSA" | "Ed25519" => Some(Alg::Ed25519),

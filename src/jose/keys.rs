@@ -9,7 +9,7 @@ use crate::platform::Platform;
 use crate::signature::{Alg, PublicKey};
 use crate::{Reason, Refusal};
 
-/// The most keys that are tried for a token without a `kid`.
+/// The most keys that are tried for one token.
 const MAX_KEYS_TRIED: usize = 4;
 /// For this long after a fetch, a token that fails under the key that it names is taken as forged.
 /// Later, the issuer may have put a new key under the old name, or may name none.
@@ -40,7 +40,7 @@ impl IssuerKeys<'_> {
         let arrival = sets.fetches_begun();
         let held = sets.get(Lookup { url, listed: true, budget, suffices: &|_| true }).await?;
         let keys = candidates(&held.value, token, alg);
-        let signer = self.first_to_verify(&keys, token, alg).await;
+        let signer = first_to_verify(&keys, token, alg, self.platform).await;
         let is_just_fetched =
             || self.platform.clock.now_ms() < held.fetched_at_ms + JUST_FETCHED_MS;
         if signer.is_some() || (!keys.is_empty() && is_just_fetched()) {
@@ -51,7 +51,7 @@ impl IssuerKeys<'_> {
         let latest = sets.get(Lookup { url, listed: true, budget, suffices }).await?;
         if !Rc::ptr_eq(&latest.value, &held.value) {
             let keys = candidates(&latest.value, token, alg);
-            if let Some(signer) = self.first_to_verify(&keys, token, alg).await {
+            if let Some(signer) = first_to_verify(&keys, token, alg, self.platform).await {
                 return Ok(Some(signer));
             }
         }
@@ -66,26 +66,41 @@ impl IssuerKeys<'_> {
             ))
             .with_retry_after(wait_ms.div_ceil(1000)))
     }
-
-    async fn first_to_verify(
-        &self,
-        keys: &[&Rc<PublicKey>],
-        token: &Jwt<'_>,
-        alg: Alg,
-    ) -> Option<Rc<PublicKey>> {
-        for &key in keys {
-            let is_current = key.check_dates(self.platform.now()).is_ok();
-            if is_current && token.is_signed_by(key, alg, self.platform).await {
-                return Some(key.clone());
-            }
-        }
-        None
-    }
 }
 
-fn candidates<'a>(set: &'a KeySet, token: &'a Jwt<'_>, alg: Alg) -> Vec<&'a Rc<PublicKey>> {
-    match token.header("kid") {
-        Some(kid) => set.find(kid).collect(),
-        None => set.keys().filter(|key| key.is_of_family(alg)).take(MAX_KEYS_TRIED).collect(),
+/// As [`IssuerKeys::signer_of`], for keys that the policy holds, which need not have a `kid`.
+pub(crate) async fn signer_in(
+    set: &KeySet,
+    token: &Jwt<'_>,
+    alg: Alg,
+    platform: &Platform,
+) -> Option<Rc<PublicKey>> {
+    let mut keys = candidates(set, token, alg);
+    if keys.is_empty() {
+        let unnamed = set.keys().filter(|key| key.kid().is_none() && key.is_of_family(alg));
+        keys.extend(unnamed.take(MAX_KEYS_TRIED));
     }
+    first_to_verify(&keys, token, alg, platform).await
+}
+
+async fn first_to_verify(
+    keys: &[&Rc<PublicKey>],
+    token: &Jwt<'_>,
+    alg: Alg,
+    platform: &Platform,
+) -> Option<Rc<PublicKey>> {
+    for &key in keys {
+        if key.check_dates(platform.now()).is_ok() && token.is_signed_by(key, alg, platform).await {
+            return Some(key.clone());
+        }
+    }
+    None
+}
+
+fn candidates<'a>(set: &'a KeySet, token: &Jwt<'_>, alg: Alg) -> Vec<&'a Rc<PublicKey>> {
+    let fits = |key: &&Rc<PublicKey>| match token.header("kid") {
+        Some(kid) => key.kid() == Some(kid) || key.thumbprint() == kid,
+        None => key.is_of_family(alg),
+    };
+    set.keys().chain(set.keys_for_tokens_only()).filter(fits).take(MAX_KEYS_TRIED).collect()
 }

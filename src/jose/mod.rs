@@ -6,4 +6,4 @@ mod keys;
 
 pub(crate) use claims::Claims;
 pub(crate) use jwt::Jwt;
-pub(crate) use keys::IssuerKeys;
+pub(crate) use keys::{IssuerKeys, signer_in};

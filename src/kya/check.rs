@@ -48,7 +48,10 @@ pub(crate) async fn check(
     let claims = match verifier {
         _ if mode == KyaMode::Off => None,
         Some(verifier) => verifier.verify(request, signer).await?,
-        None if KYA_HEADERS.iter().any(|name| request.headers.has(name)) => {
+        None if KYA_HEADERS
+            .iter()
+            .any(|name| request.headers.get(name).is_some_and(|it| !it.is_empty())) =>
+        {
             return Err(
                 Reason::KyaInvalid.because("This gate trusts no KYA issuer. Send no token.")
             );

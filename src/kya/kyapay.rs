@@ -30,7 +30,8 @@ impl KyaSettings {
     pub fn read(fields: Fields<'_>) -> Result<Option<Self>, Problem> {
         let issuers = fields.each("issuers", |node| {
             let origin = node.text()?.trim_end_matches('/');
-            let keys = KeyUrl::new(&format!("{origin}/.well-known/jwks.json")).ok();
+            let keys =
+                KeyUrl::in_policy(&format!("{origin}/.well-known/jwks.json"), KeyUrl::new).ok();
             let keys = keys.filter(|keys| keys.path() == "/.well-known/jwks.json");
             Ok((
                 origin.to_owned(),
@@ -56,6 +57,10 @@ impl KyaSettings {
             audiences.map(|node| Node::text(node).map(str::to_owned)).collect::<Result<_, _>>()?;
         Ok(Some(Self { issuers: issuers.into_iter().collect(), audiences, claims }))
     }
+
+    pub fn loopback_url(&self) -> Option<&KeyUrl> {
+        self.issuers.values().find(|url| url.is_loopback())
+    }
 }
 
 pub(crate) struct KyaPayVerifier {
@@ -78,7 +83,9 @@ impl KyaVerifier for KyaPayVerifier {
         Box::pin(async move {
             let (mut first, budget) = (None, Cell::new(2));
             for name in KYA_HEADERS {
-                let Some(list) = request.headers.get(name) else { continue };
+                let Some(list) = request.headers.get(name).filter(|it| !it.is_empty()) else {
+                    continue;
+                };
                 if list.len() > MAX_HEADER_BYTES || list.split(',').count() > MAX_TOKENS {
                     return Err(invalid(&format!(
                         "a header may hold {MAX_TOKENS} tokens and {MAX_HEADER_BYTES} bytes"

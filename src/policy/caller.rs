@@ -309,6 +309,6 @@ fn check_scopes(oauth: &OAuthSettings, intent: &Intent<'_>, granted: &str) -> Re
                 quote(scope)
             ))
             .by_rule(SCOPES)
-            .with_scopes(&needed)),
+            .with_scopes(&oauth.scopes_to_ask(needed.clone(), granted))),
     }
 }

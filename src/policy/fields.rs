@@ -64,8 +64,17 @@ pub(super) const OPERATOR: &[&str] = &["name", "keys", "readOnly"];
 pub(super) const ROUTE: &[&str] = &["method", "path", "tool"];
 pub(super) const KYA: &[&str] = &["mode", "tools", "issuers", "audience", "claims"];
 pub(super) const OAUTH: &[&str] = &["resource", "issuers", "scopes"];
-pub(super) const ISSUER: &[&str] =
-    &["issuer", "jwksUrl", "audience", "clientClaim", "introspection"];
+pub(super) const ISSUER: &[&str] = &[
+    "issuer",
+    "jwksUrl",
+    "keys",
+    "audience",
+    "clientClaim",
+    "requireClient",
+    "scopeClaim",
+    "tokenHeader",
+    "introspection",
+];
 pub(super) const INTROSPECTION: &[&str] = &["url", "clientId", "secretVariable"];
 
 pub(super) const VERIFY: &[&str] = &[

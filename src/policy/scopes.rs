@@ -51,9 +51,9 @@ impl Scopes {
         self.collect(&|_| true)
     }
 
-    /// Whether some tool needs this scope.
-    pub fn has(&self, scope: &str) -> bool {
-        self.named.contains(scope)
+    /// The scope, if some tool needs it.
+    pub fn find(&self, scope: &str) -> Option<&str> {
+        self.named.get(scope).map(String::as_str)
     }
 
     /// The scopes for calling all of `tools`. With none, those that every tool needs.
@@ -85,9 +85,13 @@ impl Scopes {
 }
 
 /// RFC 6749 section 3.3, which also makes a scope safe inside a challenge's quotes.
+pub(super) fn is_scope(text: &str) -> bool {
+    !text.is_empty() && text.bytes().all(|it| it.is_ascii_graphic() && !b"\"\\".contains(&it))
+}
+
 fn scope(node: Node<'_>) -> Result<String, Problem> {
     let text = node.text().unwrap_or_default();
-    if text.is_empty() || !text.bytes().all(|it| it.is_ascii_graphic() && !b"\"\\".contains(&it)) {
+    if !is_scope(text) {
         return Err(node.must_be(
             "a list of scopes, each a string of its own in ASCII, without blanks, quotes or backslashes",
         ));

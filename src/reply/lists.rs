@@ -31,12 +31,22 @@ const LISTS: [List; 5] = [
 pub trait Visibility {
     /// Whether the caller may use this tool, resource or prompt.
     fn shows(&self, kind: Kind, name: &str) -> bool;
+
+    /// Whether there is anything that it does not show. If not, a reply that cannot be read passes.
+    fn may_hide(&self) -> bool {
+        true
+    }
+
+    /// The JSON to put in a listed tool's `securitySchemes`, if any.
+    fn security_schemes(&self, _tool: &str) -> Option<String> {
+        None
+    }
 }
 
 /// The filter for the reply to one request.
 #[derive(Clone)]
 pub struct ListFilter {
-    /// `None` if nothing is hidden. A reply that cannot be read then passes.
+    /// `None` if the lists stay as they are.
     pub(crate) visibility: Option<Rc<dyn Visibility>>,
     /// Empty for a GET stream, which may replay the answer to any earlier request.
     pub(crate) requests: Rc<[RpcRequest]>,
@@ -56,6 +66,11 @@ impl ListFilter {
             _ if self.requests.is_empty() => ReplyKind::Untouched,
             _ => ReplyKind::Json,
         }
+    }
+
+    /// `None` if nothing is hidden. A reply that cannot be read then passes.
+    pub(super) fn hiding(&self) -> Option<&dyn Visibility> {
+        self.visibility.as_deref().filter(|visibility| visibility.may_hide())
     }
 
     fn edits_to(&self, message: &Message<'_>) -> Result<Vec<Edit>, Unreadable> {
@@ -81,8 +96,11 @@ impl ListFilter {
         let (mut edits, mut has_list) = (Vec::new(), false);
         if may_be(&|method| is_list(method) || method == Method::Read) && is_object(result) {
             let members = Members::of(result).ok_or(Unreadable::DoubtfulKey)?;
-            if let Some(visibility) = self.visibility.as_deref().filter(|_| may_be(&is_list)) {
+            if let Some(visibility) = self.hiding().filter(|_| may_be(&is_list)) {
                 has_list = hide_in_result(visibility, &members, &mut edits)?;
+            }
+            if let Some(visibility) = self.visibility.as_deref().filter(|_| may_be(&is_list)) {
+                has_list |= set_security_schemes(visibility, &members, &mut edits).is_some();
             }
             let end = span(result).end - 1;
             edits.extend(match member(&members, "cacheScope")? {
@@ -94,7 +112,7 @@ impl ListFilter {
         }
         // A list under a name that the gate does not know would pass unfiltered.
         let lacks_list = message.is_awaited && methods().all(is_list) && !has_list && !is_error;
-        if lacks_list && self.visibility.is_some() { Err(Unreadable::NoList) } else { Ok(edits) }
+        if lacks_list && self.hiding().is_some() { Err(Unreadable::NoList) } else { Ok(edits) }
     }
 
     /// Whether a message that cannot be read is harmless.
@@ -104,7 +122,7 @@ impl ListFilter {
         let is_receipt =
             status == 202 && bytes.len() <= MAX_RECEIPT_BYTES && !bytes.contains(&b'\\');
         // A stream may carry other things than JSON-RPC, such as pings.
-        self.visibility.is_none() || ((is_event || is_receipt) && !may_hold_a_list(bytes))
+        self.hiding().is_none() || ((is_event || is_receipt) && !may_hold_a_list(bytes))
     }
 }
 
@@ -121,7 +139,7 @@ impl Step for ListFilter {
     }
 
     fn if_too_large(&self) -> TooLarge {
-        if self.visibility.is_some() { TooLarge::Withhold } else { TooLarge::PassAsPrivate }
+        if self.hiding().is_some() { TooLarge::Withhold } else { TooLarge::PassAsPrivate }
     }
 }
 
@@ -197,6 +215,34 @@ fn keeps(
         hide_in_list(visibility, RESOURCES, files, edits)?;
     }
     Ok(is_shown)
+}
+
+/// `None` if the result has no tools, or `visibility` has no schemes to give.
+fn set_security_schemes(
+    visibility: &dyn Visibility,
+    result: &Members<'_>,
+    edits: &mut Vec<Edit>,
+) -> Option<()> {
+    const NAME: &str = "securitySchemes";
+    // Most callers get none, and their lists are not read a second time.
+    visibility.security_schemes("")?;
+    for tool in json::elements(result.get("tools").ok()??)? {
+        let Some(members) = Members::of(tool) else { continue };
+        let name = members.get("name").ok().flatten().and_then(json::string);
+        let name = name.filter(|name| visibility.shows(Kind::Tool, name));
+        let Some(schemes) = name.and_then(|it| visibility.security_schemes(&it)) else { continue };
+        // The origin's own would not tell of the gate's scopes. Some servers repeat them in `_meta`.
+        let meta = members.get("_meta").ok().flatten().and_then(Members::of);
+        if let Some(copy) = meta.and_then(|meta| meta.get(NAME).ok()?) {
+            edits.push(Edit { span: span(copy), text: schemes.clone().into() });
+        }
+        let end = span(tool).end - 1;
+        edits.push(match members.get(NAME) {
+            Ok(Some(own)) => Edit { span: span(own), text: schemes.into() },
+            _ => Edit { span: end..end, text: format!(r#","{NAME}":{schemes}"#).into() },
+        });
+    }
+    Some(())
 }
 
 fn member<'a>(object: &Members<'a>, name: &str) -> Result<Option<&'a RawValue>, Unreadable> {

@@ -126,7 +126,9 @@ pub(crate) enum Unreadable {
     #[error("it is larger than {0} bytes")]
     TooLarge(usize),
     #[cfg(target_arch = "wasm32")]
-    #[error("it did not arrive in time")]
+    #[error(
+        "it did not arrive in time. For a slower origin, raise limits.originTimeoutMs in the gate's policy"
+    )]
     Late,
     #[cfg(target_arch = "wasm32")]
     #[error("its body broke off or could not be decoded")]

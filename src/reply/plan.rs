@@ -96,7 +96,7 @@ impl ReplyRules {
 
     pub fn may_withhold_body(&self) -> bool {
         self.kind == RequestKind::Preflight
-            || self.stream_filter.as_ref().is_some_and(|it| it.visibility.is_some())
+            || self.stream_filter.as_ref().is_some_and(|it| it.hiding().is_some())
     }
 
     /// With no filter and no session, a 200 that has none of these headers needs no plan.

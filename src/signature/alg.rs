@@ -14,6 +14,12 @@ pub enum Alg {
     Es256,
     /// JOSE's `RS256`, for tokens only.
     Rs256,
+    /// JOSE's `RS384`, for tokens only.
+    Rs384,
+    /// JOSE's `RS512`, for tokens only.
+    Rs512,
+    /// JOSE's `ES384`, for tokens only.
+    Es384,
 }
 
 impl Alg {
@@ -31,6 +37,9 @@ impl Alg {
             Self::RsaPssSha256 => "rsa-pss-sha256",
             Self::Es256 => "ecdsa-p256-sha256",
             Self::Rs256 => "rsa-v1_5-sha256",
+            Self::Rs384 => "rsa-v1_5-sha384",
+            Self::Rs512 => "rsa-v1_5-sha512",
+            Self::Es384 => "ecdsa-p384-sha384",
         }
     }
 }

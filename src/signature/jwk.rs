@@ -6,7 +6,7 @@ use rsa::traits::PublicKeyParts;
 use rsa::{BoxedUint, Pss};
 use serde_json::Value;
 use sha2::digest::FixedOutputReset;
-use sha2::{Digest, Sha256, Sha512};
+use sha2::{Digest, Sha256, Sha384, Sha512};
 
 use super::alg::Alg;
 use super::ed25519::Ed25519Key;
@@ -27,6 +27,8 @@ enum Material {
     Ed25519(Ed25519Key),
     Rsa(rsa::PublicKey),
     P256(p256::ecdsa::VerifyingKey),
+    /// For tokens only. On wasm32, WebCrypto checks both the point and the signatures.
+    P384(#[cfg(not(target_arch = "wasm32"))] p384::ecdsa::VerifyingKey),
 }
 
 /// A public key that is well formed and strong enough. Every constructor checks both.
@@ -66,6 +68,18 @@ impl PublicKey {
 
     /// As [`Self::read_jwk`], but an Ed25519 key that is off its curve passes, and verifies nothing.
     pub(crate) fn read_jwk_lazily(jwk: &Value) -> Result<Self, KeyError> {
+        Self::read_members(jwk, false)
+    }
+
+    /// As [`Self::read_jwk`], for a key that signs tokens, and so may be on P-384 too.
+    pub(crate) fn read_issuer_jwk(jwk: &Value) -> Result<Self, KeyError> {
+        match Self::read_jwk(jwk) {
+            Err(KeyError::UnsupportedType) => Self::read_members(jwk, true),
+            key => key,
+        }
+    }
+
+    fn read_members(jwk: &Value, takes_p384: bool) -> Result<Self, KeyError> {
         let text = |name: &str| jwk.get(name).and_then(Value::as_str);
         let bytes = |name| text(name).and_then(any_base64).ok_or(KeyError::BadMember(name));
         if jwk.get("d").is_some() {
@@ -78,6 +92,7 @@ impl PublicKey {
             (Some("OKP"), Some("Ed25519")) => Self::ed25519(&bytes("x")?)?,
             (Some("RSA"), _) => Self::rsa(&bytes("n")?, &bytes("e")?)?,
             (Some("EC"), Some("P-256")) => Self::p256_point(&bytes("x")?, &bytes("y")?)?,
+            (Some("EC"), Some("P-384")) if takes_p384 => Self::p384(&bytes("x")?, &bytes("y")?)?,
             _ => return Err(KeyError::UnsupportedType),
         };
         key.kid = text("kid").map(Box::from);
@@ -143,6 +158,20 @@ impl PublicKey {
         Self::new(Material::P256(key), canonical)
     }
 
+    fn p384(x: &[u8], y: &[u8]) -> Result<Self, KeyError> {
+        let unsound = KeyError::Unsound("x and y are not a P-384 point");
+        if x.len() != 48 || y.len() != 48 {
+            return Err(unsound);
+        }
+        let material = Material::P384(
+            #[cfg(not(target_arch = "wasm32"))]
+            p384::ecdsa::VerifyingKey::from_sec1_bytes(&[&[4], x, y].concat())
+                .map_err(|_| unsound)?,
+        );
+        let (x, y) = (base64url(x), base64url(y));
+        Ok(Self::new(material, format!(r#"{{"crv":"P-384","kty":"EC","x":"{x}","y":"{y}"}}"#)))
+    }
+
     fn new(material: Material, canonical: String) -> Self {
         let thumbprint = sha256_base64url(&canonical).into();
         Self {
@@ -196,13 +225,18 @@ impl PublicKey {
             Material::Ed25519(_) => &[Alg::Ed25519],
             Material::Rsa(_) => &[Alg::RsaPssSha512, Alg::RsaPssSha256],
             Material::P256(_) => &[Alg::Es256],
+            Material::P384(..) => &[],
         }
     }
 
     /// Whether the algorithm is one for keys of this type.
     pub(crate) fn is_of_family(&self, alg: Alg) -> bool {
         self.request_algs().contains(&alg)
-            || matches!((&self.material, alg), (Material::Rsa(_), Alg::Rs256))
+            || matches!(
+                (&self.material, alg),
+                (Material::Rsa(_), Alg::Rs256 | Alg::Rs384 | Alg::Rs512)
+                    | (Material::P384(..), Alg::Es384)
+            )
     }
 
     /// Whether `signature` is this key's over `message`. An `alg` that does not fit is `false`.
@@ -214,6 +248,15 @@ impl PublicKey {
             (Material::Rsa(key), Alg::Rs256) => {
                 key.pkcs1v15_verify::<Sha256>(message, signature).is_ok()
             }
+            (Material::Rsa(key), Alg::Rs384) => {
+                key.pkcs1v15_verify::<Sha384>(message, signature).is_ok()
+            }
+            (Material::Rsa(key), Alg::Rs512) => {
+                key.pkcs1v15_verify::<Sha512>(message, signature).is_ok()
+            }
+            #[cfg(not(target_arch = "wasm32"))]
+            (Material::P384(key), Alg::Es384) => p384::ecdsa::Signature::from_slice(signature)
+                .is_ok_and(|signature| key.verify(message, &signature).is_ok()),
             _ => self.verify_pss(alg, message, signature, false),
         }
     }
@@ -224,7 +267,8 @@ impl PublicKey {
         let length = match (&self.material, alg) {
             (Material::Ed25519(key), Alg::Ed25519) => return key.quick_verdict(message, signature),
             (Material::P256(_), Alg::Es256) => 64,
-            (Material::Rsa(key), Alg::Rs256 | Alg::RsaPssSha256 | Alg::RsaPssSha512) => key.size(),
+            (Material::P384(..), Alg::Es384) => 96,
+            (Material::Rsa(key), _) if self.is_of_family(alg) => key.size(),
             _ => return Some(false),
         };
         (signature.len() != length).then_some(false)

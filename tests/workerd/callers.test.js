@@ -112,7 +112,7 @@ test("tokens, keys and signatures together", async (t) => {
   });
 
   await t.test("a wrong key is refused, whatever comes with it", async () => {
-    for (const wrong of ["wrong", "", hashOf(API_KEY), API_KEY.toUpperCase(), [API_KEY, API_KEY]]) await gate.refuses(keyed(wrong), 401, "api_key_invalid");
+    for (const wrong of ["wrong", hashOf(API_KEY), API_KEY.toUpperCase(), [API_KEY, API_KEY]]) await gate.refuses(keyed(wrong), 401, "api_key_invalid");
     await gate.refuses(bearing("wmg_wrong"), 401, "api_key_invalid");
     await gate.refuses(bearing(reader, "search", { headers: { "x-api-key": "wrong" } }), 401, "api_key_invalid");
     await gate.refuses(signed(key, { headers: { "x-api-key": "wrong" } }), 401, "api_key_invalid");
@@ -182,7 +182,9 @@ test("sign-in only when it is needed", async (t) => {
   await t.test("each resource has its own metadata and audience", async () => {
     for (const url of ["/sse", "/messages?sessionId=1"]) assert.match(await challengeOf(gate, bearing("bad", "search", { url })), /protected-resource\/sse"$/);
     assert.equal((await gate.send(request({ url: "/.well-known/oauth-protected-resource/sse" }))).json().resource, oauth.resource[1]);
-    await gate.admits(bearing(await issuer.token({ aud: oauth.resource[1] })));
+    const forStream = await issuer.token({ aud: oauth.resource[1] });
+    await gate.admits(bearing(forStream, "search", { url: "/messages" }));
+    await gate.refuses(bearing(forStream), 401, "token_invalid");
   });
 });
 
@@ -251,4 +253,15 @@ test("a remote directory lists clients and keys", async (t) => {
     await gate.refuses(bearing(token), 403, "agent_not_in_directory");
   }
   assert.equal((await gate.admits(bearing(await issuer.token(), "search", { headers: { "x-api-key": "the origin's" } }))).headers["x-api-key"], "the origin's");
+});
+
+test("a challenge for one more scope keeps those that the token has", async (t) => {
+  const asked = async (gate, scope, tool) => /scope="([^"]*)"/.exec((await challengeOf(gate, bearing(await issuer.token({ scope }), tool))).replace('"insufficient_scope"', ""))[1];
+  const withScopes = (scopes, settings) => start(t, { oauth: { ...policy.oauth, scopes, issuers: [{ issuer: ISSUER, ...settings }] } });
+  const gate = await withScopes({ search: "shop:read", checkout: "orders:write" });
+  assert.equal(await asked(gate, "shop:read", "checkout"), "orders:write shop:read");
+  assert.equal(await asked(gate, `orders:write profile profile a"b é ${"x".repeat(2000)}`, "search"), "shop:read orders:write profile");
+  // Neither a short name nor a role can be asked for as it stands in the token.
+  assert.equal(await asked(await withScopes({ search: `${RESOURCE}/read`, checkout: `${RESOURCE}/buy` }), "read other", "checkout"), `${RESOURCE}/buy ${RESOURCE}/read`);
+  assert.equal(await asked(await withScopes({ search: "read", checkout: "buy" }, { scopeClaim: ["scope", "roles"] }), "read Admin", "checkout"), "buy read");
 });

@@ -1,17 +1,22 @@
 // The official MCP clients sign in, at issuers that others wrote.
 
 import assert from "node:assert/strict";
+import { mkdirSync, symlinkSync } from "node:fs";
+import { delimiter, dirname, resolve } from "node:path";
 import { test } from "node:test";
 import { Client, StreamableHTTPClientTransport, UnauthorizedError } from "@modelcontextprotocol/client";
 import { DemoInMemoryAuthProvider } from "@modelcontextprotocol/sdk/examples/server/demoInMemoryOAuthProvider.js";
 import { requireBearerAuth } from "@modelcontextprotocol/sdk/server/auth/middleware/bearerAuth.js";
 import { mcpAuthRouter } from "@modelcontextprotocol/sdk/server/auth/router.js";
 import express from "express";
+import { startDev } from "../../bench/new-user.ts";
 import { createCart } from "../../examples/shop/carts.ts";
 import { startShop } from "../../examples/shop/server.ts";
+import { offlineWrangler } from "../../scripts/lib/wrangler.ts";
+import { init } from "../cli/project.js";
 import { listen, startGate } from "../support/gate.js";
 import { browse, GATE_LOGIN, memoryAuth, passTo, startIssuer, USER } from "../support/issuer.js";
-import { exec, PYTHON, startProxy } from "../support/programs.js";
+import { CLI, exec, PYTHON, startProxy } from "../support/programs.js";
 import { newKey } from "../support/sign.js";
 
 const key = newKey();
@@ -119,6 +124,32 @@ test("with an issuer on loopback", async (t) => {
     assert.match(await (await visit(`${standIn}/callback?code=1&iss=https://other.example&state=${state}`, "cross-site")).text(), /not from the issuer/);
     assert.match(await (await visit(`${standIn}/callback?code=1&state=${state}`, "cross-site")).text(), /did not start here/);
   });
+});
+
+test("a developer signs in through npm run dev, at an issuer on the same machine (slow)", async (t) => {
+  const site = await shopAndAddress(t);
+  const { issuer } = await startIssuer(t, site.mcp);
+  const project = await init(t, `http://127.0.0.1:${site.shopPort}`);
+  const policy = {
+    oauth: { resource: site.mcp, issuers: [{ issuer }], scopes: { "*": ["shop:read"], checkout: ["orders:write"] } },
+    directory: [{ agentId: "apps", oauth: { issuer } }],
+    defaultPolicy: { allowTools: ["search", "checkout"] },
+    mcpPaths: ["/mcp"],
+  };
+  project.edit("policy.jsonc", () => JSON.stringify(policy));
+  project.edit("policy.cases.jsonc", () => JSON.stringify([{ tool: "search", expect: "token_required" }]));
+  // In place of `npm install`.
+  mkdirSync(project.path("node_modules"));
+  symlinkSync(process.cwd(), project.path("node_modules/webmcp-gate"));
+  const PATH = [dirname(CLI), resolve("node_modules/.bin"), process.env.PATH].join(delimiter);
+
+  const dev = await startDev({ cwd: project.folder, env: { ...offlineWrangler(), PATH } });
+  try {
+    site.gate = { port: Number(new URL(dev.url).port) };
+    await searchAndBuy(application(t, site.mcp));
+  } finally {
+    await dev.stop();
+  }
 });
 
 test("with opaque tokens", async (t) => {

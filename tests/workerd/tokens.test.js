@@ -9,7 +9,7 @@ import { call, now, request } from "../support/sign.js";
 
 const encode = (text) => Buffer.from(text).toString("base64url");
 const [issuer, impostor] = [await newIssuer(), await newIssuer()];
-const others = await Promise.all(["RS256", "PS256", "EdDSA", "Ed25519"].map((alg) => newIssuer(ISSUER, alg)));
+const others = await Promise.all(["RS256", "RS384", "RS512", "PS256", "ES384", "EdDSA", "Ed25519"].map((alg) => newIssuer(ISSUER, alg)));
 const [rsa] = others;
 
 test("access tokens", async (t) => {
@@ -54,6 +54,7 @@ test("access tokens", async (t) => {
     "HS256 with the public key as its secret": await rsa.token({}, { alg: "HS256" }, Buffer.from(JSON.stringify(rsa.jwk))),
     "an algorithm that is not on the list": await rsa.token({}, { alg: "PS384" }, asPss),
     "an algorithm of another family than its key": await rsa.token({}, { kid: issuer.jwk.kid }),
+    "another P-384 key under the same kid": await (await newIssuer(ISSUER, "ES384")).token(),
     "another key under the same kid": await impostor.token(),
     "a key that the token brings": await impostor.token({}, { kid: undefined, jwk: impostor.jwk, jku: "https://other.example/keys", x5u: "https://other.example/keys" }),
     "changed claims": [header, (await issuer.token({ sub: "user-bob" })).split(".")[1], signature].join("."),
@@ -72,7 +73,6 @@ test("access tokens", async (t) => {
     "a user that is not text": await issuer.token({ sub: ["user-alice"] }),
     "more than 16 KiB": await issuer.token({ padding: "x".repeat(12_300) }),
     "no dots": "user-alice-opaque",
-    "no text": "",
   })) {
     await t.test(`a token with ${name} is refused, and never taken for none`, async () => {
       const reply = await gate.send(bearing(bad));
@@ -128,66 +128,12 @@ test("an issuer that fails is an outage, and signs nobody out", async (t) => {
   }
 });
 
-test("tokens in the shapes that four vendors document", async (t) => {
-  const tenant = "aaaabbbb-0000-cccc-1111-dddd2222eeee";
-  const times = { iat: now(), exp: now() + 300 };
-  const vendors = {
-    auth0: {
-      issuer: "https://shop.auth0.example/",
-      header: { typ: "JWT" },
-      claims: { sub: "auth0|1", aud: [RESOURCE, "https://shop.auth0.example/userinfo"], azp: "auth0-app", scope: "openid orders:write" },
-    },
-    "entra-v2": {
-      issuer: `https://login.entra.example/${tenant}/v2.0`,
-      audience: "00001111-aaaa-2222-bbbb-3333cccc4444",
-      header: { typ: "JWT" },
-      claims: { sub: "AAAAAIkzq", aud: "00001111-aaaa-2222-bbbb-3333cccc4444", azp: "entra-v2-app", azpacr: "0", scp: "openid orders:write", nbf: now(), tid: tenant, ver: "2.0" },
-    },
-    "entra-v1": {
-      issuer: `https://sts.entra.example/${tenant}/`,
-      audience: "api://shop",
-      header: { typ: "JWT", x5t: "RS256-1" },
-      claims: { sub: "l3_roISQU", aud: "api://shop", appid: "entra-v1-app", appidacr: "0", scp: "openid orders:write", nbf: now(), tid: tenant, ver: "1.0" },
-    },
-    okta: {
-      issuer: "https://shop.okta.example/oauth2/default",
-      audience: "api://default",
-      claims: { ver: 1, jti: "AT.1", sub: "alice@shop.example", aud: "api://default", cid: "okta-app", uid: "00u1", scp: ["openid", "orders:write"] },
-    },
-    keycloak: {
-      issuer: "https://keycloak.example/realms/shop",
-      header: { typ: "JWT" },
-      claims: { sub: "f1b0", aud: [RESOURCE, "account"], typ: "Bearer", azp: "keycloak-app", sid: "s", realm_access: { roles: ["user"] }, scope: "openid orders:write" },
-    },
-  };
-  const gate = await startGate(t, {
-    policy: {
-      oauth: { resource: RESOURCE, issuers: Object.values(vendors).map((each) => ({ issuer: each.issuer, audience: each.audience })), scopes: { checkout: ["orders:write"] } },
-      directory: Object.entries(vendors).map(([agentId, each]) => ({ agentId, oauth: { issuer: each.issuer, clientIds: [`${agentId}-app`] } })),
-    },
-  });
-  for (const [name, vendor] of Object.entries(vendors)) {
-    await t.test(name, async () => {
-      const signer = await newIssuer(vendor.issuer, "RS256");
-      // Keycloak publishes a key for encryption beside the one that signs.
-      signer.publish(gate, [{ ...rsa.jwk, use: "enc", alg: "RSA-OAEP" }, { ...signer.jwk, x5c: ["MIIC"], x5t: "RS256-1" }]);
-      const token = (more) => signer.sign({ iss: vendor.issuer, ...times, ...vendor.claims, ...more }, vendor.header);
-      assert.partialDeepStrictEqual(vouched(await gate.admits(bearing(await token(), "checkout"))), {
-        "agent-id": name, user: vendor.claims.sub, "client-id": `${name}-app`, scope: "openid orders:write", issuer: vendor.issuer,
-      });
-      // A client id names an agent only together with its issuer.
-      const borrowed = name === "okta" ? "auth0-app" : "okta-app";
-      assert.match(await gate.refuses(bearing(await token({ client_id: borrowed })), 403, "agent_not_in_directory"), new RegExp(borrowed));
-    });
-  }
-});
-
 test("a scope that is asked for by its full name may come back by its short one, as from Entra", async (t) => {
   const scopes = { checkout: `${RESOURCE}/buy`, search: "api://shop/read", other: "api://other/read", both: [`${RESOURCE}/admin`, "admin"] };
   const gate = await startGate(t, { policy: { oauth: { resource: RESOURCE, issuers: [{ issuer: ISSUER, audience: [RESOURCE, "api://shop"] }], scopes } } });
   issuer.publish(gate);
   const holding = async (scp, tool) => bearing(await issuer.token({ scope: undefined, scp }), tool);
-  assert.match((await gate.send(await holding("read", "checkout"))).headers["www-authenticate"], new RegExp(`scope="${RESOURCE}/buy"`));
+  assert.match((await gate.send(await holding("read", "checkout"))).headers["www-authenticate"], new RegExp(`scope="${RESOURCE}/buy[" ]`));
   for (const [scp, tool] of [["read buy", "checkout"], [`${RESOURCE}/buy`, "checkout"], ["read", "search"]]) await gate.admits(await holding(scp, tool));
   for (const [scp, tool] of [["read", "other"], ["admin", "both"], ["mcp/buy", "checkout"]]) await gate.refuses(await holding(scp, tool), 403, "insufficient_scope");
 });

@@ -59,7 +59,7 @@ impl<'a> ApiKeys<'a> {
         found
     }
 
-    async fn holds_key(&self, value: &str) -> bool {
+    pub(super) async fn holds_key(&self, value: &str) -> bool {
         let candidates = words(value).take(MAX_WORDS).chain([value.trim_ascii()]);
         for key in candidates.filter(|word| !word.eq_ignore_ascii_case("bearer")) {
             if self.is_known(key).await {

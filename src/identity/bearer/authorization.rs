@@ -5,9 +5,10 @@ use crate::jose::Jwt;
 use crate::routing::query;
 
 pub(super) const MAX_TOKEN_BYTES: usize = 16 * 1024;
+pub(super) const SEVERAL_TOKENS: &str = "Send one token, in one header: Authorization, or the one that its issuer uses, spelled with hyphens.";
 
 pub(super) enum Authorization<'a> {
-    /// There is no header, or one of a scheme that is the origin's business, such as `Basic`.
+    /// There is no header, an empty one, or one of a scheme that is the origin's business, such as `Basic`.
     Other,
     Bearer(&'a str),
     /// More than one credential, of which the origin could pick another than the gate.
@@ -40,14 +41,23 @@ impl<'a> Authorization<'a> {
         }
     }
 
+    /// The value of an issuer's `tokenHeader`, in which the scheme may be left out.
+    pub fn of_token_header(value: &'a str) -> Self {
+        let value = value.trim_ascii();
+        let (scheme, rest) = value.split_once([' ', '\t']).unwrap_or((value, ""));
+        Self::bearer(if scheme.eq_ignore_ascii_case("bearer") { rest.trim_ascii() } else { value })
+    }
+
     /// A proxy joins two header lines with a comma.
     fn bearer(token: &'a str) -> Self {
-        if token.len() > MAX_TOKEN_BYTES {
+        if token.is_empty() {
+            Self::Other
+        } else if token.len() > MAX_TOKEN_BYTES {
             Self::Unusable("it is over 16 KiB")
         } else if token.contains(',') {
             Self::Several
-        } else if token.is_empty() || !token.bytes().all(|byte| byte.is_ascii_graphic()) {
-            Self::Unusable("it is empty, or has a blank or a character outside ASCII")
+        } else if !token.bytes().all(|byte| byte.is_ascii_graphic()) {
+            Self::Unusable("it has a blank or a character outside ASCII")
         } else {
             Self::Bearer(token)
         }
@@ -61,5 +71,6 @@ pub(super) fn words(value: &str) -> impl Iterator<Item = &str> {
 
 /// Whether an origin could find a token in the query (RFC 6750 section 2.3).
 pub(super) fn has_token_in_query(request: &Request<'_>) -> bool {
-    query::parameters(request.target.query).any(|(name, _)| query::names(name, "access_token"))
+    query::parameters(request.target.query)
+        .any(|(name, value)| !value.is_empty() && query::names(name, "access_token"))
 }

@@ -11,9 +11,10 @@ use super::token::{Token, invalid};
 use crate::discovery::{Cache, Card, KeyCache, KeyUrl, Lookup, MAX_KEY_SET_BYTES};
 use crate::http::Response;
 use crate::identity::signatures::Verifier;
-use crate::jose::{Claims, IssuerKeys, Jwt};
+use crate::jose::{Claims, IssuerKeys, Jwt, signer_in};
 use crate::platform::{BoxFuture, Platform};
 use crate::policy::{Issuer, metadata_urls};
+use crate::signature::{Alg, PublicKey};
 use crate::text::{quote, strip_bom};
 use crate::{Policy, Reason, Refusal, Request};
 
@@ -54,7 +55,7 @@ impl Issuers {
     ) -> CheckedToken {
         let alg = jwt.algorithm().ok_or_else(|| {
             invalid(
-                "it must be signed with RS256, PS256, ES256 or EdDSA, without critical extensions",
+                "it must be signed with RS256, RS384, RS512, PS256, ES256, ES384 or EdDSA, without critical extensions",
             )
         })?;
         if jwt.media_type().is_some_and(|kind| kind != "jwt" && !kind.ends_with("at+jwt")) {
@@ -64,15 +65,31 @@ impl Issuers {
         // The claims come first, so that a token which cannot pass costs no fetch.
         let skew = self.policy.verify.clock_skew_seconds;
         let token = Token::read(&jwt.claims, issuer, self.platform.now(), skew)?;
-        let budget = &Cell::new(FETCHES_PER_TOKEN);
-        let url = &self.key_set_url(issuer, budget).await?;
-        let keys = IssuerKeys { cache: &self.keys, url, budget, platform: &self.platform };
-        match keys.signer_of(jwt, alg).await? {
+        match self.signer_of(jwt, alg, issuer).await? {
             Some(key) if self.policy.verify.allow_test_keys || !key.is_test_key() => {
                 self.recent.keep(hash_of(compact), Ok(token), self.platform.now())
             }
             _ => Err(invalid("no current key of its issuer signed it")),
         }
+    }
+
+    /// The keys in the policy come first, and are all that count unless there is a `jwksUrl` too.
+    async fn signer_of(
+        &self,
+        jwt: &Jwt<'_>,
+        alg: Alg,
+        issuer: &Issuer,
+    ) -> Result<Option<Rc<PublicKey>>, Refusal> {
+        if let Some(keys) = &issuer.keys {
+            let signer = signer_in(keys, jwt, alg, &self.platform).await;
+            if signer.is_some() || issuer.jwks_url.is_none() {
+                return Ok(signer);
+            }
+        }
+        let budget = &Cell::new(FETCHES_PER_TOKEN);
+        let url = &self.key_set_url(issuer, budget).await?;
+        let keys = IssuerKeys { cache: &self.keys, url, budget, platform: &self.platform };
+        keys.signer_of(jwt, alg).await
     }
 
     pub(super) async fn introspect(
@@ -124,6 +141,6 @@ fn read_metadata(url: &KeyUrl, response: &Response, _: u64) -> Result<Card, Stri
     if !metadata_urls(issuer).contains(url) {
         return Err(format!("it is the metadata of another issuer, {}", quote(issuer)));
     }
-    let keys = KeyUrl::new(metadata.text("jwks_uri").ok_or("it has no jwks_uri")?);
+    let keys = url.link(metadata.text("jwks_uri").ok_or("it has no jwks_uri")?);
     keys.map(Card::Link).map_err(|why| format!("its jwks_uri is refused: {why}"))
 }

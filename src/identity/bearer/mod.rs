@@ -8,6 +8,7 @@ mod issuers;
 mod reader;
 mod recent;
 mod token;
+mod token_header;
 mod turns;
 
 pub(crate) use api_keys::ApiKeys;
@@ -16,3 +17,4 @@ pub(super) use inquiries::{CredentialHash, Inquiries, Inquiry};
 pub(crate) use issuers::Issuers;
 pub(super) use reader::{BearerCredentials, BearerReader};
 pub(crate) use token::Token;
+pub(crate) use token_header::has_unchecked_bearer;

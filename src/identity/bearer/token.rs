@@ -23,6 +23,8 @@ pub(crate) struct Token {
     /// Stands for the user, or for the client if there is none, in stores and session ids.
     pub holder: String,
     pub expires: Option<u64>,
+    /// Those of its issuer's audiences that it names.
+    pub(super) audiences: Vec<String>,
 }
 
 /// `why` must not quote the token or its claims.
@@ -39,13 +41,8 @@ impl Token {
         skew: u64,
     ) -> Result<Self, Refusal> {
         let expires = claims.check_times(now, skew).map_err(|why| invalid(&why.to_string()))?;
-        if !claims.is_for(&issuer.audiences) {
-            let ours = quote(issuer.audiences.first().map_or("", String::as_str));
-            return Err(invalid(&format!(
-                "its audience is not {ours}. Ask for it with the resource parameter; if the issuer writes another name, the operator can set that issuer's audience"
-            )));
-        }
         check_kind(claims).map_err(invalid)?;
+        let audiences = audiences(claims, issuer)?;
         let client_id = match &issuer.client_claim {
             Some(name) => identifier(claims, name)?,
             None => match CLIENT_CLAIMS.iter().find(|name| is_present(claims.get(name))) {
@@ -53,13 +50,26 @@ impl Token {
                 None => None,
             },
         };
+        let scopes = scopes(claims, issuer);
+        // An ID token repeats the nonce of its sign-in, and at most has `azp` for its client.
+        let names_client =
+            ["client_id", "cid", "appid"].iter().any(|it| is_present(claims.get(it)));
+        let is_for_access = names_client || (client_id.is_some() && !scopes.is_empty());
+        if is_present(claims.get("nonce")) && !is_for_access {
+            return Err(invalid("it is an ID token, by its nonce; send the access token"));
+        }
+        if issuer.requires_client && client_id.is_none() {
+            return Err(invalid(
+                "it names no client, and its issuer has requireClient; send a token from an OAuth sign-in, and not a web session's",
+            ));
+        }
         let user = identifier(claims, "sub")?;
         let holder = match (&user, &client_id) {
             (Some(user), _) => ["user ", &issuer.id, " ", user].concat(),
             (None, id) => ["client ", &issuer.id, " ", id.as_deref().unwrap_or_default()].concat(),
         };
-        let (holder, scopes) = (sha256_base64url(&holder), scopes(claims));
-        Ok(Self { issuer: issuer.id.clone(), client_id, user, scopes, holder, expires })
+        let holder = sha256_base64url(&holder);
+        Ok(Self { issuer: issuer.id.clone(), client_id, user, scopes, holder, expires, audiences })
     }
 
     /// The client's id for a log or a refusal, unless it is also the user's.
@@ -70,12 +80,32 @@ impl Token {
     /// Roughly the memory that it takes.
     pub(super) fn size(&self) -> usize {
         let ids = [&self.client_id, &self.user].into_iter().flatten();
-        ids.chain([&self.issuer, &self.scopes]).map(String::len).sum()
+        ids.chain([&self.issuer, &self.scopes]).chain(&self.audiences).map(String::len).sum()
     }
 }
 
 fn is_present(claim: Option<&Value>) -> bool {
     claim.is_some_and(|value| !value.is_null())
+}
+
+fn audiences(claims: &Claims, issuer: &Issuer) -> Result<Vec<String>, Refusal> {
+    let is_named = |audience: &&String| claims.is_for(std::slice::from_ref(*audience));
+    let named: Vec<_> = issuer.audiences.iter().filter(is_named).cloned().collect();
+    if !named.is_empty() {
+        return Ok(named);
+    }
+    let ours = quote(issuer.audiences.first().map_or("", String::as_str));
+    let is_empty =
+        |aud: &Value| aud.is_null() || *aud == "" || aud.as_array().is_some_and(Vec::is_empty);
+    Err(invalid(&if claims.get("aud").is_none_or(is_empty) {
+        format!(
+            "it has no aud claim, so it could be meant for any server. The operator must register {ours} as a resource at the issuer, and the client must ask for it with the resource parameter"
+        )
+    } else {
+        format!(
+            "its audience is not {ours}. Ask for it with the resource parameter; if the issuer writes another name, the operator can set that issuer's audience"
+        )
+    }))
 }
 
 /// Some issuers number their users and clients.
@@ -102,20 +132,40 @@ fn check_kind(claims: &Claims) -> Result<(), &'static str> {
     if is_present(claims.get("cnf")) {
         return Err("it is bound to a key (cnf), and this gate takes only bearer tokens");
     }
-    if kinds.any(is_other_kind) || ["at_hash", "c_hash"].iter().any(|it| claims.get(it).is_some()) {
+    if kinds.any(is_other_kind) || ["c_hash", "s_hash"].iter().any(|it| claims.get(it).is_some()) {
         return Err("it is an ID token or a refresh token; send the access token");
+    }
+    if claims.get("at_hash").is_some() {
+        return Err(
+            "it is an ID token, by its at_hash; send the access token. An issuer whose access tokens have at_hash too, such as Dex, cannot be used",
+        );
+    }
+    // Supabase and Firebase give any visitor such a token, with a `sub` of its own.
+    if claims.get("is_anonymous").is_some_and(|it| *it == true || *it == "true")
+        || claims.at_path("firebase.sign_in_provider").is_some_and(|it| *it == "anonymous")
+    {
+        return Err("it is an anonymous session's; sign in as a user");
     }
     Ok(())
 }
 
 /// A scope in a list that has a blank in it is no scope, and must not become two.
-fn scopes(claims: &Claims) -> String {
-    let claim = ["scope", "scp"].into_iter().map(|it| claims.get(it)).find(|it| is_present(*it));
-    let mut scopes: Vec<_> = match claim.flatten() {
-        Some(Value::String(text)) => text.split(' ').collect(),
-        Some(Value::Array(list)) => list.iter().filter_map(Value::as_str).collect(),
-        _ => Vec::new(),
+fn scopes(claims: &Claims, issuer: &Issuer) -> String {
+    let holders: Vec<_> = match &issuer.scope_claims {
+        // A claim's name may be a URL, with dots of its own.
+        Some(names) => {
+            names.iter().map(|it| claims.get(it).or_else(|| claims.at_path(it))).collect()
+        }
+        None => vec![claims.get("scope").filter(|it| !it.is_null()).or(claims.get("scp"))],
     };
+    let mut scopes = Vec::new();
+    for claim in holders {
+        match claim {
+            Some(Value::String(text)) => scopes.extend(text.split(' ')),
+            Some(Value::Array(list)) => scopes.extend(list.iter().filter_map(Value::as_str)),
+            _ => {}
+        }
+    }
     scopes.retain(|scope| !scope.is_empty() && !scope.contains(char::is_whitespace));
     scopes.join(" ")
 }

@@ -76,12 +76,40 @@ fn no_usable_key(candidate: &Candidate<'_>, why: &str) -> Refusal {
 
 impl KeyFinder<'_> {
     async fn run(&mut self, pointers: &[Pointer]) -> Found {
-        let (settings, keyid) = (&*self.sources.settings, self.candidate.keyid);
-        let claimed = pointers.first().and_then(Pointer::url);
-        let preview = self.preview(claimed).await;
+        let settings = &*self.sources.settings;
+        let preview = self.preview(pointers.first().and_then(Pointer::url)).await;
         self.search.saw(preview.keys.iter().chain(settings.self_jwks.keys()));
         self.try_keys(&mut preview.keys.iter(), None).await?;
+        match self.look_elsewhere(pointers, preview.listing).await {
+            Break(Ok(signer)) => Break(self.check_listed_dates(signer, preview).await),
+            other => other,
+        }
+    }
 
+    /// The dates on the directory's copy of a key hold wherever the key was found. Its holder could
+    /// otherwise publish it without them.
+    async fn check_listed_dates(
+        &self,
+        signer: VerifiedSigner,
+        mut preview: Preview,
+    ) -> Result<VerifiedSigner, Refusal> {
+        if let Some(directory) = &self.sources.directory
+            && signer.keyid() != self.candidate.keyid
+        {
+            preview = directory.preview(signer.keyid(), signer.key_set_url()).await?;
+        }
+        for key in preview.keys.iter().filter(|key| key.thumbprint() == signer.keyid()) {
+            key.check_dates(self.sources.platform.now()).map_err(|why| {
+                no_usable_key(self.candidate, &format!("the key is refused, as {why}"))
+            })?;
+        }
+        Ok(signer)
+    }
+
+    /// `listing` is what the directory has said of the first pointer.
+    async fn look_elsewhere(&mut self, pointers: &[Pointer], listing: Listing) -> Found {
+        let (settings, keyid) = (&*self.sources.settings, self.candidate.keyid);
+        let claimed = pointers.first().and_then(Pointer::url);
         // A Worker cannot fetch itself, so `selfJwks` stands in for its own directory.
         let own = claimed
             .filter(|url| url.host() == self.request.target.host() && url.path() == DIRECTORY_PATH);
@@ -97,7 +125,7 @@ impl KeyFinder<'_> {
         }
         if settings.discover {
             for (index, pointer) in pointers.iter().enumerate() {
-                self.follow(pointer, (index == 0).then_some(preview.listing)).await?;
+                self.follow(pointer, (index == 0).then_some(listing)).await?;
             }
         }
         Continue(())

@@ -1,5 +1,7 @@
 //! OAuth settings with which nobody can sign in, or that guard less than they seem to.
 
+mod issuers;
+
 use super::callers::{Caller, Mention, may_use, mentions, quoted, share_lists};
 use crate::Request;
 use crate::directory::Auth;
@@ -17,6 +19,12 @@ pub(super) fn scoped(policy: &Policy) -> Vec<Mention<'_>> {
 
 pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
     let mut warnings = locked_out(policy);
+    warnings.extend(policy.loopback_url().map(|url| {
+        format!(
+            "The URL {} is on this machine. The gate runs with it only in local development, as under npm run dev; name a public URL before you deploy.",
+            quote(url)
+        )
+    }));
     let Some(oauth) = &policy.oauth else { return [warnings, without_users(callers)].concat() };
     if policy.directory.is_none() {
         warnings.push(
@@ -27,6 +35,7 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
         warnings.push("No entry of the directory has oauth: a client that signs in is refused, unless it also has a signature or an API key.".into());
     }
     warnings.extend(resources(policy, oauth));
+    warnings.extend(issuers::warnings(oauth));
     for tool in scoped(policy) {
         if !callers.iter().any(|caller| may_use(caller.rules, Kind::Tool, tool.pattern)) {
             warnings.push(format!(
