@@ -104,3 +104,12 @@ test("every whole policy in the manual passes the strict check", async (t) => {
     assert.equal(run.code, 0, `${page}\n${code}\n${run.stdout}${run.stderr}`);
   }
 });
+
+test("the manual stays short enough to read", () => {
+  const words = (page) => read(page).match(/\S+/g).length;
+  const guides = PAGES.filter((page) => page.startsWith("docs/guides/"));
+  assert.ok(guides.length >= 6, "the guides were not found");
+  assert.deepEqual(guides.filter((page) => words(page) >= 800), []);
+  const total = PAGES.reduce((sum, page) => sum + words(page), 0);
+  assert.ok(total <= 26_000, `the manual has ${total} words`);
+});
