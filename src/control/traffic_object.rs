@@ -1,11 +1,13 @@
 //! Inside the object that keeps the counts, the latest refusals and the unlisted signers.
 //!
-//! A period's counts are one value, so what a batch writes does not grow with its names.
+//! A period's counts are one value, so what a batch writes does not grow with its names. On a
+//! busy gate most reports only join a list of pending ones, which is one short row to write. The
+//! long lists are rewritten when that is full, and a read adds it in.
 
 use serde_json::value::RawValue;
 
 use super::counts::Counts;
-use super::encoding::encode;
+use super::encoding::{decode, encode};
 use super::error::ControlError;
 use super::protocol::{Period, RefusedRequest, UnlistedSigner};
 use super::question::{Report, Reported, StoredTraffic};
@@ -20,10 +22,9 @@ const HOUR_MS: u64 = 60 * MINUTE_MS;
 const KEPT_MS: u64 = KEPT_MINUTES * MINUTE_MS;
 /// A longer span is given by the hour.
 const MOST_MINUTES: u64 = 180;
-/// A report rewrites only the latest refusals. Past this many, they join the older ones.
-const MAX_LATEST_REFUSALS: usize = 20;
-const LATEST_REFUSALS: &str = "refusals";
-const OLDER_REFUSALS: &str = "older-refusals-v1";
+/// The list of the reports that are not yet in the other lists.
+const PENDING: &str = "pending-reports-v1";
+const MAX_PENDING_BYTES: usize = 16 << 10;
 
 /// On the hour, so that the sweep runs no more often than that.
 fn expiry(at: u64) -> Option<u64> {
@@ -32,6 +33,48 @@ fn expiry(at: u64) -> Option<u64> {
 
 /// Adds one isolate's batch.
 pub(super) fn add(table: &dyn Table, batch: Report, now_ms: u64) -> Result<Reported, ControlError> {
+    let pending =
+        table.read(PENDING, 0, 0)?.pop().map(|(_, list)| list).filter(|list| list != "[]");
+    let list = match pending.as_deref().and_then(|list| list.strip_suffix(']')) {
+        Some(earlier) => [earlier, ",", &encode(&batch), "]"].concat(),
+        None => ["[", &encode(&batch), "]"].concat(),
+    };
+    // A minute's first report never waits, so every period has its row, and a quiet gate has nothing pending.
+    let mut may_wait = list.len() <= MAX_PENDING_BYTES;
+    for minute in &batch.minutes {
+        may_wait = may_wait && !table.read("minute", minute.at, minute.at)?.is_empty();
+    }
+    if may_wait {
+        table.write(PENDING, 0, list, expiry(now_ms))?;
+        return Ok(Reported {});
+    }
+    let mut reports = Vec::new();
+    if let Some(pending) = pending {
+        // Emptied first: if a later write fails, calls are lost, and none counts twice.
+        table.write(PENDING, 0, "[]".to_owned(), expiry(now_ms))?;
+        reports = decode(&pending)?;
+    }
+    reports.push(batch);
+    add_to_lists(table, as_one(reports), now_ms)?;
+    Ok(Reported {})
+}
+
+fn as_one(reports: Vec<Report>) -> Report {
+    let mut all = Report::default();
+    for Report { minutes, refusals, signers } in reports {
+        for minute in minutes {
+            match all.minutes.iter_mut().find(|known| known.at == minute.at) {
+                Some(known) => known.counts.add_all(&minute.counts),
+                None => all.minutes.push(minute),
+            }
+        }
+        all.refusals.extend(refusals);
+        all.signers.extend(signers);
+    }
+    all
+}
+
+fn add_to_lists(table: &dyn Table, batch: Report, now_ms: u64) -> Result<(), ControlError> {
     for minute in &batch.minutes {
         for (name, at) in [("minute", minute.at), ("hour", minute.at - minute.at % HOUR_MS)] {
             let mut counts: Counts = stored(table, name, at)?;
@@ -41,41 +84,39 @@ pub(super) fn add(table: &dyn Table, batch: Report, now_ms: u64) -> Result<Repor
     }
     let oldest = now_ms.saturating_sub(KEPT_MS);
     if !batch.refusals.is_empty() {
-        add_refusals(table, batch.refusals, now_ms)?;
+        let refusals = refusals_with(table, batch.refusals, oldest)?;
+        table.write("refusals", 0, encode(&refusals), expiry(now_ms))?;
     }
     if !batch.signers.is_empty() {
-        let mut signers: Vec<UnlistedSigner> = stored(table, "signers", 0)?;
-        signers.retain(|signer| signer.at >= oldest);
-        for signer in batch.signers.into_iter().filter(|signer| signer.at >= oldest) {
-            add_signer(&mut signers, signer);
-        }
+        let signers = signers_with(table, batch.signers, oldest)?;
         table.write("signers", 0, encode(&signers), expiry(now_ms))?;
     }
-    Ok(Reported {})
+    Ok(())
 }
 
-fn add_refusals(
+fn refusals_with(
     table: &dyn Table,
     new: Vec<RefusedRequest>,
-    now_ms: u64,
-) -> Result<(), ControlError> {
-    let write = |name, mut refusals: Vec<RefusedRequest>| {
-        refusals.retain(|refusal| refusal.at >= now_ms.saturating_sub(KEPT_MS));
-        trim(&mut refusals);
-        table.write(name, 0, encode(&refusals), expiry(now_ms))
-    };
-    let mut latest: Vec<RefusedRequest> = stored(table, LATEST_REFUSALS, 0)?;
-    let was_empty = latest.is_empty();
-    latest.extend(new);
-    if latest.len() > MAX_LATEST_REFUSALS {
-        let mut older: Vec<RefusedRequest> = stored(table, OLDER_REFUSALS, 0)?;
-        older.append(&mut latest);
-        write(OLDER_REFUSALS, older)?;
+    oldest: u64,
+) -> Result<Vec<RefusedRequest>, ControlError> {
+    let mut refusals: Vec<RefusedRequest> = stored(table, "refusals", 0)?;
+    refusals.extend(new);
+    refusals.retain(|refusal| refusal.at >= oldest);
+    trim(&mut refusals);
+    Ok(refusals)
+}
+
+fn signers_with(
+    table: &dyn Table,
+    new: Vec<UnlistedSigner>,
+    oldest: u64,
+) -> Result<Vec<UnlistedSigner>, ControlError> {
+    let mut signers: Vec<UnlistedSigner> = stored(table, "signers", 0)?;
+    signers.retain(|signer| signer.at >= oldest);
+    for signer in new.into_iter().filter(|signer| signer.at >= oldest) {
+        add_signer(&mut signers, signer);
     }
-    if !(was_empty && latest.is_empty()) {
-        write(LATEST_REFUSALS, latest)?;
-    }
-    Ok(())
+    Ok(signers)
 }
 
 /// The whole periods that end with the one that holds `until`.
@@ -90,16 +131,20 @@ pub(super) fn read(
     let to = last.saturating_add(step);
     let from = to.saturating_sub((minutes.min(KEPT_MINUTES) * MINUTE_MS).next_multiple_of(step));
 
+    let pending = as_one(stored(table, PENDING, 0)?);
     let mut periods = Vec::new();
-    for (at, counts) in table.read(name, from, last)? {
-        let counts = RawValue::from_string(counts).map_err(|_| ControlError::Unreadable)?;
+    for (at, mut text) in table.read(name, from, last)? {
+        for minute in pending.minutes.iter().filter(|minute| minute.at - minute.at % step == at) {
+            let mut counts: Counts = decode(&text)?;
+            counts.add_all(&minute.counts);
+            text = encode(&counts);
+        }
+        let counts = RawValue::from_string(text).map_err(|_| ControlError::Unreadable)?;
         periods.push(Period { at, counts });
     }
-    let mut refusals: Vec<RefusedRequest> = stored(table, OLDER_REFUSALS, 0)?;
-    refusals.extend(stored::<Vec<RefusedRequest>>(table, LATEST_REFUSALS, 0)?);
-    trim(&mut refusals);
+    let mut refusals = refusals_with(table, pending.refusals, 0)?;
     refusals.retain(|refusal| (from..to).contains(&refusal.at));
-    let mut signers: Vec<UnlistedSigner> = stored(table, "signers", 0)?;
+    let mut signers = signers_with(table, pending.signers, 0)?;
     signers.retain(|signer| (from..to).contains(&signer.at));
     Ok(StoredTraffic { from, to, step_ms: step, periods, refusals, signers })
 }

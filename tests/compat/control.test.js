@@ -1,4 +1,4 @@
-// Version 1 of the rows for users' blocks and older refusals. They are what today's Worker writes, and it acts on them.
+// Version 1 of the rows for users' blocks and pending reports. They are what today's Worker writes, and it acts on them.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
@@ -32,13 +32,15 @@ test("rows of version 1 still hold, and are shown whole", async (t) => {
   const { sql, close } = await openStores(t, persist);
   for (const [object, rows] of Object.entries(STORED)) {
     await sql(object, "CREATE TABLE control_v1 (name TEXT, at INTEGER, until INTEGER, value TEXT NOT NULL, PRIMARY KEY (name, at)) WITHOUT ROWID");
-    for (const [name, list] of Object.entries(rows)) await sql(object, `INSERT INTO control_v1 VALUES ('${name}', 0, NULL, '${JSON.stringify(list)}')`);
+    for (const [name, list] of Object.entries(rows)) await sql(object, `INSERT INTO control_v1 VALUES ('${name}', ${name === "minute" ? RECORDED_AT * 1000 : 0}, NULL, '${JSON.stringify(list)}')`);
   }
   await close();
   const gate = await startScene(t, { policy }, { at: RECORDED_AT + 100, persist });
   const { userBlocks, userHistory, traffic } = (await gate.status()).byMinute;
   assert.deepEqual([userBlocks, userHistory], Object.values(STORED[BLOCKS]));
-  assert.deepEqual(traffic.refusals, Object.values(STORED["control:v1:traffic"]).flat());
+  const { minute, refusals, "pending-reports-v1": [pending] } = STORED["control:v1:traffic"];
+  assert.deepEqual(traffic.refusals, [...refusals, ...pending.refusals]);
+  assert.deepEqual(traffic.periods[0].counts, [...minute, ...pending.minutes[0].counts]);
 
   await gate.refuses(gate.from("user-alice"), 403, "agent_denied");
   await gate.refuses(gate.from("user-bob", { body: call("checkout") }), 403, "tool_denied");

@@ -88,21 +88,32 @@ fn strangers_with_ever_new_names_are_one_noisy_caller() {
 }
 
 #[test]
-fn a_report_does_not_rewrite_all_the_refusals() {
+fn a_busy_gates_report_writes_about_one_short_row_and_is_shown_at_once() {
+    const REPORTS: usize = 200;
     let ledger = Ledger::default();
     let gate = shop(&ledger);
-    (0..300).for_each(|_| drop(call(&gate, "checkout")));
+    batch(&gate, ("x-api-key", "noisy"), (0..100).map(|n| format!("search_{n}")));
+    (0..300).for_each(|n| knock(&gate, &format!("host-{n}")));
     upkeep(&gate);
-    let before = (ledger.0.written.get(), ledger.0.bytes_written.get());
-    for _ in 0..210 {
+    let all_lists = ledger.0.bytes_written.take();
+    assert_eq!(ledger.0.written.take(), 4);
+
+    for n in 1..=REPORTS {
         call(&gate, "search");
-        call(&gate, "checkout");
+        call(&gate, &format!("tool-{n}"));
+        knock(&gate, "regular");
         upkeep(&gate);
+        if n % 19 == 0 {
+            let calls = 400 + 3 * n as u64;
+            assert_eq!([ledger.calls("minutes=60"), ledger.calls("minutes=10080")], [calls; 2]);
+            assert_eq!(traffic(&ledger, "/refusals")[298]["tool"], format!("tool-{n}"));
+            assert_eq!(traffic(&ledger, "/signers")[99]["requests"], n);
+            ledger.wait(10);
+        }
     }
-    let (rows, bytes) =
-        (ledger.0.written.get() - before.0, ledger.0.bytes_written.get() - before.1);
-    let whole_list = Value::from(traffic(&ledger, "/refusals")).to_string().len();
-    println!("{} bytes a report, beside a list of {whole_list}", bytes / 210);
-    assert_eq!(rows, 3 * 210 + 10);
-    assert!(bytes / 210 < whole_list / 10, "{bytes} of {whole_list}");
+    let (rows, bytes) = (ledger.0.written.get(), ledger.0.bytes_written.get());
+    println!(
+        "{REPORTS} reports: {rows} rows, {bytes} bytes. All the lists once: {all_lists} bytes"
+    );
+    assert!(rows < REPORTS * 13 / 10 && bytes < REPORTS * all_lists / 5);
 }
