@@ -39,6 +39,7 @@ pub(crate) struct Event<'a> {
     pub request_id: Option<&'a str>,
     pub rule: Option<&'a str>,
     pub page_agent: bool,
+    /// One of `doctor`'s requests, which call no tool.
     pub probe: bool,
     /// Whether a directory names the agent. Other names are free to make.
     pub is_known: bool,
@@ -60,11 +61,6 @@ impl Event<'_> {
             requests: 1,
             at,
         })
-    }
-
-    /// A probe that ran a tool is counted as any call is.
-    fn is_only_a_probe(&self) -> bool {
-        self.probe && (self.outcome == "refused" || self.tools.is_empty())
     }
 
     fn probe_count(&self) -> Count {
@@ -135,7 +131,7 @@ impl Tally {
             batch.minutes.push(Period { at: minute, counts: Counts::default() });
         }
         if let Some(minute) = batch.minutes.last_mut() {
-            if event.is_only_a_probe() {
+            if event.probe {
                 return minute.counts.add(event.probe_count());
             }
             for at in 0..event.tools.len().max(1) {

@@ -62,7 +62,7 @@ test("the commands", async (t) => {
     const [text, asJson] = [await run("status"), await run("status", "--json", "--last", "7d")];
     for (const { stdout } of [blocked, text, asJson]) assert.doesNotMatch(stdout.replaceAll("\n", ""), /[\p{Cc}\u202E]/u);
     assert.ok(text.stdout.includes(String.raw`\u{1b}[2J`), text.stdout);
-    assert.match(text.stdout, /shopper +refund +refused +tool_denied +2 [^]*tool_denied +This entry of denyTools.*\n +\/defaultPolicy\/denyTools.*, line \d+: "refund"[^]*unverified +1 +\{"agentId":"new.example"/);
+    assert.match(text.stdout, /shopper +refund +refused +tool_denied +2 [^]*tool_denied +This denyTools.*\n +\/defaultPolicy\/denyTools.*, line \d+: "refund"[^]*unverified +1 +\{"agentId":"new.example"/);
 
     assert.doesNotMatch(text.stdout + asJson.stdout, /spen[dt]/i);
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use reqwest::Url;
 use serde_json::{Value, json};
+use webmcp_gate::Reason;
 use webmcp_gate::control::protocol::{Count, UnlistedSigner};
 use webmcp_gate::signature::DIRECTORY_PATH;
 
@@ -174,7 +175,7 @@ const RULE_REMEDIES: &[(&str, &str)] = &[
     ),
     (
         "denyTools",
-        "This entry of denyTools matches the tool. To allow it, remove or narrow the entry.",
+        "This denyTools matches the tool. To allow it, remove or narrow the entry that matches.",
     ),
     (
         "pageTools",
@@ -190,12 +191,12 @@ const RULE_REMEDIES: &[(&str, &str)] = &[
     ),
     (
         "denyResources",
-        "This entry of denyResources matches the resource. To allow it, remove or narrow the entry.",
+        "This denyResources matches the resource. To allow it, remove or narrow the entry that matches.",
     ),
     ("allowPrompts", "The prompt is not allowed. To allow it, add its name to allowPrompts here."),
     (
         "denyPrompts",
-        "This entry of denyPrompts matches the prompt. To allow it, remove or narrow the entry.",
+        "This denyPrompts matches the prompt. To allow it, remove or narrow the entry that matches.",
     ),
     (
         "allowMethods",
@@ -204,6 +205,10 @@ const RULE_REMEDIES: &[(&str, &str)] = &[
     (
         "exactlyOnceTools",
         "A tool in exactlyOnceTools takes only signed requests, each with a new nonce. The caller must sign so, or you can take the tool out.",
+    ),
+    (
+        "tiers",
+        "The agent's directory entry names a tier that the policy lacks. Correct the entry, or add the tier to tiers.",
     ),
     ("quotas", "The caller has used up this quota. It must wait, or you can raise the limit."),
     (
@@ -215,6 +220,9 @@ const RULE_REMEDIES: &[(&str, &str)] = &[
 /// What to change about one refusal. `rule` is a JSON Pointer into the policy, or a variable's name.
 pub fn advice(reason: &str, rule: Option<&str>) -> &'static str {
     let rule = rule.unwrap_or_default();
+    if reason == Reason::MethodDenied.code() && rule.ends_with("/allowTools") {
+        return "With allowTools, resources and prompts are closed too. To allow one, add allowResources or allowPrompts beside it.";
+    }
     // A tier's name is the operator's own, and may be spelt as a field is.
     let mut fields = rule.split('/').skip(if rule.starts_with("/tiers/") { 3 } else { 0 });
     let field = fields.find_map(|field| RULE_REMEDIES.iter().find(|(name, _)| *name == field));

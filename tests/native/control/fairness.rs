@@ -108,7 +108,7 @@ fn a_busy_gates_report_writes_about_one_short_row_and_is_shown_at_once() {
             assert_eq!([ledger.calls("minutes=60"), ledger.calls("minutes=10080")], [calls; 2]);
             assert_eq!(traffic(&ledger, "/refusals")[298]["tool"], format!("tool-{n}"));
             assert_eq!(traffic(&ledger, "/signers")[99]["requests"], n);
-            ledger.wait(10);
+            ledger.wait(6);
         }
     }
     let (rows, bytes) = (ledger.0.written.get(), ledger.0.bytes_written.get());
