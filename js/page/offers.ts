@@ -2,16 +2,10 @@
 // This only keeps the agent's list honest. The gate judges each request, whatever is offered.
 
 import { markSubmission, offerForm } from "./forms.ts";
+import { FIRST_GAP_MS, NAMES_PER_QUESTION, POLL_MS, SIGN_IN_MS, STALE_MS, TIMEOUT_MS } from "./limits.ts";
 import { mcpClient } from "./mcp.ts";
 import { asSentence, isOwn, postJson, refusal, settings, urlOf } from "./requests.ts";
 import { type ModelContext, modelContext, type Registration, type Tool, type ToolSubmitEvent } from "./webmcp.ts";
-
-const POLL_MS = 25_000;
-const TIMEOUT_MS = 9000;
-/** An answer outlasts one failed poll, and not two. */
-const STALE_MS = 45_000;
-const FIRST_GAP_MS = 250;
-const NAMES_PER_QUESTION = 256;
 
 /** Each tool, and a function that offers or withdraws it. */
 const held = new Map<string, (offered?: boolean) => void>();
@@ -20,9 +14,10 @@ const bridges = new Map<string, () => Promise<void>>();
 /** The names in the last question, and those of them that the gate allows. */
 let asked: string[] = [];
 let allowed: string[] = [];
+let lastWithheld: string;
 let registerInBrowser: ModelContext["registerTool"] | undefined;
 
-let asking: Promise<void> | undefined;
+let asking = Promise.resolve();
 let answeredAt = 0;
 let dueAt = Infinity;
 let timer: number;
@@ -50,7 +45,10 @@ function askAfterHint(): void {
   askWithin(gap);
 }
 
-const askAfterAction = (): void => askWithin((gap = FIRST_GAP_MS));
+function askAfterAction(ms: number = FIRST_GAP_MS): void {
+  gap = FIRST_GAP_MS;
+  askWithin(ms);
+}
 
 /** Brings the browser's list into line with the gate's answer. Returns the names of all the page's tools. */
 function offer(): string[] {
@@ -77,12 +75,16 @@ async function ask(): Promise<void> {
   try {
     asked = offer();
     const answer: string[] = [];
-    for (const unasked = [...asked]; unasked.length > 0; ) {
+    for (const unasked = [...asked]; unasked[0]; ) {
       const reply = await postJson(settings.pagePath, { tools: unasked.splice(0, NAMES_PER_QUESTION) }, AbortSignal.timeout(TIMEOUT_MS));
       if (reply.status !== 200) throw reply;
       answer.push(...(await reply.json()).tools);
     }
     allowed = answer;
+    // A name that the policy lacks would otherwise vanish without a word.
+    const withheld = asked.filter((name) => !allowed.includes(name)).join();
+    if (withheld && withheld !== lastWithheld) console.info("webmcp-gate withholds", withheld);
+    lastWithheld = withheld;
     answeredAt = Date.now();
   } catch (error) {
     console.warn(settings.pagePath, error);
@@ -94,13 +96,13 @@ async function ask(): Promise<void> {
 
 /** Questions go one at a time, so that an older answer never replaces a newer. */
 export async function refresh(): Promise<void> {
-  if (start()) await (asking = Promise.resolve(asking).then(ask));
+  if (start()) await (asking = asking.then(ask));
 }
 
 async function hold(tool: Tool, registration?: Registration): Promise<void> {
   // Read now, as the browser would, and by name, since a class may have them as getters.
-  const { name, title, description, inputSchema, annotations } = tool;
-  const wrapped = { ...tool, name, title, description, inputSchema, annotations, execute };
+  const { name, description, inputSchema, annotations } = tool;
+  const wrapped = { ...tool, name, description, inputSchema, annotations, execute };
   // The browser rejects these, in its own words.
   if (!isToolName(name ?? "") || registration?.signal?.aborted) return registerInBrowser!(tool, registration);
   if (held.has(name)) throw new DOMException(name, "InvalidStateError");
@@ -185,9 +187,10 @@ export function start(): ModelContext | undefined {
     agentIsAtWork = true;
     markSubmission(event as ToolSubmitEvent);
   }, true);
-  addEventListener("click", () => (gap = FIRST_GAP_MS), true);
+  // Some sign-ins show in no other way, such as one whose `no-store` reply the page does not read.
+  for (const type of ["click", "submit"]) addEventListener(type, () => askAfterAction(SIGN_IN_MS), true);
   // The sign-in may have been in a frame, a pop-up or another tab.
-  for (const type of ["submit", "visibilitychange", "focus"]) addEventListener(type, askAfterAction);
+  for (const type of ["visibilitychange", "focus"]) addEventListener(type, () => askAfterAction());
   // A script cannot see an HttpOnly cookie change, but it can see the request that may have changed it.
   new PerformanceObserver((entries) => {
     for (const { name, initiatorType } of entries.getEntries() as PerformanceResourceTiming[]) {

@@ -2,7 +2,6 @@
 
 export interface Tool {
   name: string;
-  title?: string;
   description: string;
   inputSchema?: object;
   annotations?: object;

@@ -76,11 +76,12 @@ for (const [kind, webMcp, head] of [["Chromium's own WebMCP", true, TAG], ["the 
     await t.test("nothing is offered until the gate answers, and then the tools follow a sign-in", async (t) => {
       const answer = Promise.withResolvers();
       const hold = (page) => page.route(`**${PAGE_PATH}`, async (route) => route.continue(route.request().method() === "POST" ? await answer.promise : undefined));
-      const { agent, questions, signIn, signOut } = await open(t, head + REVIEW, IMPORT + TOOLS, hold);
+      const { agent, questions, logs, signIn, signOut } = await open(t, head + REVIEW, IMPORT + TOOLS, hold);
       await eventually(() => questions.length > 0);
       assert.deepEqual(await agent.tools(), []);
       answer.resolve();
       await agent.sees(["search"]);
+      assert.match(logs.join("\n"), /webmcp-gate withholds .*checkout/);
       await signIn("ada");
       await agent.sees(["orders", "review", "search"]);
       assert.deepEqual([await agent.run("orders"), site.did()], ["{}", ["orders by ada's agent"]]);
@@ -194,6 +195,15 @@ test("the script's questions", async (t) => {
     await agent.sees(["search"]);
     await pass(page, 60, async () => void (await (await fetch("/thanks")).text()));
     assert.ok(questions.length <= 12, `${questions.length} questions`);
+  });
+
+  await t.test("follow a click, for a sign-in whose request the page cannot show", async (t) => {
+    const { page, agent } = await open(t, `${TAG}<button>Sign in</button>`, IMPORT + TOOLS);
+    await agent.sees(["search"]);
+    await page.request.post(new URL("/login", page.url()).href, { data: { name: "ada" } });
+    await page.getByText("Sign in").click();
+    await page.clock.fastForward(3000);
+    await agent.sees(["orders", "search"]);
   });
 
   await t.test("stop in a hidden tab, which asks before it runs a tool", async (t) => {

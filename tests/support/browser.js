@@ -16,9 +16,9 @@ export function agentIn(page) {
   const tools = () => page.evaluate(async () => (await document.modelContext.getTools()).map(({ name }) => name).toSorted());
   return {
     tools,
-    /** Waits until just these are offered. `meanwhile` runs before each look. */
-    async sees(names, meanwhile) {
-      const matches = async () => (await meanwhile?.(), isDeepStrictEqual(await tools(), names));
+    /** Waits until just these are offered. */
+    async sees(names) {
+      const matches = async () => isDeepStrictEqual(await tools(), names);
       await eventually(matches).catch(async () => assert.deepEqual(await tools(), names));
     },
     run: (name, input = {}) => page.evaluate(async ([wanted, args]) => {
