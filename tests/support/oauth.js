@@ -36,6 +36,6 @@ export async function newIssuer(issuer = ISSUER, alg = "ES256", kid = `${alg}-1`
 export const bearing = (token, body = "search", more = {}) =>
   request({ body: typeof body === "string" ? call(body) : body, ...more, headers: { authorization: `Bearer ${token}`, ...more.headers } });
 
-/** The `Gate-*` headers that reached the origin, decoded. */
+/** The `Gate-*` headers that reached the origin and say who is calling, decoded. */
 export const vouched = ({ headers }) =>
-  Object.fromEntries(Object.entries(headers).filter(([name]) => name.startsWith("gate-")).map(([name, value]) => [name.slice(5), decodeURIComponent(value)]));
+  Object.fromEntries(Object.entries(headers).filter(([name]) => name.startsWith("gate-") && name !== "gate-request-id").map(([name, value]) => [name.slice(5), decodeURIComponent(value)]));

@@ -88,6 +88,14 @@ test("tokens, keys and signatures together", async (t) => {
     assert.deepEqual(await listed(signed(key, { body: rpc("tools/list") })), ["search", "checkout", "refund"]);
   });
 
+  await t.test("ChatGPT's list has each tool's scopes, in a stream too", async () => {
+    const list = JSON.stringify({ jsonrpc: "2.0", id: 1, result: { tools: [{ name: "admin" }, { name: "checkout" }] } });
+    gate.origin = (_, response) => response.writeHead(200, { "content-type": "text/event-stream" }).end(`data: ${list}\n\n`);
+    const { text } = await gate.send(bearing(reader, rpc("tools/list"), { headers: { "user-agent": "openai-mcp/1.0.0" } }));
+    assert.deepEqual(JSON.parse(/data: (.*)/.exec(text)[1]).result.tools, [{ name: "checkout", securitySchemes: [{ type: "oauth2", scopes: BUYING.split(" ") }] }]);
+    gate.origin = json({});
+  });
+
   await t.test("a signature names the agent and a token the user, and both must be valid", async () => {
     const seen = await gate.admits(signedBearing(reader));
     assert.partialDeepStrictEqual(vouched(seen), { "agent-id": "signer", auth: "signature", user: "user-alice", "body-verified": "true" });

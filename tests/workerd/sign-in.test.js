@@ -139,8 +139,10 @@ test("a developer signs in through npm run dev, at an issuer on the same machine
   project.edit("policy.jsonc", () => JSON.stringify(policy));
   project.edit("policy.cases.jsonc", () => JSON.stringify([{ tool: "search", expect: "token_required" }]));
   // In place of `npm install`.
-  mkdirSync(project.path("node_modules"));
+  mkdirSync(project.path("node_modules/.bin"), { recursive: true });
+  symlinkSync(resolve("lib/node/check.js"), project.path("node_modules/.bin/webmcp-gate-check"));
   symlinkSync(process.cwd(), project.path("node_modules/webmcp-gate"));
+  symlinkSync(resolve("node_modules/wrangler"), project.path("node_modules/wrangler"));
   const PATH = [dirname(CLI), resolve("node_modules/.bin"), process.env.PATH].join(delimiter);
 
   const dev = await startDev({ cwd: project.folder, env: { ...offlineWrangler(), PATH } });
@@ -172,6 +174,19 @@ test("a visitor searches, and signs in only to buy", async (t) => {
   assert.deepEqual(await names(app.client), ["search", "checkout"]);
   assert.match((await app.afterSignIn(() => app.client.callTool(ORDER))).content[0].text, /"order"/);
   assert.deepEqual([app.asked, [...site.users]], [["shop:read orders:write"], [undefined, USER]]);
+});
+
+test("a client that calls itself ChatGPT can read the challenge in a call's result", async (t) => {
+  const site = await shopWithSignIn(t, {}, { anonymous: { allowTools: ["search", "checkout"] } });
+  for (const mode of ["legacy", { pin: "2026-07-28" }]) {
+    const client = new Client({ name: "test", version: "1" }, { versionNegotiation: { mode } });
+    await client.connect(new StreamableHTTPClientTransport(new URL(site.mcp), { requestInit: { headers: { "user-agent": "openai-mcp/1.0.0" } } }));
+    t.after(() => client.close());
+    assert.deepEqual(await names(client), ["search", "checkout"]);
+    const { isError, _meta: meta } = await client.callTool(ORDER);
+    assert.equal(isError, true);
+    assert.match(meta["mcp/www_authenticate"][0], /^Bearer scope="shop:read orders:write", resource_metadata=/);
+  }
 });
 
 test("through the proxy, to an issuer that names itself in its answer", async (t) => {
