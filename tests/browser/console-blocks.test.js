@@ -63,6 +63,22 @@ test("the console's blocks", async (t) => {
     assert.deepEqual(await names(), ["shopper"]);
   });
 
+  await t.test("a button that the page has just moved under the pointer takes no click", async () => {
+    await page.setViewportSize({ width: 1280, height: 2400 });
+    await startWith();
+    await page.clock.pauseAt(await page.evaluate(() => Date.now() + 4000));
+    const spot = await middleOf(button("Block the agent partner"));
+    await page.mouse.move(...spot);
+    proxy.fault = ({ method }) => method === "GET" && "502";
+    await polled(page.getByText("No news from the gate"));
+    await page.mouse.click(...spot);
+    await toast.getByText("The page moved").waitFor();
+    assert.deepEqual(await names(), []);
+    proxy.fault = undefined;
+    await page.clock.resume();
+    await page.setViewportSize({ width: 1280, height: 800 });
+  });
+
   await t.test("rows keep their places under the pointer, and are ranked again once it leaves", async () => {
     await startWith();
     await button("Block the agent shopper").hover();

@@ -24,7 +24,7 @@ export function acting(action: Action, scope: Scope): Record<string, string> {
   return { type: "button", "data-action": action, "data-scope": keyOf(scope), "aria-label": label };
 }
 
-export function ending({ until }: Pick<Block, "until">, now: number): string {
+function ending({ until }: Block, now: number): string {
   if (until === null) return "until it is undone";
   return until > now ? `until ${moment(until, now)}, for another ${span(until - now)}` : `until ${moment(until, now)}, which has passed`;
 }

@@ -1,11 +1,11 @@
 // Makes blocks and unblocks, says what came of each, and undoes them.
 
 import { type Block, change, type Changed, NoAnswer, type Order, type Status } from "./api.ts";
-import { ending, keyOf } from "./blocks.ts";
+import { keyOf } from "./blocks.ts";
 import { type Child, h } from "./dom.ts";
 import type { Feed } from "./feed.ts";
 import { toast } from "./toast.ts";
-import { listed, scopeWords, stopWords, visible } from "./words.ts";
+import { listed, moment, scopeWords, stopWords, visible } from "./words.ts";
 
 /** What came of one order. */
 interface Result {
@@ -27,7 +27,7 @@ function answered(order: Order, { now, changed, warning, blocks, replaced, still
   if (order.action === "block") {
     const until = blockIn(blocks, order)?.until ?? null;
     const cutsShort = replaced !== null && until !== null && (replaced.until ?? Infinity) > until;
-    const words = ["Blocked ", what, until !== null && ` ${ending({ until }, now)}`, ".", cutsShort && ` That replaces a longer block, which was to last ${ending(replaced, now)}.`, remark];
+    const words = ["Blocked ", what, until !== null && ` until ${moment(until, now)}`, ".", cutsShort && " That replaces a longer block, which Undo brings back.", remark];
     return { order, words, isProblem: cutsShort || warning !== null, before: replaced };
   }
   const holds = stillStoppedBy.length > 0;
