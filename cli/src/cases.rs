@@ -54,7 +54,7 @@ impl Case {
         let of_total = total.map(|total| format!(" of {total}")).unwrap_or_default();
         let case = Self {
             name: text("name")?
-                .map_or_else(|| format!("{}: {what}{of_total}", sender.name()), str::to_owned),
+                .map_or_else(|| format!("{}: {what}{of_total}", sender.name), str::to_owned),
             sender,
             http_method: http_method.to_owned(),
             url: format!("https://gate.example{path}"),

@@ -12,6 +12,8 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::{Args, Subcommand};
 use webmcp_gate::Policy;
+use webmcp_gate::jsonc::Problem;
+use webmcp_gate::text::{decode_text, quote};
 
 use self::findings::Findings;
 use self::roster::{RemoteCopies, Roster};
@@ -76,10 +78,23 @@ impl Check {
         let mut warnings = [policy.warnings(), roster.warnings.clone()].concat();
         warnings.extend(tools.iter().flat_map(|tools| policy.warnings_for_tools(tools)));
         let (lines, json) = access::tables(&policy, &roster, tools.as_deref());
-        let findings =
-            Findings { file: &self.file, errors: Vec::new(), warnings, strict: self.strict };
+        let errors = Vec::from_iter(unfit_to_deploy(&policy, &bytes));
+        let findings = Findings { file: &self.file, errors, warnings, strict: self.strict };
         Ok(findings.report("the policy is valid", lines, json, out))
     }
+}
+
+/// A deployed gate refuses every request under a policy that names a URL on this machine. Wrangler
+/// tells a `[build]` command what it is about to do.
+fn unfit_to_deploy(policy: &Policy, file: &[u8]) -> Option<Problem> {
+    let url = policy.loopback_url()?;
+    std::env::var("WRANGLER_COMMAND").ok().filter(|it| !matches!(&**it, "dev" | "types"))?;
+    let line = decode_text(file).ok()?.lines().position(|line| line.contains(url));
+    let message = format!(
+        "the policy names {}, which only npm run dev can reach; name the public URL before you deploy",
+        quote(url)
+    );
+    Some(Problem { line: line.unwrap_or(0) + 1, column: 1, message })
 }
 
 #[derive(Args)]

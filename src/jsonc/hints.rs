@@ -52,8 +52,9 @@ const SYNONYMS: [(&str, &[&str]); 2] = [
 ];
 
 /// What other formats call a field, as [`split_verb`] reads it, and what it is called here.
-const OTHER_NAMES: [(&str, &str, &str); 7] = [
+const OTHER_NAMES: [(&str, &str, &str); 8] = [
     ("", "path", "pointer"),
+    ("", "url", "path"),
     ("", "maximum", "max"),
     ("", "minimum", "min"),
     ("", "enum", "oneOf"),

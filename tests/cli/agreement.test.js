@@ -9,10 +9,11 @@ import { cli, scratch } from "../support/programs.js";
 import { call, newKey, now, request, rpc, signed } from "../support/sign.js";
 
 const SEED = Number(process.env.SEED ?? 1);
-const [POLICIES, CASES] = [Number(process.env.POLICIES ?? 24), 20];
+const [POLICIES, CASES] = [Number(process.env.POLICIES ?? 30), 20];
 const AGENTS = ["ada", "bob", "cy", "dee", "eve"];
 const STRANGER = "stranger";
 const TOOLS = ["search", "get_cart", "get_orders", "pay", "refund"];
+const TIERS = ["trial", "gold"];
 const SCOPES = ["read", "buy"];
 const keys = Object.fromEntries([...AGENTS, STRANGER].map((agent) => [agent, newKey()]));
 const issuer = await newIssuer();
@@ -29,7 +30,9 @@ function dice(seed) {
 function generate(die, number) {
   const { pick, maybe, some } = die;
   const [hasOAuth, hasCheckout, hasDirectory, hasRemote] = [0.6, 0.4, 0.85, 0.6].map((odds) => maybe(odds));
+  const hasTiers = hasDirectory && maybe(0.5);
   const rules = () => ({
+    pageTools: maybe(0.5, some(TOOLS)),
     allowTools: maybe(0.6, some([...TOOLS, "get_*"], 0.7)),
     denyTools: maybe(0.3, some([...TOOLS, "GET_*"], 0.3)),
     allowResources: maybe(0.3, ["shop://products/*"]),
@@ -47,12 +50,15 @@ function generate(die, number) {
   };
   const listed = hasDirectory ? some(AGENTS, 0.85) : [];
   const elsewhere = hasRemote ? some(listed) : [];
-  const own = listed.filter((agent) => !elsewhere.includes(agent)).map(entry);
-  const remote = hasDirectory && hasRemote && { agents: elsewhere.map((agent) => ({ ...entry(agent), revoked: maybe(0.15) })) };
+  const visitors = (agentId) => maybe(0.4, { session: { cookie: `sid-of-${agentId}`, path: "/me", user: "/id" } });
+  const own = listed.filter((agent) => !elsewhere.includes(agent)).map((agent) => ({ ...entry(agent), ...visitors(agent), tier: hasTiers && maybe(0.4, pick(TIERS)) }));
+  const anySigner = hasTiers && maybe(0.5, { anySigner: true, tier: pick(TIERS) });
+  const remote = hasDirectory && hasRemote && { agents: elsewhere.map((agent) => ({ ...entry(agent), revoked: maybe(0.15), tier: maybe(hasTiers ? 0.6 : 0.1, pick([...TIERS, ...TIERS, "unheard-of"])) })) };
   const policy = {
-    directory: hasDirectory && [...own, ...(remote ? [{ url: `https://list.example/${number}.json` }] : [])],
+    directory: hasDirectory && [anySigner, ...own, remote && { url: `https://list.example/${number}.json` }].filter(Boolean),
+    tiers: hasTiers && Object.fromEntries(TIERS.map((tier) => [tier, agentRules()])),
     defaultPolicy: agentRules(),
-    agents: hasDirectory && some(AGENTS, 0.4).map((agentId) => ({ agentId, ...agentRules() })),
+    agents: hasDirectory && some(AGENTS, 0.4).filter((agent) => !own.some((it) => it.agentId === agent && it.tier)).map((agentId) => ({ agentId, ...agentRules() })),
     anonymous: maybe(0.5, rules()),
     oauth: hasOAuth && { resource: RESOURCE, issuers: [{ issuer: ISSUER }], scopes: maybe(0.7, { "*": maybe(0.5, "read"), pay: "buy" }) },
     checkout: hasCheckout && { complete: "pay", read: "get_cart", changes: [], total: "/total", unit: "major", currency: "USD" },
@@ -67,7 +73,8 @@ function generate(die, number) {
   const sender = () => {
     const agent = pick([...AGENTS, STRANGER, undefined]);
     if (!agent) return {};
-    const { oauth, apiKeys } = entries.find((it) => it.agentId === agent) ?? {};
+    const { oauth, apiKeys, session } = entries.find((it) => it.agentId === agent) ?? {};
+    if (session && maybe(0.6)) return { agent, auth: "session", user: pick(["ann", "ben"]) };
     const readsKeys = remote || own.some((it) => it.apiKeys);
     const auth = pick(["signature", oauth && "oauth", apiKeys && "api-key", hasOAuth && maybe(0.2, "oauth"), readsKeys && maybe(0.2, "api-key")].filter(Boolean));
     const hasToken = auth === "oauth" || (hasOAuth && maybe(0.2));
@@ -83,7 +90,7 @@ function generate(die, number) {
       { request: pick(["POST /api/refund", "POST /pages/form"]), arguments: args },
     ]);
   };
-  const cases = Array.from({ length: CASES }, (_, at) => ({ ...sender(), ...subject(at) }));
+  const cases = Array.from({ length: CASES }, (_, at) => ({ ...sender(), pageAgent: maybe(0.3), ...subject(at) }));
   return { number, policy, remote, entries, cases };
 }
 
@@ -92,7 +99,9 @@ async function requestFor(it, entries) {
   const [method, url] = it.request?.split(" ") ?? ["POST", "/mcp"];
   const body = it.tool ? call(it.tool, it.arguments) : it.method ? rpc(it.method, it.params ?? {}) : it.arguments;
   const headers = {};
-  if (it.scopes) headers.authorization = `Bearer ${await issuer.token({ client_id: it.agent, sub: it.user, scope: it.scopes.join(" ") })}`;
+  if (it.scopes) headers.authorization = `Bearer ${await issuer.token({ client_id: it.auth === "oauth" ? it.agent : "unlisted-app", sub: it.user, scope: it.scopes.join(" ") })}`;
+  if (it.pageAgent) headers["gate-page-agent"] = "1";
+  if (it.auth === "session") headers.cookie = `sid-of-${it.agent}=${it.user}`;
   if (it.auth === "api-key") headers["x-api-key"] = apiKey(it.agent);
   if (it.auth !== "signature") return request({ method, url, body, headers });
   const isHeld = entries.some((entry) => entry.agentId === it.agent && entry.keys);
@@ -111,11 +120,12 @@ async function startComparing(t) {
   const [gate, file] = [await startGate(t, { policy: {}, worker: { ...worker, durableObjects: LEDGER } }), scratch(t)];
   issuer.publish(gate);
   for (const [agent, key] of Object.entries(keys)) gate.publish(`${agent}.example`, [key.jwk]);
-  // A cart's total is the end of its id.
+  // A session is its user's id, and a cart's total is the end of its id.
   gate.origin = (seen, response) => {
+    if (seen.url === "/me") return json({ id: seen.headers.cookie.split("=")[1] })(seen, response);
     const { id = 1, params } = seen.body.length > 0 ? JSON.parse(seen.body) : {};
     const total = Number(params?.arguments?.id?.split("-")[2] ?? 0);
-    json({ jsonrpc: "2.0", id, result: { content: [], tools: [], structuredContent: { total } } })(seen, response);
+    return json({ jsonrpc: "2.0", id, result: { content: [], tools: [], structuredContent: { total } } })(seen, response);
   };
 
   /** The gate's verdicts, and the cases on which `policy test` gives another when it is told `offline`. */
@@ -126,7 +136,7 @@ async function startComparing(t) {
       const [message, before] = [await requestFor(it, live.entries), gate.forwarded.length];
       message.headers["x-policy"] = JSON.stringify(live.policy);
       const { reason } = await gate.send(message);
-      assert.ok(reason || gate.forwarded.length > before, "an allowed request reaches the origin");
+      assert.ok(reason || gate.forwarded.slice(before).some(({ url }) => url !== "/me"), "an allowed request reaches the origin");
       cases.push({ ...it, expect: reason ?? "allowed" });
     }
     const [policy, casesFile, remote] = Object.entries({ policy: offline.policy, cases, remote: offline.remote }).map(([name, value]) => file(name, JSON.stringify(value ?? {})));

@@ -247,3 +247,67 @@ test("a case that no request could match is an error", async (t) => {
     assert.equal(run.code, 1);
   }
 });
+
+const SITE = {
+  directory: [{ agentId: "customers", session: { cookie: "sid", path: "/api/me", user: "/id" } }, ...REMOTE.directory, { anySigner: true, tier: "trial" }],
+  defaultPolicy: { allowTools: ["search"] },
+  agents: [{ agentId: "customers", allowTools: ["search", "pay"], pageTools: ["search"], argumentRules: [{ tool: "pay", pointer: "/for", equals: "user" }] }],
+  tiers: { trial: {}, gold: { allowTools: ["search", "pay"] } },
+  routes: [{ method: "POST", path: "/api/pay", tool: "pay" }],
+  mcpPaths: ["/mcp"],
+  pagePath: "/webmcp-gate.js",
+};
+
+test("policy check shows visitors, their page's agent, tiers and other signers", async (t) => {
+  const file = scratch(t);
+  const check = (...flags) => cli(["policy", "check", file("p.jsonc", JSON.stringify(SITE)), "--strict", ...flags]);
+  const run = await check();
+  assert.equal(run.code, 0, run.stdout);
+  assert.equal(run.stdout.split("\n\n")[0], [
+    "caller                            pay              search  (other tools)",
+    "customers                         yes (arguments)  yes     no",
+    "customers (page agent)            no               yes     no",
+    "(tier trial)                      no               yes     no",
+    "(tier gold)                       yes              yes     no",
+    "(others in the remote directory)  no               yes     no",
+    "(other signers)                   no               yes     no",
+    "(unsigned)                        no               no      no",
+  ].join("\n"));
+  const agents = [["a", "gold"], ["b", "Gold"], ["customers", "gold"]].map(([agentId, tier]) => ({ agentId, signatureAgent: `https://${agentId}.example`, tier }));
+  const { access, warnings } = (await check("--json", "--directory", file("agents.json", JSON.stringify({ agents })))).json();
+  assert.deepEqual([access.a.pay, access.b.pay], ["yes", "no (suspended)"]);
+  assert.match(warnings.join("\n"), /"b" is suspended, as the policy has no tier "Gold"[^]*tier of "customers" is ignored/);
+});
+
+test("a case can be a visitor, a page's agent or a tier", async (t) => {
+  const file = scratch(t);
+  const run = (...cases) => cli(["policy", "test", file("p.jsonc", JSON.stringify(SITE)), "--cases", file("cases", JSON.stringify(cases))]);
+  const pay = { request: "POST /api/pay", arguments: { for: "ada" } };
+  const { stdout } = await run(
+    { agent: "customers", user: "ada", ...pay, expect: "allowed" },
+    { agent: "customers", user: "bob", ...pay, expect: "tool_denied" },
+    { agent: "customers", user: "ada", pageAgent: true, ...pay, expect: "tool_denied" },
+    { tier: "gold", ...pay, expect: "allowed" },
+    { agent: "acme", tier: "gold", ...pay, expect: "allowed" },
+    { tier: "trial", ...pay, expect: "tool_denied" },
+    { agent: "stranger", listed: false, tool: "search", expect: "allowed" },
+  );
+  assert.match(stdout, /customers \(page agent\): POST[^]*\(tier gold\): POST[^]*allowed\n7 passed, 0 failed/);
+  for (const [fields, why] of [
+    [{ tier: "Gold" }, /tier must be one of "trial", "gold"/],
+    [{ agent: "customers", tier: "gold" }, /does not give "customers" the tier "gold"/],
+    [{ agent: "acme", auth: "session" }, /has no session/],
+    [{ agent: "customers", scopes: "read" }, /a visitor has no scopes/],
+    [{ pageAgent: "yes" }, /true or false/],
+  ]) {
+    assert.match((await run({ ...fields, ...pay, expect: "allowed" })).stdout, why);
+  }
+});
+
+test("a policy that names this machine passes in development, and stops a deploy", async (t) => {
+  const policy = scratch(t)("p.jsonc", JSON.stringify({ directory: [{ url: "http://localhost:9000/agents.json" }] }, null, 1));
+  const check = (WRANGLER_COMMAND) => cli(["policy", "check", policy], { env: { WRANGLER_COMMAND } });
+  const runs = await Promise.all([undefined, "dev", "deploy", "versions upload"].map(check));
+  assert.deepEqual(runs.map(({ code }) => code), [0, 0, 1, 1]);
+  assert.match(runs[2].stdout, /p\.jsonc:4:1: the policy names "http:\/\/localhost:9000\/agents.json"/);
+});

@@ -1,4 +1,4 @@
-//! Warnings that need more than the policy: the time, or a tool's schema.
+//! Warnings about keys, tools with no arguments, sessions and tiers.
 
 use serde_json::{Value, json};
 use webmcp_gate::Policy;
@@ -83,5 +83,79 @@ fn a_rule_on_a_tool_that_takes_no_such_argument() {
         json!({ "type": "object", "required": ["owner"] }),
     ] {
         assert!(!warns(&open), "{open}");
+    }
+}
+
+/// A shop with visitors and a tier for strangers, which draws no warning. A null removes a field.
+fn site_warnings(changes: &[(&str, Value)]) -> Vec<String> {
+    let session = json!({ "cookie": "sid", "path": "/api/me", "user": "/id" });
+    let mut policy = json!({
+        "directory": [{ "agentId": "customers", "session": session }, { "anySigner": true, "tier": "trial" }],
+        "defaultPolicy": { "allowTools": ["search"] },
+        "agents": [{ "agentId": "customers", "allowTools": ["search", "pay"], "pageTools": ["search"] }],
+        "tiers": { "trial": {} },
+        "routes": [{ "method": "POST", "path": "/api/pay", "tool": "pay" }],
+        "mcpPaths": ["/mcp"],
+        "pagePath": "/webmcp-gate.js",
+    });
+    for (pointer, value) in changes {
+        let (parent, name) = pointer.rsplit_once('/').unwrap();
+        match (policy.pointer_mut(parent).unwrap(), value) {
+            (Value::Array(items), _) => items.push(value.clone()),
+            (parent, Value::Null) => _ = parent.as_object_mut().unwrap().remove(name),
+            (parent, _) => parent[name] = value.clone(),
+        }
+    }
+    Policy::parse(policy.to_string()).unwrap().warnings()
+}
+
+#[test]
+fn sessions_page_tools_and_tiers() {
+    let session = json!({ "cookie": "sid", "path": "/api/me", "user": "/id" });
+    let by_user = json!([{ "tools": "search", "limit": 1, "per": "1d", "by": "user" }]);
+    let own = json!([{ "tool": "pay", "pointer": "/customer", "equals": "user" }]);
+    let checkout = json!({ "protocol": "acp" });
+    let buys = json!({ "allowTools": ["complete_checkout_session"], "maxOrder": "9 USD" });
+    let remote = json!({ "url": "https://list.example/agents.json" });
+    for (changes, expected) in [
+        (vec![], ""),
+        (vec![("/agents/0/pageTools", json!(["serch"]))], "page's agent. Did you mean \"search\"?"),
+        (
+            vec![("/agents/0/pageTools", json!(["Search"]))],
+            "page's agent. Did you mean \"search\"?",
+        ),
+        (vec![("/agents/0/pageTools", json!(["search, pay"]))], "In pageTools"),
+        (vec![("/agents/0/pageTools", json!([]))], ""),
+        (vec![("/pagePath", Value::Null)], "pagePath is not"),
+        (vec![("/routes", Value::Null)], "there are no routes"),
+        (vec![("/directory/0/session/path", json!("/users/:id"))], "no pattern"),
+        (vec![("/directory/0/session/path", json!("/mcp"))], "has another use"),
+        (vec![("/directory/-", json!({ "agentId": "b", "session": session }))], "names nobody"),
+        (vec![("/directory/0/session/user", json!("/user.id"))], "very key \"user.id\""),
+        (vec![("/directory/0/session/user", json!("/users/*/id"))], "very key \"*\""),
+        (vec![("/directory/0/session/user", json!("/https:~1~1shop.example~1id"))], ""),
+        (
+            vec![
+                ("/directory/0/session/cookie", Value::Null),
+                ("/directory/0/session/header", json!("User-Agent")),
+            ],
+            "holds no secret",
+        ),
+        (vec![("/exactlyOnceTools", json!("pay"))], "always refused \"pay\""),
+        (vec![("/agents/0/argumentRules", own)], ""),
+        (vec![("/defaultPolicy/quotas", by_user.clone())], ""),
+        (vec![("/tiers/trial/quotas", by_user)], "needs oauth"),
+        (vec![("/tiers/gold", json!({}))], "Nobody has the tier \"gold\""),
+        (vec![("/tiers/gold", json!({})), ("/directory/-", remote)], ""),
+        (vec![("/tiers/trial/allowTools", json!(["search", "refund"]))], "with a new key"),
+        (vec![("/tiers/trial/allowTools", json!(["*"]))], "leaves a tool out"),
+        (vec![("/tiers/trial/denyTools", json!(["pay"]))], "[\"search\"] to the tier."),
+        (vec![("/verify", json!({ "signatureAgentDiscovery": "ignore" }))], "admits no stranger"),
+        (vec![("/checkout", checkout), ("/tiers/trial", buys)], "may complete a checkout"),
+        (vec![("/agents", Value::Null), ("/defaultPolicy", json!({}))], "anyone who signs up"),
+    ] {
+        let found = site_warnings(&changes).join("\n");
+        let is_right = found.contains(expected) && found.is_empty() == expected.is_empty();
+        assert!(is_right, "{changes:?}: {found}");
     }
 }

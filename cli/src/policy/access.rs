@@ -38,7 +38,7 @@ pub fn tables(
     let mut access = Map::new();
     let mut has_unsigned_once = false;
     let callers = callers(policy, roster);
-    for row in &callers {
+    for row in &with_page_agents(policy, &callers, &tools) {
         let cells: Vec<_> = tools.iter().map(|tool| row.cell(policy, tool)).collect();
         has_unsigned_once |= cells.iter().any(|cell| cell == NEEDS_A_SIGNATURE);
         access.insert(
@@ -98,10 +98,13 @@ fn spending<'r>(policy: &Policy, callers: &'r [Row<'_>]) -> Vec<(&'r str, Vec<St
 }
 
 /// One caller, with one kind of credential.
+#[derive(Clone)]
 struct Row<'a> {
     name: String,
     /// `None` for a caller with no credential.
     agent: Option<(&'a str, Auth)>,
+    tier: Option<&'a str>,
+    is_page_agent: bool,
     /// What stands in every cell, if the gate does not take anyone for this caller.
     refused: Option<&'static str>,
 }
@@ -120,30 +123,66 @@ fn callers<'a>(policy: &'a Policy, roster: &'a Roster) -> Vec<Row<'a>> {
                 Standing::Suspended => Some("no (suspended)"),
                 Standing::Shadowed => Some("no (listed twice)"),
             };
-            rows.push(Row { name, agent: Some((agent, auth)), refused });
+            let (agent, tier) = (Some((agent.as_str(), auth)), roster.tier(agent));
+            rows.push(Row { name, agent, tier, refused, is_page_agent: false });
         }
     }
-    let mut add = |name: &str, agent, is_admitted: bool| {
-        rows.push(Row { name: name.to_owned(), agent, refused: (!is_admitted).then_some("no") });
+    let row = |name: &str, agent, tier, is_admitted: bool| Row {
+        name: name.to_owned(),
+        agent,
+        tier,
+        refused: (!is_admitted).then_some("no"),
+        is_page_agent: false,
     };
-    for agent in roster.presumed(policy) {
-        add(agent, Some((agent, Auth::Signature)), true);
-    }
-    // No agent has the empty id, so it gets the default rules.
+    let presumed = roster.presumed(policy).into_iter();
+    rows.extend(presumed.map(|agent| row(agent, Some((agent, Auth::Signature)), None, true)));
+    // No agent has the empty id, so it gets its tier's rules or the default ones.
+    let signer = Some(("", Auth::Signature));
+    let tiers = policy.tiers().map(|(tier, _)| tier);
+    rows.extend(tiers.map(|tier| row(&format!("(tier {tier})"), signer, Some(tier), true)));
     if !roster.unread.is_empty() {
-        add("(others in the remote directory)", Some(("", Auth::Signature)), true);
+        rows.push(row("(others in the remote directory)", signer, None, true));
     }
-    add("(other signers)", Some(("", Auth::Signature)), roster.is_open && roster.finds_keys);
+    let tier = policy.any_signer_tier();
+    let is_admitted = (roster.is_open || tier.is_some()) && roster.finds_keys;
+    rows.push(row("(other signers)", signer, tier, is_admitted));
     if !policy.issuers().is_empty() {
-        add("(other OAuth clients)", Some(("", Auth::OAuth)), roster.is_open);
+        rows.push(row("(other OAuth clients)", Some(("", Auth::OAuth)), None, roster.is_open));
     }
-    add("(unsigned)", None, true);
+    rows.push(row("(unsigned)", None, None, true));
+    rows
+}
+
+/// Each visitor's row is followed by its page agent's. So is that of any other caller who could be
+/// a browser, if `pageTools` makes a difference.
+fn with_page_agents<'a>(policy: &Policy, callers: &[Row<'a>], tools: &[&str]) -> Vec<Row<'a>> {
+    let mut rows = Vec::new();
+    for row in callers {
+        let name = format!("{} (page agent)", row.name);
+        let in_page = Row { name, is_page_agent: true, ..row.clone() };
+        let is_shown = match row.agent {
+            Some((_, Auth::Session)) => true,
+            Some((_, Auth::Signature | Auth::ApiKey)) => false,
+            _ => tools.iter().any(|tool| in_page.cell(policy, tool) != row.cell(policy, tool)),
+        };
+        rows.push(row.clone());
+        rows.extend(is_shown.then_some(in_page));
+    }
     rows
 }
 
 impl Row<'_> {
     fn caller(&self) -> Caller<'_> {
-        self.agent.map_or_else(Caller::anonymous, |(id, auth)| Caller::agent(id, auth))
+        let caller =
+            self.agent.map_or_else(Caller::anonymous, |(id, auth)| Caller::agent(id, auth));
+        let caller = self.tier.map_or(caller, |tier| caller.with_tier(tier));
+        if self.is_page_agent { caller.in_page() } else { caller }
+    }
+
+    fn may_if_signed(&self, policy: &Policy, tool: &str) -> bool {
+        let Some((id, _)) = self.agent else { return false };
+        let signer = Self { agent: Some((id, Auth::Signature)), ..self.clone() };
+        policy.rules_for(signer.caller()).is_some_and(|rules| rules.allows(Kind::Tool, tool))
     }
 
     fn cell(&self, policy: &Policy, tool: &str) -> String {
@@ -151,8 +190,7 @@ impl Row<'_> {
             return self.refused.unwrap_or("no").to_owned();
         };
         if !rules.allows(Kind::Tool, tool) {
-            let signer_may =
-                self.agent.is_some_and(|(id, _)| policy.rules(id).allows(Kind::Tool, tool));
+            let signer_may = self.may_if_signed(policy, tool);
             return if signer_may { NEEDS_A_SIGNATURE } else { "no" }.to_owned();
         }
         let mut conditions = rules.conditions(tool);

@@ -60,6 +60,9 @@ pub struct Roster {
     /// What is wrong with the keys, and with the copies.
     pub warnings: Vec<String>,
     listings: HashMap<String, Vec<Listing>>,
+    /// By agent.
+    tiers: HashMap<String, String>,
+    in_unknown_tier: HashSet<String>,
     /// Each credential that an entry has named so far.
     claimed: HashSet<String>,
 }
@@ -86,6 +89,11 @@ impl Roster {
         let mut files = copies.files.iter();
         for entry in entries {
             let Some(url) = entry["url"].as_str() else {
+                if let (Some(agent), Some(tier)) =
+                    (entry["agentId"].as_str(), entry["tier"].as_str())
+                {
+                    roster.tiers.insert(agent.to_owned(), tier.to_owned());
+                }
                 roster.add(policy, entry, false);
                 continue;
             };
@@ -107,6 +115,10 @@ impl Roster {
         self.listings.get(agent).map_or(&[], Vec::as_slice)
     }
 
+    pub fn tier(&self, agent: &str) -> Option<&str> {
+        self.tiers.get(agent).map(String::as_str)
+    }
+
     /// The agents that have rules and no entry, and so are meant for a remote directory.
     pub fn presumed<'p>(&self, policy: &'p Policy) -> Vec<&'p str> {
         let mut agents = policy.agents_with_rules();
@@ -123,6 +135,25 @@ impl Roster {
         let found = suspended.chain(policy.key_warnings(bytes, input::now()));
         self.warnings.extend(found.map(|warning| format!("{name}: {warning}")));
         let in_force: HashSet<_> = list.agent_ids().into_iter().collect();
+        let settled: HashSet<_> =
+            policy.listed_agents().into_iter().chain(policy.agents_with_rules()).collect();
+        for agent in list.agent_ids() {
+            match list.tier(agent) {
+                Some(tier) if !policy.tiers().any(|(known, _)| known == tier) => {
+                    let (id, agent, tier) = (agent, quote(agent), quote(tier));
+                    self.warnings.push(format!(
+                        "{name}: The agent {agent} is suspended, as the policy has no tier {tier}."
+                    ));
+                    self.in_unknown_tier.insert(id.to_owned());
+                }
+                Some(_) if settled.contains(agent) => self.warnings.push(format!(
+                    "{name}: The tier of {} is ignored, as the policy has an entry of its own for that agent.",
+                    quote(agent)
+                )),
+                Some(tier) => _ = self.tiers.entry(agent.to_owned()).or_insert(tier.to_owned()),
+                None => {}
+            }
+        }
         let entries = jsonc::parse(bytes, |top| {
             let entries = top.member("agents").map_or(Ok(Vec::new()), |it| it.list())?;
             Ok(Vec::from_iter(entries.into_iter().filter_map(|entry| entry.to_json().ok())))
@@ -147,8 +178,10 @@ impl Roster {
                 {
                     true => Standing::Shadowed,
                     false if is_suspended => Standing::Suspended,
-                    false if is_usable => Standing::Admitted,
-                    false => Standing::NoUsableKey,
+                    false if !is_usable => Standing::NoUsableKey,
+                    // The gate looks at the tier only once a signature has verified.
+                    false if self.in_unknown_tier.contains(agent) => Standing::Suspended,
+                    false => Standing::Admitted,
                 }
             });
             let Some(standing) = standings.min() else { continue };
@@ -163,7 +196,7 @@ impl Roster {
 
     /// A name for each of the entry's credentials, and whether it works. An OAuth client's is its
     /// issuer's, a blank and its id.
-    fn credentials(&self, policy: &Policy, entry: &Value) -> [(Auth, Vec<(String, bool)>); 3] {
+    fn credentials(&self, policy: &Policy, entry: &Value) -> [(Auth, Vec<(String, bool)>); 4] {
         let keys = items(&entry["keys"]).iter().filter_map(|jwk| PublicKey::read_jwk(jwk).ok());
         let keys = keys.map(|key| {
             let is_trusted = policy.verify_settings().allow_test_keys || !key.is_test_key();
@@ -184,6 +217,7 @@ impl Roster {
             (Auth::Signature, keys.chain(elsewhere).collect()),
             (Auth::OAuth, clients.collect()),
             (Auth::ApiKey, hashes.collect()),
+            (Auth::Session, Vec::from_iter(entry.get("session").map(|it| (it.to_string(), true)))),
         ]
     }
 

@@ -8,6 +8,7 @@ use crate::policy::patterns::overlap;
 use crate::policy::{Policy, Rules};
 use crate::text::quote;
 
+#[derive(Clone)]
 pub(super) struct Caller<'a> {
     /// As a warning calls it.
     pub name: String,
@@ -17,6 +18,11 @@ pub(super) struct Caller<'a> {
 }
 
 impl Caller<'_> {
+    /// `the agent` or `the tier`, once a warning has named it.
+    pub fn kind(&self) -> &str {
+        self.name.split(" \"").next().unwrap_or_default()
+    }
+
     /// Whether it takes its lists of this kind from `default`.
     pub fn inherits(&self, default: &Rules, kind: Kind) -> bool {
         self.is_agent && share_lists(self.rules, default, kind)
@@ -29,7 +35,7 @@ pub(super) fn share_lists(one: &Rules, other: &Rules, kind: Kind) -> bool {
     address(one) == address(other)
 }
 
-/// `defaultPolicy`, each entry of `agents`, and `anonymous`.
+/// `defaultPolicy`, each entry of `agents`, each tier, and `anonymous`.
 pub(super) fn all(policy: &Policy) -> Vec<Caller<'_>> {
     let mut callers = vec![Caller {
         name: "defaultPolicy".into(),
@@ -39,6 +45,9 @@ pub(super) fn all(policy: &Policy) -> Vec<Caller<'_>> {
     for agent in policy.agents_with_rules() {
         let name = format!("the agent {}", quote(agent));
         callers.push(Caller { name, rules: policy.rules(agent), is_agent: true });
+    }
+    for (tier, rules) in policy.tiers() {
+        callers.push(Caller { name: format!("the tier {}", quote(tier)), rules, is_agent: true });
     }
     if let Some(rules) = policy.anonymous_rules() {
         callers.push(Caller { name: "anonymous".into(), rules, is_agent: false });
@@ -60,7 +69,7 @@ impl Mention<'_> {
     }
 
     pub fn grants(&self) -> bool {
-        self.field.starts_with("allow")
+        self.field.starts_with("allow") || self.field == "pageTools"
     }
 }
 
@@ -97,6 +106,23 @@ pub(super) fn conditioned(rules: &Rules) -> Vec<Mention<'_>> {
         .collect()
 }
 
+pub(super) fn page_tools(rules: &Rules) -> impl Iterator<Item = Mention<'_>> {
+    mentions("pageTools", rules.page_tools.iter().flat_map(|tools| tools.written()))
+}
+
+/// Those of `tools` that a caller is denied or limited in, and would get under the `open` rules.
+pub(super) fn escaped_tools<'a>(
+    tools: impl Iterator<Item = &'a str>,
+    own: &Rules,
+    open: &Rules,
+) -> String {
+    quoted(tools.filter(|tool| {
+        let unmet = |word| !open.conditions(tool).contains(word);
+        open.allows(Kind::Tool, tool)
+            && (!own.allows(Kind::Tool, tool) || own.conditions(tool).iter().any(unmet))
+    }))
+}
+
 /// The tools that complete a checkout.
 pub(super) fn completions(policy: &Policy) -> Vec<Mention<'_>> {
     let tools = policy.checkout.iter().flat_map(|checkout| checkout.complete.written());
@@ -127,7 +153,8 @@ pub(super) fn may_complete(policy: &Policy, rules: &Rules) -> bool {
 pub(super) fn tool_mentions<'a>(policy: &Policy, callers: &[Caller<'a>]) -> Vec<Mention<'a>> {
     let mut seen = HashSet::new();
     let of = |caller: &Caller<'a>| {
-        [listed_by(policy, caller, Kind::Tool), conditioned(caller.rules)].concat()
+        let in_page = page_tools(caller.rules).collect();
+        [listed_by(policy, caller, Kind::Tool), conditioned(caller.rules), in_page].concat()
     };
     callers.iter().flat_map(of).filter(|mention| seen.insert(mention.id())).collect()
 }

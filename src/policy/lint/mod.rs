@@ -14,7 +14,9 @@ mod overrides;
 mod paths;
 mod schema;
 mod settings;
+mod site;
 mod spending;
+mod tiers;
 
 use std::collections::HashSet;
 
@@ -31,13 +33,15 @@ impl Policy {
         distinct([
             settings::warnings(self, &callers),
             paths::warnings(self),
-            oauth::warnings(self, &callers),
+            oauth::warnings(self, &site::without_visitors(self, &callers)),
             names::warnings(self, &callers),
             overrides::warnings(self, &callers),
             lists::warnings(self, &callers),
             arguments::warnings(self, &callers),
             checkout::warnings(self, &callers),
             spending::warnings(self, &callers),
+            site::warnings(self, &callers),
+            tiers::warnings(self, &callers),
         ])
     }
 

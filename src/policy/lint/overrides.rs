@@ -33,14 +33,15 @@ pub(super) fn lost_allow_list(default: &Rules, agent: &Caller<'_>, kind: Kind) -
     }
     let (allow, deny) = list_fields(kind);
     Some(format!(
-        "For {}, its own {deny} replaces defaultPolicy's {allow}, and so grants everything else. To keep that list, add \"{allow}\": [{}] to the agent.",
+        "For {}, its own {deny} replaces defaultPolicy's {allow}, and so grants everything else. To keep that list, add \"{allow}\": [{}] to {}.",
         agent.name,
         allowed
             .written()
             .iter()
             .map(|name| crate::json::to_string(name))
             .collect::<Vec<_>>()
-            .join(", ")
+            .join(", "),
+        agent.kind()
     ))
 }
 
@@ -49,8 +50,9 @@ fn opened_by_a_deny_list(default: &Rules, agent: &Caller<'_>, kind: Kind) -> Opt
     let was_closed = default.access(kind).is_none() && default.is_allow_list();
     let (allow, deny) = list_fields(kind);
     (was_closed && agent.rules.access(kind)?.allow.is_none()).then(|| format!(
-        "For {}, its own {deny} grants all the others, which defaultPolicy keeps closed. Remove it, or add {allow} to the agent.",
-        agent.name
+        "For {}, its own {deny} grants all the others, which defaultPolicy keeps closed. Remove it, or add {allow} to {}.",
+        agent.name,
+        agent.kind()
     ))
 }
 
@@ -67,8 +69,9 @@ fn lost_denials(default: &Rules, agent: &Caller<'_>, kind: Kind) -> Option<Strin
     let (allow, deny) = list_fields(kind);
     let field = listed(agent.rules, kind).first().map_or(deny, |mention| mention.field);
     (!lost.is_empty()).then(|| format!(
-        "For {}, its own {field} replaces defaultPolicy's {deny}, and so grants {lost}. Repeat that in the agent's {deny}, or name it in the agent's {allow} if you mean it.",
-        agent.name
+        "For {}, its own {field} replaces defaultPolicy's {deny}, and so grants {lost}. Repeat that in {entry}'s {deny}, or name it in {entry}'s {allow} if you mean it.",
+        agent.name,
+        entry = agent.kind()
     ))
 }
 
@@ -80,15 +83,16 @@ fn lost_limits(default: &Rules, agent: &Caller<'_>) -> Vec<String> {
     ];
     let warning = |(field, _)| {
         format!(
-            "For {}, its own empty {field} replaces defaultPolicy's, and so lifts that limit. Remove it, or give the agent a limit, however high.",
-            agent.name
+            "For {}, its own empty {field} replaces defaultPolicy's, and so lifts that limit. Remove it, or give {} a limit, however high.",
+            agent.name,
+            agent.kind()
         )
     };
     fields.into_iter().filter(|(_, is_lost)| *is_lost).map(warning).collect()
 }
 
 fn lost_conditions(default: &Rules, agent: &Caller<'_>) -> Vec<String> {
-    let Caller { name, rules, .. } = agent;
+    let (Caller { name, rules, .. }, entry) = (agent, agent.kind());
     let callable = |tool: &&String| may_use(rules, Kind::Tool, tool);
     // An agent's rule for one tool that a pattern covers is its answer to the whole pattern only
     // if that tool is all of them that it can call.
@@ -102,7 +106,7 @@ fn lost_conditions(default: &Rules, agent: &Caller<'_>) -> Vec<String> {
     let mut warnings = Vec::new();
     let mut warn = |field: &str, what: String| {
         warnings.push(format!(
-            "For {name}, its own {field} replaces defaultPolicy's, and so drops {what}. Repeat it in the agent's {field}, with the value that the agent should have."
+            "For {name}, its own {field} replaces defaultPolicy's, and so drops {what}. Repeat it in {entry}'s {field}, with the value that {entry} should have."
         ));
     };
     for rule in default.arguments.iter() {

@@ -119,7 +119,7 @@ fn covers(wide: &Route, narrow: &Route) -> bool {
 }
 
 /// Whether a segment looks like some router's parameter, or like a regular expression.
-fn is_router_syntax(segment: &str) -> bool {
+pub(super) fn is_router_syntax(segment: &str) -> bool {
     segment.starts_with([':', '!'])
         // Remix writes `$id`. OData's `$batch` is a real path.
         || (segment.starts_with('$') && !matches!(segment, "$batch" | "$count" | "$metadata" | "$ref" | "$value"))

@@ -2,9 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::callers::{Caller, quoted, suggestion};
+use super::callers::{Caller, escaped_tools, suggestion};
 use crate::directory::repeat_warnings;
-use crate::mcp::Kind;
 use crate::policy::{DirectorySource, NonceMode, Policy};
 use crate::text::quote;
 
@@ -20,7 +19,7 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
             "There is no directory: anyone who publishes a key gets defaultPolicy.",
         ),
         (
-            listed.is_empty() && !policy.admits_unlisted(),
+            listed.is_empty() && !policy.admits_unlisted() && policy.any_signer_tier().is_none(),
             "The directory is empty: no agent is admitted.",
         ),
         (
@@ -52,13 +51,8 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
             if std::ptr::eq(*rules, &**anonymous) {
                 continue;
             }
-            let escapes = |tool: &&str| {
-                let unmet = |word| !anonymous.conditions(tool).contains(word);
-                anonymous.allows(Kind::Tool, tool)
-                    && !policy.needs_sign_in(tool)
-                    && (!rules.allows(Kind::Tool, tool) || rules.conditions(tool).iter().any(unmet))
-            };
-            let escaped = quoted(tools.iter().copied().filter(escapes));
+            let open = tools.iter().copied().filter(|tool| !policy.needs_sign_in(tool));
+            let escaped = escaped_tools(open, rules, anonymous);
             if !escaped.is_empty() {
                 warnings.push(format!(
                     "anonymous grants {escaped}, which {name} is denied or limited in. Any agent can drop its signature and get it."

@@ -11,9 +11,8 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
         return Vec::new();
     }
     let default = policy.default_rules();
-    let own_rules = policy.agents_with_rules();
     let is_default_used = policy.admits_unlisted()
-        || policy.listed_agents().iter().any(|agent| own_rules.binary_search(agent).is_err());
+        || policy.listed_agents().iter().any(|agent| Rc::ptr_eq(policy.rules(agent), default));
     let mut warnings = Vec::new();
     for caller in callers.iter().filter(|caller| may_complete(policy, caller.rules)) {
         let (own, is_default) = (caller.rules.spending(), std::ptr::eq(caller.rules, &**default));
