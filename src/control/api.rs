@@ -137,6 +137,7 @@ impl Controls {
             tools: owned(self.policy.mentioned_tools()),
             admits_unlisted: self.policy.admits_unlisted(),
             has_routes: !self.policy.routing.routes.is_empty(),
+            has_users: self.policy.oauth.is_some() || !self.policy.sessions.is_empty(),
             session_agents: self.policy.sessions.iter().map(|it| it.agent.clone()).collect(),
         }
     }

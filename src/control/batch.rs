@@ -86,6 +86,9 @@ impl Event<'_> {
     fn refusal(&self, policy_stamp: u32, at: u64) -> Option<RefusedRequest> {
         let (reason, tool) = (self.reason?.code(), self.tools.first().map(String::as_str));
         let hash = |name: Option<&str>| short_hash(name.unwrap_or_default().as_bytes());
+        // It need not be the first call that was refused.
+        let batch =
+            (self.tools.len() > 1).then(|| ["In a batch: ", &self.tools.join(", ")].concat());
         Some(RefusedRequest {
             at,
             reason: reason.to_owned(),
@@ -94,7 +97,7 @@ impl Event<'_> {
             outcome: self.outcome.to_owned(),
             method: clip(self.method, 16).to_owned(),
             path: clip(self.path, 100).to_owned(),
-            detail: self.detail.map(|detail| clip(detail, 200).to_owned()),
+            detail: self.detail.or(batch.as_deref()).map(|detail| clip(detail, 200).to_owned()),
             request_id: self.request_id.map(str::to_owned),
             rule: self.rule.map(|rule| clip(rule, 300).to_owned()),
             policy_stamp,

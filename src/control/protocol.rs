@@ -63,6 +63,8 @@ pub struct PolicyOutline {
     pub tools: Vec<String>,
     pub admits_unlisted: bool,
     pub has_routes: bool,
+    /// Whether any caller can have a user.
+    pub has_users: bool,
     /// The agents of `session` entries, whose people go on when every agent is blocked.
     pub session_agents: Vec<String>,
 }

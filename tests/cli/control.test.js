@@ -132,7 +132,7 @@ test("a block that stops more or less than was meant is questioned", async (t) =
     assert.match(await briefly("--tool", "chekout"), /warning: No tool "chekout" .* Did you mean "checkout"\?/);
     assert.match(await briefly("--agent-id", "shoper"), /warning: The directory has no agent "shoper".* Did you mean "shopper"\?/);
     assert.match(await briefly("--agent-id", "Anonymous"), /warning: An anonymous caller has no id/);
-    assert.match(await briefly("--user", "a*"), /warning: A user's id is no pattern/);
+    assert.match(await briefly("--user", "a*"), /warning: A user's id is no pattern.*\nwarning: .* no caller has a user/);
     for (const tool of ["Search", "get_*"]) assert.doesNotMatch(await briefly("--tool", tool), /warning/);
   });
 

@@ -30,6 +30,7 @@ test("a request's id finds the very rule that refused it, and what to change", a
     [signed(shopper, { body: call("export") }), "block", null, /The block on the tool exp\*, set by on-call, still holds/],
     [signed(newKey()), null, null, /The gate has no such key/],
     [signed(shopper, { body: rpc("prompts/get", { name: "a" }) }), "/defaultPolicy/allowTools", '["search","export"]', /add allowResources or allowPrompts/],
+    [signed(shopper, { body: [call("search"), call("wire_money", {}, 2)] }), "/defaultPolicy/allowTools", '["search","export"]', /add its name there/],
   ];
   const ids = [];
   for (const [message] of cases) ids.push((await gate.send(message)).headers["gate-request-id"]);
@@ -51,6 +52,7 @@ test("a request's id finds the very rule that refused it, and what to change", a
 
   const idsOf = async (query) => (await find(query)).refusals.map(({ requestId }) => requestId);
   assert.deepEqual([await idsOf("Partner"), await idsOf("partner buy"), await idsOf("anonymous")], [[ids[2], ids[1]], [ids[2]], [ids[5]]]);
+  assert.deepEqual((await find("wire_money")).refusals.map(({ detail }) => detail), ["In a batch: search, wire_money"]);
   assert.match((await find("no-such-id")).note, /No recent refusal matches/);
   assert.ok(!JSON.stringify(await gate.status()).includes(hashOf("a key")));
 });

@@ -24,6 +24,7 @@ pub enum Kind {
     UnknownTool,
     UnknownAgent,
     UserPattern,
+    NoUsers,
 }
 
 #[derive(Serialize)]
@@ -60,6 +61,10 @@ pub fn questions(status: &Status, scope: &Scope) -> Vec<Question> {
     if scope.user.as_ref().is_some_and(|user| user.contains('*')) {
         let text = "A user's id is no pattern, so this stops only a user whose id has that very *.";
         questions.push(Question::new(Kind::UserPattern, text));
+    }
+    if scope.user.is_some() && status.policy.as_ref().is_some_and(|policy| !policy.has_users) {
+        let text = "The policy has no oauth and no session entry, so no caller has a user, and this stops nobody yet.";
+        questions.push(Question::new(Kind::NoUsers, text));
     }
     questions
 }

@@ -50,10 +50,16 @@ impl Explained {
     }
 
     fn mentions(&self, word: &str) -> bool {
-        let RefusedRequest { request_id, agent_id, tool, reason, rule, .. } = &self.refusal;
+        let RefusedRequest { request_id, agent_id, tool, reason, rule, detail, .. } = &self.refusal;
         let agent = agent_id.as_deref().unwrap_or(ANONYMOUS);
-        let names =
-            [request_id.as_deref(), Some(agent), tool.as_deref(), Some(reason), rule.as_deref()];
+        let names = [
+            request_id.as_deref(),
+            Some(agent),
+            tool.as_deref(),
+            Some(reason),
+            rule.as_deref(),
+            detail.as_deref(),
+        ];
         names.into_iter().flatten().any(|name| name.to_lowercase().contains(word))
     }
 }
