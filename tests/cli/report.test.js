@@ -29,6 +29,19 @@ test("report sums up what observe mode would have blocked", async (t) => {
   assert.equal((await cli(["report"], { input: "nothing" })).code, 2);
 });
 
+test("report counts every call of a batch that the gate logged, and names each refusal's rule", async (t) => {
+  const key = newKey();
+  const gate = await startGate(t, { policy: shopperPolicy(key, { defaultPolicy: { allowTools: ["get_*", "a,b"], pageTools: [] }, limits: { maxBatch: 100 } }) });
+  const long = "get_".padEnd(200, "x");
+  await gate.admits(signed(key, { body: Array.from({ length: 100 }, (_, id) => call(id < 99 ? long : "get_last", {}, id)) }));
+  await gate.admits(signed(key, { body: call("a,b") }));
+  await gate.refuses(signed(key, { body: call("get_last"), headers: { "gate-page-agent": "1" } }), 403, "tool_denied");
+  await gate.lastAudit();
+  const { tools, refusals } = (await cli(["report", "--json"], { input: gate.logs.join("\n") })).json();
+  assert.deepEqual(tools, { [long]: { allowed: 99 }, get_last: { allowed: 1, refused: 1 }, "a,b": { allowed: 1 } });
+  assert.deepEqual(refusals, [{ outcome: "refused", reason: "tool_denied", agent: "shopper", tool: "get_last", count: 1, pageAgent: true, rule: "/defaultPolicy/pageTools" }]);
+});
+
 const audit = (durationMs, more) => ({ log: "webmcp-gate", agent: "shopper", tool: "search", rpcMethod: "tools/call", outcome: "allowed", reason: null, status: 200, durationMs, ...more });
 const LINES = [audit(10), audit(30), audit(20, { tool: "checkout", outcome: "refused", reason: "tool_denied" }), audit(900, { tool: null, rpcMethod: "tools/list" })];
 /** A client can put this in its headers or its query, which the platform logs. */
