@@ -49,6 +49,7 @@ export class Host implements Wasm.Host, Progress {
   replyPasses = false;
 
   readonly #caller: Caller;
+  #instance: Instance | undefined;
   /** Set until the request has its result. */
   #resolve: ((result: Result) => void) | undefined;
 
@@ -62,7 +63,7 @@ export class Host implements Wasm.Host, Progress {
     const { request, startedAt } = this;
     const caller = this.#caller;
     const head = encodeHead(request.method, caller.url ?? request.url, caller.headers ?? request.headers);
-    const instance = Instance.current();
+    const instance = (this.#instance = Instance.current());
     const id = caller.start(instance, [this, head, request, startedAt]);
     let task!: Started<void>;
     let work!: Promise<void>;
@@ -106,6 +107,11 @@ export class Host implements Wasm.Host, Progress {
     await Promise.resolve();
     const forward: Wasm.Forward = { kind: "forward", url, remove: [], set, skipsCache: true };
     return await (this.#caller.ask ?? this.#caller.send!)(forward, { method, headers: new Headers(set), body, redirect: "manual" });
+  }
+
+  watch(task: Wasm.TaskId<void>, stream: { terminate(): void }): void {
+    // A stream that nothing watches would escape a block.
+    queueMicrotask(() => void this.#instance!.start(task).ended.catch(() => stream.terminate()));
   }
 
   abort(): void {

@@ -68,7 +68,6 @@ impl Controls {
     }
 
     /// The blocks, read again first if they are ageing: an open stream has no response to do that after.
-    #[allow(dead_code, reason = "only a host that relays streams asks")]
     pub async fn fresh_blocks(&self) -> Result<Rc<Blocks>, Refusal> {
         let (blocks, _) = self.blocks().await?;
         if !self.memory.blocks.is_due() {

@@ -10,9 +10,10 @@ use super::gate_cache::GateOrRefusal;
 use super::head::Head;
 use super::origin::{Origin, OwnQuestions};
 use super::platform::{now_ms, platform};
-use super::reply::relay_raw;
+use super::reply::{broken, relay_raw};
 use super::wait::outcome;
-use crate::gate::{Audit, Decision};
+use super::watched_stream::watched;
+use crate::gate::{Audit, Decision, Listener};
 use crate::http::Response;
 use crate::memory_budget::{FREE_BYTES, Room};
 use crate::platform::Platform;
@@ -45,6 +46,8 @@ pub(super) struct Exchange {
     body_use: BodyUse,
     room: Room,
     audit: Audit,
+    /// Set for an admitted caller whom an operator could block.
+    listener: Option<Listener>,
     started_ms: u64,
 }
 
@@ -84,7 +87,18 @@ impl Exchange {
             body.drop_bytes();
         }
         let audit = Audit::default();
-        Self { gate, platform, limits, head, body, body_use, room, audit, started_ms }
+        Self {
+            gate,
+            platform,
+            limits,
+            head,
+            body,
+            body_use,
+            room,
+            audit,
+            listener: None,
+            started_ms,
+        }
     }
 
     /// Decides the request, and if it is admitted, relays the origin's reply.
@@ -103,7 +117,13 @@ impl Exchange {
         };
         origin.expect(&admission, &self.audit);
         let own_body = admission.body.take().map(|body| Uint8Array::from(body.as_slice()));
-        match self.ask(origin, &admission, own_body).await {
+        let reply = self.ask(origin, &admission, own_body).await;
+        let reply = match self.listener.take() {
+            Some(listener) => reply
+                .and_then(|reply| watched(reply, listener, &self.platform, origin).map_err(broken)),
+            None => reply,
+        };
+        match reply {
             Ok(reply) => Reply::FromOrigin(reply),
             Err(refusal) => {
                 origin.abort();
@@ -122,7 +142,8 @@ impl Exchange {
             Ok(prepared) => prepared,
             Err(refusal) => return Err(self.refuse_undecided(&refusal, &bytes)),
         };
-        let Decision { outcome, mut audit } = gate.decide(&request, origin).await;
+        let mut listener = None;
+        let Decision { outcome, mut audit } = gate.decide(&request, origin, &mut listener).await;
         if let Some(warning) = &audit.warning {
             worker::console_warn!("webmcp-gate: {warning}");
         }
@@ -132,7 +153,7 @@ impl Exchange {
             Outcome::Answer(response) => Err(response),
             Outcome::Forward(admission) => Ok(admission),
         };
-        self.audit = audit;
+        (self.audit, self.listener) = (audit, listener);
         self.room.release(bytes.len() as u64);
         decided
     }

@@ -46,6 +46,8 @@ extern "C" {
     pub fn reader_with(this: &Stream, options: &JsValue) -> Result<Reader, JsValue>;
     #[wasm_bindgen(catch, method, js_name = pipeThrough)]
     pub fn pipe_through(this: &Stream, transform: &JsValue) -> Result<Stream, JsValue>;
+    #[wasm_bindgen(catch, method, js_name = pipeTo)]
+    pub fn pipe_to(this: &Stream, writable: &JsValue) -> Result<Promise, JsValue>;
 
     pub type Reader;
     #[wasm_bindgen(catch, method)]
@@ -68,6 +70,10 @@ extern "C" {
     pub type TransformStream;
     #[wasm_bindgen(constructor)]
     pub fn new(transformer: &JsValue) -> TransformStream;
+    #[wasm_bindgen(method, getter)]
+    pub fn readable(this: &TransformStream) -> JsValue;
+    #[wasm_bindgen(method, getter)]
+    pub fn writable(this: &TransformStream) -> JsValue;
 
     pub type DecompressionStream;
     #[wasm_bindgen(constructor)]

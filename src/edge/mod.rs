@@ -25,6 +25,7 @@ mod serve;
 mod stores;
 mod variables;
 mod wait;
+mod watched_stream;
 mod webcrypto;
 
 pub use env::configure;

@@ -23,6 +23,10 @@ pub(super) trait Origin {
     /// As [`Self::send`], for a request of the gate's own. Nothing of the client's is added to it.
     fn ask(&self, request: &Request<'_>, body: &JsValue) -> Result<Promise, JsValue>;
 
+    /// Runs `watch` for as long as `stream` is open. Under `waitUntil` it would keep the origin's
+    /// stream open for a client that has left.
+    fn watch(&self, watch: BoxFuture<'static, ()>, stream: &js::Controller);
+
     /// Is told of the admitted request before it is sent.
     fn expect(&self, _: &Admission, _: &Audit) {}
 

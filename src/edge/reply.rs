@@ -79,7 +79,7 @@ fn lost() -> Refusal {
     )
 }
 
-fn broken(_: JsValue) -> Refusal {
+pub(super) fn broken(_: JsValue) -> Refusal {
     Unreadable::Broken.into()
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use wasm_bindgen::prelude::*;
 use worker::js_sys::{Promise, Uint8Array};
-use worker::wasm_bindgen_futures::{JsFuture, future_to_promise};
+use worker::wasm_bindgen_futures::{JsFuture, future_to_promise, spawn_local};
 use worker::{Context, Env, web_sys};
 
 use super::env::binding;
@@ -17,6 +17,7 @@ use super::platform::now_ms;
 use super::variables::compare_each;
 use crate::gate::Builder;
 use crate::http::Response;
+use crate::platform::BoxFuture;
 use crate::{Admission, Refusal, Request};
 
 /// A whole gate in front of `MCP_ORIGIN_URL` or the binding `ORIGIN`. It reads every variable and
@@ -119,6 +120,10 @@ impl Origin for WorkerOrigin<'_> {
             ("cache", &if bound.is_some() { JsValue::UNDEFINED } else { "no-store".into() }),
         ]);
         fetch(bound, &request.target.to_url(), &init)
+    }
+
+    fn watch(&self, watch: BoxFuture<'static, ()>, _: &js::Controller) {
+        spawn_local(watch);
     }
 }
 

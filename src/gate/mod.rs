@@ -13,6 +13,7 @@ mod commit;
 mod facts;
 mod gather;
 mod judge;
+mod open_stream;
 mod own_paths;
 mod page;
 mod path;
@@ -23,6 +24,8 @@ mod to_origin;
 
 pub use authenticator::{Authenticator, Decision, Outcome};
 pub(crate) use commit::Meters;
+#[cfg(target_arch = "wasm32")]
+pub(crate) use open_stream::Listener;
 
 pub use crate::audit::Audit;
 pub use crate::builder::{BuildError, Builder};

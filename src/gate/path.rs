@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::authenticator::{Authenticator, Decision, Outcome};
 use super::commit::{Committed, Paid};
 use super::judge::{Judgement, check_body_is_whole};
+use super::open_stream::Listener;
 use super::page;
 use super::switches::{Switched, spare_a_person};
 use super::to_origin::AsCaller;
@@ -34,16 +35,18 @@ struct Passage {
 impl Authenticator {
     /// Decides one request.
     pub async fn authenticate(&self, request: &Request<'_>) -> Decision {
-        self.decide(request, None).await
+        self.decide(request, None, &mut None).await
     }
 
-    /// As [`Self::authenticate`]. A host that gives its `origin` must relay the reply too.
+    /// As [`Self::authenticate`]. A host that gives its `origin` must relay the reply too, and
+    /// is left a `listener` if a block could come to bear on that reply.
     pub(crate) async fn decide(
         &self,
         request: &Request<'_>,
         origin: Option<&dyn OriginClient>,
+        listener: &mut Option<Listener>,
     ) -> Decision {
-        let mut decision = self.follow_path(request, origin).await;
+        let mut decision = self.follow_path(request, origin, listener).await;
         if let Some(path) = without_checkout_id(self.policy(), request.target.path) {
             decision.audit.path = path;
         }
@@ -55,6 +58,7 @@ impl Authenticator {
         &self,
         request: &Request<'_>,
         origin: Option<&dyn OriginClient>,
+        listener: &mut Option<Listener>,
     ) -> Decision {
         let routed = &self.policy().routing.read(request, self.deployment());
         if let Destination::Own(OwnPath::Operator) = routed.destination {
@@ -87,7 +91,7 @@ impl Authenticator {
                 answer(Ok(protected_resource::metadata(oauth, request)))
             }
             Destination::Public | Destination::Preflight => self.let_in(request, routed).await,
-            _ => self.admit(request, routed, &switched, origin).await,
+            _ => self.admit(request, routed, &switched, origin, listener).await,
         };
         if switched.is_held_over {
             decision.audit.warn("the blocks cannot be read, so the last known ones hold".into());
@@ -125,6 +129,7 @@ impl Authenticator {
         routed: &Routed<'_>,
         switched: &Switched,
         origin: Option<&dyn OriginClient>,
+        listener: &mut Option<Listener>,
     ) -> Decision {
         let facts = self.gather(request, routed, switched.blocks.as_deref(), origin).await;
         let Judgement { intent, soft, hard } = self.judge().judge(&facts);
@@ -190,6 +195,12 @@ impl Authenticator {
             view.inspect(|rules| vouched.filter_lists(rules, intent));
             vouched.body = settlement.as_ref().and_then(|it| it.body_for_origin(intent.body));
             vouched.settlement = settlement.map(|it| (it, intent.requests.as_slice().into()));
+        }
+        // A guarded call's reply settles it, so that one is heard to its end.
+        if let Some(controls) = self.controls.as_ref().filter(|_| vouched.settlement.is_none()) {
+            let is_a_person = self.is_a_person(&facts, intent.as_ref());
+            *listener =
+                Some(Listener { controls: controls.clone(), caller: facts.caller, is_a_person });
         }
         self.forward(request, routed, vouched, overlooked, audit).await
     }

@@ -29,26 +29,25 @@ impl Authenticator {
         request: &Request<'_>,
         routed: &Routed<'_>,
     ) -> Result<Switched, Refusal> {
-        let is_an_agents = || request.is_signed() || request.is_from_page_agent();
         let is_public =
             || !self.deployment().origin_is_pinned && self.policy().routing.is_public(request);
         let is_script = matches!(routed.destination, Destination::Own(OwnPath::Page))
             && matches!(request.method, "GET" | "HEAD");
         let mut switched = Switched::default();
         let shut_out = |refusal: Refusal| {
-            if !is_an_agents() && self.may_be_a_persons(request, routed) {
+            if !is_an_agents(request) && self.may_be_a_persons(request, routed) {
                 Ok(Some(refusal))
             } else {
                 Err(refusal)
             }
         };
-        if self.block_all && !is_script && (is_an_agents() || !is_public()) {
+        if self.block_all && !is_script && (is_an_agents(request) || !is_public()) {
             switched.unless_a_person = shut_out(Refusal::blocked())?;
         }
         self.upstream.check_for_loop(request)?;
         // A public page must not wait for the ledger, nor fail with it.
         let is_open_to_all = || match routed.destination {
-            Destination::Public => !is_an_agents(),
+            Destination::Public => !is_an_agents(request),
             Destination::Own(OwnPath::KeyDirectory | OwnPath::ResourceMetadata) => true,
             _ => is_script,
         };
@@ -60,6 +59,14 @@ impl Authenticator {
             (switched.blocks, switched.is_held_over) = (Some(blocks), is_held_over);
         }
         Ok(switched)
+    }
+
+    /// Whether the block on every agent would spare a request that has been admitted.
+    pub(super) fn is_a_person(&self, facts: &Facts<'_>, intent: Option<&Intent<'_>>) -> bool {
+        let Facts { request, routed, .. } = facts;
+        is_a_visitors_call(facts, intent)
+            && !is_an_agents(request)
+            && self.may_be_a_persons(request, routed)
     }
 
     /// A page on another host of the site cannot call a route without its preflight.
@@ -83,11 +90,18 @@ pub(super) fn spare_a_person(
     intent: Option<&Intent<'_>>,
     refusal: &Refusal,
 ) -> Result<(), Refusal> {
-    let principal = facts.caller.as_ref().ok();
-    let may_be_mcp =
-        facts.routed.mcp == McpChance::Likely && intent.is_none_or(|it| it.messages > 0);
-    if principal.and_then(Principal::auth) == Some(Auth::Session) && !may_be_mcp {
+    if is_a_visitors_call(facts, intent) {
         return Ok(());
     }
-    Err(principal.and_then(Principal::session_failure).unwrap_or(refusal).clone())
+    Err(facts.caller.as_ref().ok().and_then(Principal::session_failure).unwrap_or(refusal).clone())
+}
+
+fn is_a_visitors_call(facts: &Facts<'_>, intent: Option<&Intent<'_>>) -> bool {
+    let may_be_mcp =
+        facts.routed.mcp == McpChance::Likely && intent.is_none_or(|it| it.messages > 0);
+    facts.caller.as_ref().is_ok_and(|it| it.auth() == Some(Auth::Session)) && !may_be_mcp
+}
+
+fn is_an_agents(request: &Request<'_>) -> bool {
+    request.is_signed() || request.is_from_page_agent()
 }

@@ -99,7 +99,7 @@ impl Call {
         let key = self.key.as_deref().map(|key| ("idempotency-key", key));
         let headers: Headers<'_> = headers.into_iter().chain(key).collect();
         let request = Request::new(method, &url, headers, body.as_bytes()).unwrap();
-        match gate.decide(&request, Some(world)).await.outcome {
+        match gate.decide(&request, Some(world), &mut None).await.outcome {
             Outcome::Refuse(refusal) => refusal.reason().code(),
             Outcome::Answer(repeat) => {
                 self.check_repeat(world, &repeat, rpc_id);

@@ -4,13 +4,14 @@ use wasm_bindgen::prelude::*;
 use worker::js_sys::{Array, Promise};
 use worker::{Env, web_sys};
 
-use super::verdict;
+use super::{task, verdict};
 use crate::edge::exchange::{BodyUse, Exchange, Reply};
 use crate::edge::gate_cache::GateOrRefusal;
 use crate::edge::head::Head;
-use crate::edge::js::header_list;
+use crate::edge::js::{Controller, header_list};
 use crate::edge::origin::Origin;
 use crate::gate::Audit;
+use crate::platform::BoxFuture;
 use crate::{Admission, Reason, Request};
 
 #[wasm_bindgen(typescript_custom_section)]
@@ -27,6 +28,8 @@ export interface Host {
   ask(method: string, url: string, headers: [name: string, value: string][], body: Uint8Array | null): Promise<Response>;
   /** Whether the last reply is one that `Admitted.passesUnless` lets pass as it is. */
   readonly replyPasses: boolean;
+  /** Runs a task that watches a streamed reply. If the task fails, the stream must end. */
+  watch(task: TaskId<void>, stream: { terminate(): void }): void;
   /** Stops what was sent. */
   abort(): void;
   /** The origin's reply goes to the client. The audit line is that of `expect`, with this duration. */
@@ -56,6 +59,8 @@ extern "C" {
     ) -> Result<Promise, JsValue>;
     #[wasm_bindgen(method, getter, js_name = replyPasses)]
     fn passes(this: &Host) -> bool;
+    #[wasm_bindgen(method, js_name = watch)]
+    fn run_watch(this: &Host, task: u32, stream: &Controller);
     #[wasm_bindgen(method, js_name = abort)]
     fn abort_sent(this: &Host);
     #[wasm_bindgen(method)]
@@ -79,6 +84,14 @@ impl Origin for Host {
     fn ask(&self, request: &Request<'_>, body: &JsValue) -> Result<Promise, JsValue> {
         let headers = header_list(request.headers.iter());
         self.ask_origin(request.method, &request.target.to_url(), &headers, body)
+    }
+
+    fn watch(&self, watch: BoxFuture<'static, ()>, stream: &Controller) {
+        let task = task::spawn(async {
+            watch.await;
+            Ok(JsValue::UNDEFINED)
+        });
+        self.run_watch(task, stream);
     }
 
     fn expect(&self, admission: &Admission, audit: &Audit) {
