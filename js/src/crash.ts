@@ -32,24 +32,29 @@ export function afterCrash(error: unknown, progress: Progress, write: (line: str
     : admitted
       ? [502, "origin_unreachable", "The gate restarted while the origin was working, and cannot check its reply. The call may have run."]
       : [503, "overloaded", "The gate restarted, as another request ran out of CPU. Nothing was forwarded; sign the request anew and retry."];
-  write(auditLine(progress, { outcome: "refused", reason, detail, status }));
-  return problem(status, reason, detail);
+  const requestId = (admitted && (JSON.parse(admitted.audit) as { requestId?: string }).requestId) ?? newRequestId();
+  write(auditLine(progress, { requestId, outcome: "refused", reason, detail, status }));
+  return problem(status, reason, detail, requestId);
 }
 
 /** For a request that has no URL, and so cannot be put to the gate. */
 export function refuseUnread(method: string, detail: string, write: (line: string) => void): Response {
-  const [status, reason] = [400, "request_malformed"];
-  write(JSON.stringify({ ...UNKNOWN_CALLER, method, path: "", outcome: "refused", reason, detail, status, durationMs: 0 }));
-  return problem(status, reason, detail);
+  const [status, reason, requestId] = [400, "request_malformed", newRequestId()];
+  write(JSON.stringify({ ...UNKNOWN_CALLER, method, path: "", requestId, outcome: "refused", reason, detail, status, durationMs: 0 }));
+  return problem(status, reason, detail, requestId);
 }
 
-function problem(status: number, reason: string, detail: string): Response {
+/** In the form of src/tracing.rs. */
+const newRequestId = (): string => crypto.getRandomValues(new BigUint64Array(1))[0]!.toString(16).padStart(16, "0");
+
+function problem(status: number, reason: string, detail: string, requestId: string): Response {
   const headers = {
     "Content-Type": "application/problem+json",
     "Gate-Reason": reason,
+    "Gate-Request-Id": requestId,
     "Cache-Control": "no-store",
     "Access-Control-Allow-Origin": "*",
-    "Access-Control-Expose-Headers": "Gate-Reason, Retry-After",
+    "Access-Control-Expose-Headers": "Gate-Reason, Gate-Request-Id, Retry-After",
     ...(status === 503 && { "Retry-After": "1" }),
   };
   return new Response(JSON.stringify({ status, reason, detail }), { status, headers });

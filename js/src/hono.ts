@@ -85,7 +85,7 @@ function prepare(options: GateOptions): Pick<GateOptions, "clientAddress" | "app
   expectFunction(clientAddress, "clientAddress");
   expect(app === undefined || hasMethod(app, "fetch"), "app", "the Hono app");
   const auth = new Authenticator(rest);
-  if (!app && rest.checkout && Authenticator.asksOrigin(auth)) throw new TypeError(ASKS_THE_APP);
+  if (!app && Authenticator.asksOrigin(auth)) throw new TypeError(ASKS_THE_APP);
   return { auth, clientAddress, app, hasOauth: rest.oauth !== undefined };
 }
 

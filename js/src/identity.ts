@@ -18,6 +18,8 @@ export function identityIn(headers: Iterable<[name: string, value: string]>): Id
     scopes: [],
     tools: [],
     bodyVerified: false,
+    pageAgent: false,
+    requestId: null,
     kya: {},
   };
   for (const [anyCase, value] of headers) {
@@ -32,6 +34,8 @@ export function identityIn(headers: Iterable<[name: string, value: string]>): Id
     else if (name === "gate-scope") identity.scopes = decode(value).split(" ").filter(Boolean);
     else if (name === "gate-tool") identity.tools = value.split(",").map(decode);
     else if (name === "gate-body-verified") identity.bodyVerified = value === "true";
+    else if (name === "gate-page-agent") identity.pageAgent = true;
+    else if (name === "gate-request-id") identity.requestId = value;
     else if (name.startsWith(KYA_PREFIX)) identity.kya[name.slice(KYA_PREFIX.length)] = decode(value);
   }
   return identity;

@@ -22,6 +22,10 @@ export interface Identity {
   tools: string[];
   /** Whether the agent's signature covers the body. */
   bodyVerified: boolean;
+  /** Whether the request is marked as that of the agent in the visitor's browser. */
+  pageAgent: boolean;
+  /** As in the gate's audit line. */
+  requestId: string | null;
   /** The claims of a KYA token. `Gate-Kya-Hid-Email` is `"hid-email"`. */
   kya: Record<string, string>;
 }

@@ -64,7 +64,7 @@ export class SetUp {
 
   /** Whether the gate sends the origin requests of its own. */
   get asksOrigin(): boolean {
-    return this.#gate(Instance.current()).readsCheckouts;
+    return this.#gate(Instance.current()).asksOrigin;
   }
 
   /** `request` is the user's own, of which the gate may have a clone. */

@@ -85,6 +85,13 @@ const USUAL = {
     }
   },
 
+  async "the client, the origin and the audit line have one id for a request"(gate) {
+    const refusal = await gate.send(signed(banned));
+    await audited(gate, { requestId: /^[\da-f]{16}$/.exec(refusal.headers["gate-request-id"])[0] });
+    const { headers } = await gate.admits(signed(shopper, { headers: { "gate-request-id": "forged" } }));
+    await audited(gate, { requestId: /^[\da-f]{16}$/.exec(headers["gate-request-id"])[0] });
+  },
+
   async "a replay is refused, also among copies that arrive together"(gate) {
     const message = signed(shopper);
     await gate.admits(message);
@@ -237,6 +244,20 @@ const BLOCKED = {
   },
 };
 
+const VISITED = {
+  async "the origin is asked who holds a cookie, and BLOCK_ALL spares that person"(gate) {
+    gate.origin = (seen, response) => (seen.headers.cookie === "sid=good" ? json({ id: "alice" }) : json({}, {}, 401))(seen, response);
+    const buy = (sid, headers) => request({ url: "/buy", body: {}, headers: { cookie: `sid=${sid}`, ...headers } });
+    assert.equal((await gate.send(buy("good"))).status, 200);
+    assert.deepEqual(gate.forwarded.map(({ url, headers }) => [url, headers["gate-user"]]), [["/session", undefined], ["/buy", "alice"]]);
+    await audited(gate, { outcome: "allowed", agent: "customers", auth: "session" });
+    await gate.refuses(buy("good", { "gate-page-agent": "1" }), 403, "blocked_by_policy");
+    await gate.refuses(request({ url: "/session", headers: { cookie: "sid=good" } }), 403, "blocked_by_policy");
+    assertRefusal(await gate.send(buy("stale")), 403, "blocked_by_policy");
+  },
+};
+const SITE = { directory: [{ agentId: "customers", session: { cookie: "sid", path: "/session", user: "/id" } }], routes: [{ method: "POST", path: "/buy", tool: "checkout" }] };
+
 const gateKey = newKey();
 const atOrigin = ({ method, url, headers, body }, changes) =>
   verifyGateSignature(new Request(`https://${ORIGIN}${url}`, { method, headers: { ...headers, ...changes?.headers }, body: changes?.body ?? body }), { keys: gateKey.jwk });
@@ -303,5 +324,6 @@ export const CONTRACT = [
   { cases: IMPATIENT, policy: { ...POLICY, denyAs: "jsonrpc", limits: { originTimeoutMs: 300, bodyTimeoutMs: 300 } } },
   { cases: OBSERVING, policy: { ...OBSERVED, oauth: OAUTH, directory: [...POLICY.directory, { agentId: "app", oauth: { issuer: OAUTH.issuers[0].issuer } }] } },
   { cases: SIGNING, policy: POLICY, env: { BOT_AUTH_SIGNING_KEY_SEED: gateKey.secret.export({ format: "jwk" }).d } },
+  { cases: VISITED, policy: SITE, env: { BLOCK_ALL: "true" } },
   { cases: BLOCKED, policy: POLICY, env: { BLOCK_ALL: "true" } },
 ];

@@ -48,8 +48,9 @@ export const HOSTS = {
   "Hono, in workerd": () => inWorkerd(`
     import { Hono } from "hono";
     import { gate } from "webmcp-gate/hono";
-    export default new Hono()
-      .use(gate((c) => ({ ...c.env.POLICY, env: c.env })))
+    const app = new Hono();
+    export default app
+      .use(gate((c) => ({ ...c.env.POLICY, env: c.env, app })))
       .all("*", (c) => fetch(c.req.raw))
       .onError((error) => { throw error; });`),
 
@@ -62,7 +63,8 @@ export const HOSTS = {
   // This one replaces the global Request and Response, as @hono/node-server does by default. So it runs last.
   "Hono, on Node": () =>
     onNode((options, origin) => {
-      const app = new Hono().use(gate(options)).all("*", (c) => origin(c.req.raw));
+      const app = new Hono();
+      app.use(gate({ ...options, app })).all("*", (c) => origin(c.req.raw));
       return app.onError((error) => Promise.reject(error)).fetch;
     }, true),
 };

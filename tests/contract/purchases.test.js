@@ -27,6 +27,7 @@ const library = async (handler) => withLedger(await bundleWorker(`
 const HOSTS = {
   "a Rust Worker": () => withLedger(builtWorker("examples/worker/build")),
   "handle, in workerd": () => library("{ fetch: (request, env, ctx) => new Authenticator({ ...env.POLICY, env }).handle(request, (admitted) => toShop(admitted, env), ctx) }"),
+  "Hono, given its app": () => library(`((app) => app.use(gate((c) => ({ ...c.env.POLICY, env: c.env, app }))).all("*", (c) => toShop(c.req.raw, c.env)))(new Hono())`),
   "a service binding": (shop) => ({
     env: { MCP_ORIGIN_URL: undefined },
     worker: { serviceBindings: { ORIGIN: "shop" } },

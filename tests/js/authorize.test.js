@@ -138,3 +138,22 @@ test("tokens and API keys name agents, beside a directory of the user's own", as
     assert.deepEqual([byKey.agentId, byKey.auth, byKey.forwardHeaders().get("authorization")], ["partner", "api-key", ""]);
   }
 });
+
+test("a session, a tier and anySigner hold beside a directory of the user's own", async () => {
+  const [own, tiered, stranger] = [newKey(), newKey(), newKey()];
+  const entries = [{ agentId: "customers", session: { cookie: "sid", path: "/me", user: "/id" } }, { agentId: "tiered", keys: [tiered.jwk], tier: "trial" }];
+  const auth = authenticator({
+    directory: composeDirectories([{ anySigner: true, tier: "open" }], { resolve: ({ keyid }) => (keyid === own.keyid ? "own" : null) }, entries),
+    defaultPolicy: { allowTools: ["all"] },
+    tiers: { trial: { allowTools: ["trial"] }, open: { allowTools: ["open"] } },
+    verify: { selfJwks: [own.jwk, stranger.jwk] },
+    log() {},
+  });
+  const origin = (admitted) => Response.json(admitted.url.endsWith("/me") ? { id: "alice" } : {});
+  const toolsOf = async (make) => {
+    const replies = await Promise.all(["all", "trial", "open"].map(async (tool) => [tool, (await auth.handle(make(call(tool)), origin)).ok]));
+    return replies.filter(([, isOk]) => isOk).map(([tool]) => tool);
+  };
+  for (const [by, tool] of [[own, "all"], [tiered, "trial"], [stranger, "open"]]) assert.deepEqual(await toolsOf((body) => signedRequest({ body }, by)), [tool]);
+  assert.deepEqual(await toolsOf((body) => toRequest(request({ body, headers: { cookie: "sid=1" } }))), ["all"]);
+});

@@ -268,6 +268,25 @@ test("a public upload reaches its handler unread, and whole", async (t) => {
   assert.equal((await readReply(outgoing.end(body.subarray(10)))).text, digest(body));
 });
 
+test("express-session says who a visitor is, before the gate or after it, and under a prefix", async (t) => {
+  const directory = [{ agentId: "customers", session: { cookie: "connect.sid", path: "/me", user: "/id" } }];
+  const options = { ...OPTIONS, directory, anonymous: undefined, defaultPolicy: { pageTools: [] }, publicPaths: ["/sign-in"], routes: [{ method: "POST", path: "/api/buy", tool: "buy" }] };
+  const sessions = () => session({ secret: "s", resave: false, saveUninitialized: false });
+  for (const app of [express().use(sessions(), gate(options)), express().use(gate(options), sessions()), express().use(sessions()).use("/api", gate(options))]) {
+    app.post("/sign-in", (request, response) => response.json((request.session.user = "alice")));
+    app.get("/me", (request, response) => (request.session.user ? response.json({ id: request.session.user }) : response.sendStatus(401)));
+    const ask = await serve(t, app.post("/api/buy", (request, response) => response.json(request.gate)));
+    const [cookie] = (await ask(request({ url: "/sign-in", body: {} }))).headers["set-cookie"][0].split(";");
+    const buy = (headers) => ask(request({ url: "/api/buy", body: {}, headers }));
+    const identity = (await buy({ cookie })).json();
+    assert.partialDeepStrictEqual(identity, { agentId: "customers", auth: "session", user: "alice", pageAgent: false });
+    assert.match(identity.requestId, /^[\da-f]{16}$/);
+    assertRefusal(await buy({ cookie, "gate-page-agent": "1" }), 403, "tool_denied");
+    assert.equal((await buy({ cookie: `${cookie}x` })).status, 401);
+  }
+  assert.throws(() => honoGate(options), /Give the option app/);
+});
+
 test("over HTTP/2", async (t) => {
   const guard = gate(OPTIONS);
   const answer = async (request, response) => response.writeHead(200, { "content-type": "application/json" }).end(JSON.stringify({ ...TOOLS, got: await text(request) }));

@@ -15,13 +15,13 @@ const SHIPPED = readFileSync("wrangler.toml", "utf8");
 
 /** wrangler.toml with the lines under a heading of the page, and the origin's URL that is set there. */
 function setUp(t, heading) {
-  const section = readFileSync("docs/reference/worker.md", "utf8").split(/^#+ /m).find((each) => each.startsWith(heading));
+  const section = ["docs/guides/deploy.md", "docs/reference/worker.md"].flatMap((page) => readFileSync(page, "utf8").split(/^#+ /m)).find((each) => each.startsWith(heading));
   const [lines, tables = ""] = /```toml\n([^]+?)```/.exec(section)[1].split(/^(?=\[)/m);
   const names = [...lines.matchAll(/^\w+ =/gm)].map(([name]) => name);
   const kept = SHIPPED.split("\n").filter((line) => !names.some((name) => line.startsWith(name)));
   const config = readConfig({ config: scratch(t)("wrangler.toml", [lines, ...kept, tables].join("\n")) });
   assert.equal(config.workers_dev, false);
-  return { config, originUrl: /echo (\S+) \| npx wrangler secret put MCP_ORIGIN_URL/.exec(section)?.[1] };
+  return { config, originUrl: config.vars.MCP_ORIGIN_URL };
 }
 
 /** A fetch to one of the Worker's own hosts comes back to it if the host is its own domain, or the flag is set. */

@@ -74,10 +74,11 @@ impl ApiGate {
         Ok(Self(Rc::new(Compiled { memory, directories, cache: GateCache::default(), is_workers })))
     }
 
-    /// Whether the gate asks its origin for a checkout before it forwards a completion.
-    #[wasm_bindgen(getter, js_name = readsCheckouts)]
-    pub fn reads_checkouts(&self) -> bool {
-        self.0.memory.policy.needs.checkout_reads
+    /// Whether the gate asks its origin for a checkout's total, or for who holds a session.
+    #[wasm_bindgen(getter, js_name = asksOrigin)]
+    pub fn asks_origin(&self) -> bool {
+        let policy = &self.0.memory.policy;
+        policy.needs.checkout_reads || policy.has_sessions()
     }
 
     /// Throws if the policy needs a part that `hooks` lacks.
