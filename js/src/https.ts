@@ -1,29 +1,9 @@
 // Fetching with Node's own modules, which unlike its `fetch` can be told the address to connect to.
 
-/** The parts of `node:dns` and `node:https` that are used. Other runtimes compile this file without Node's types. */
-interface Modules {
-  "node:dns": { promises: { lookup(host: string, options: { all: true }): Promise<{ address: string }[]> } };
-  "node:https": { request(url: string, options: object, onReply: (reply: Reply) => void): Outgoing };
-}
-
-interface Outgoing {
-  on(event: "error" | "close", listener: (error: unknown) => void): Outgoing;
-  end(body: unknown): void;
-}
-
-interface Reply extends AsyncIterable<Uint8Array> {
-  statusCode: number;
-  headersDistinct: Record<string, string[]>;
-}
-
-interface Process {
-  getBuiltinModule<Name extends keyof Modules>(name: Name): Modules[Name];
-}
-
-const builtIn = <Name extends keyof Modules>(name: Name): Modules[Name] => (globalThis as unknown as { process: Process }).process.getBuiltinModule(name);
+import type { IncomingMessage } from "node:http";
 
 export async function systemAddresses(host: string): Promise<string[]> {
-  const found = await builtIn("node:dns").promises.lookup(host, { all: true });
+  const found: { address: string }[] = await process.getBuiltinModule("node:dns").promises.lookup(host, { all: true });
   return found.map(({ address }) => address);
 }
 
@@ -34,12 +14,12 @@ export async function fetchAt(url: string, { method, headers, body, signal }: Re
     queueMicrotask(() => (all ? done(null, found) : done(null, found[0]!.address, found[0]!.family)));
   // The process's own agent could hold a connection to another address.
   const options = { method, headers: Object.fromEntries(new Headers(headers)), signal, lookup, agent: false };
-  const reply = await new Promise<Reply>((resolve, reject) => builtIn("node:https").request(url, options, resolve).on("error", reject).on("close", reject).end(body));
-  const sent = new Headers(Object.entries(reply.headersDistinct).map(([name, values]): [string, string] => [name, values.join(", ")]));
+  const reply = await new Promise<IncomingMessage>((resolve, reject) => process.getBuiltinModule("node:https").request(url, options, resolve).on("error", reject).on("close", reject).end(body ?? undefined));
+  const sent = new Headers(Object.entries(reply.headersDistinct).map(([name, values]): [string, string] => [name, values!.join(", ")]));
   return new Response(reply.statusCode === 200 ? decoded(reply, sent.get("content-encoding")) : null, { status: reply.statusCode, headers: sent });
 }
 
-function decoded(reply: Reply, coding: string | null): ReadableStream {
-  const stream = (ReadableStream as unknown as { from(chunks: Reply): ReadableStream }).from(reply);
+function decoded(reply: IncomingMessage, coding: string | null): ReadableStream {
+  const stream = (ReadableStream as unknown as { from(chunks: IncomingMessage): ReadableStream }).from(reply);
   return coding === "gzip" || coding === "deflate" ? stream.pipeThrough(new DecompressionStream(coding)) : stream;
 }

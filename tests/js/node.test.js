@@ -12,13 +12,14 @@ import { setTimeout } from "node:timers/promises";
 import { brotliCompressSync, gzipSync } from "node:zlib";
 import { getRequestListener } from "@hono/node-server";
 import { RESPONSE_ALREADY_SENT } from "@hono/node-server/utils/response";
-import { NodeStreamableHTTPServerTransport } from "@modelcontextprotocol/node";
+import { NodeStreamableHTTPServerTransport, toNodeHandler } from "@modelcontextprotocol/node";
 import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { SSEClientTransport } from "@modelcontextprotocol/sdk/client/sse.js";
 import { StreamableHTTPClientTransport } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
 import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { SSEServerTransport } from "@modelcontextprotocol/sdk/server/sse.js";
 import { StreamableHTTPServerTransport } from "@modelcontextprotocol/sdk/server/streamableHttp.js";
+import { createMcpHandler, McpServer as NewerMcpServer } from "@modelcontextprotocol/server";
 import cors from "cors";
 import express from "express";
 import session from "express-session";
@@ -48,8 +49,8 @@ async function serve(t, listener) {
 }
 
 /** A real MCP server, which notes the tools that ran. */
-function shop(ran) {
-  const server = new McpServer({ name: "shop", version: "1" });
+function shop(ran, Server = McpServer) {
+  const server = new Server({ name: "shop", version: "1" });
   for (const name of ["search", "refund"]) server.registerTool(name, {}, () => ({ content: [{ type: "text", text: String(ran.push(name)) }] }));
   return server;
 }
@@ -99,6 +100,15 @@ for (const [name, setUp] of Object.entries(SET_UPS)) {
   });
 }
 
+test("a gated Express server in five lines", async (t) => {
+  const ran = [];
+  const mcp = toNodeHandler(createMcpHandler(() => shop(ran, NewerMcpServer)));
+  const app = express();
+  app.use(gate({ anonymous: { allowTools: ["search"] }, log() {} }));
+  app.all("/mcp", (request, response) => mcp(request, response));
+  await assertGated(new StreamableHTTPClientTransport(new URL("/mcp", (await serve(t, app)).url)), ran);
+});
+
 test("the older HTTP+SSE transport, with its session bound", async (t) => {
   const [ran, transports] = [[], new Map()];
   const app = express().use(gate({ ...OPTIONS, env: { SESSION_SECRET: "sixteen or more characters" } }));
@@ -133,11 +143,19 @@ test("a list is filtered however it is written", async (t) => {
     pairs: (response) => response.writeHead(200, "Fine", Object.entries(type)).end(list),
     flat: (response) => response.writeHead(200, Object.entries(type).flat()).end(Buffer.from(list).toString("hex"), "hex"),
     piped: (response) => pipeline(Readable.from(list.match(/[^]{1,5000}/g)), response.set(type)),
+    pipe: (response) => Readable.from(list.match(/[^]{1,5000}/g)).pipe(response.set(type)),
     twice: (response) => response.set(type).write(list.slice(0, 20), () => response.end(list.slice(20), () => {})),
     gzip: (response) => response.set({ ...type, "content-encoding": "gzip" }).end(gzipSync(list)),
     br: (response) => response.set({ ...type, "content-encoding": "br" }).end(brotliCompressSync(JSON.stringify(TOOLS))),
   };
-  const ask = await serve(t, express().use(gate(OPTIONS), (request, response) => ways[request.query.way](response)));
+  // As `compression` does, until the head is sent.
+  const hoardsDrain = (_, response, next) => {
+    const [on, writeHead, hoard] = [response.on, response.writeHead, []];
+    response.on = (event, listener) => (event === "drain" && !response._header ? (hoard.push(listener), response) : on.call(response, event, listener));
+    response.writeHead = (...args) => (hoard.forEach((listener) => on.call(response, "drain", listener)), writeHead.apply(response, args));
+    next();
+  };
+  const ask = await serve(t, express().use(hoardsDrain, gate(OPTIONS), (request, response) => ways[request.query.way](response)));
   for (const way of Object.keys(ways)) assert.deepEqual((await ask({ ...LIST, url: `${LIST.url}?way=${way}` })).json().result.tools, [{ name: "search" }], way);
 });
 

@@ -62,6 +62,7 @@ export class HeldResponse {
       this.#real[name] = methods[name].bind(response);
       methods[name] = (...args) => (this.#state === "passing" ? this.#real : own)[name](...args);
     }
+    if (Object.hasOwn(response, "on")) keepDrainListeners(response);
     // Whoever waits for the reply hears of this. With Hono, nobody may be waiting.
     this.reply.catch(() => {});
     response.once("close", () => {
@@ -249,6 +250,16 @@ export function isClosed(response: ServerResponse): boolean {
 /** `compression`, before the gate, would otherwise keep an event until more had come. */
 function flush(response: ServerResponse & { flush?(): void }): void {
   response.flush?.();
+}
+
+/** `compression` also takes the listeners for `drain` away from the response, and the gate's own `drain` must reach them. */
+function keepDrainListeners(response: ServerResponse): void {
+  const on = response.on.bind(response);
+  response.on = (event: string, listener: (...args: never[]) => void): ServerResponse => {
+    on(event, listener as Method);
+    if (event === "drain" && !response.rawListeners(event).includes(listener)) response.addListener(event, listener as Method);
+    return response;
+  };
 }
 
 /** A stream that starts nothing until it is read, so that an unread one can be passed over. */
