@@ -38,6 +38,9 @@ test("doctor passes a sound deployment, and calls no tool", async (t) => {
   assert.equal(code, 0, stdout);
   assert.deepEqual(stdout.match(/^\w+ +\w+/gm).map((line) => line.replace(/ +/, " ")), ["signed", "unsigned", "stranger", "replay", "paths", "origin", "clock"].map((name) => `${name} ok`));
   assert.ok(gate.audit().length > 10 && gate.audit().every(({ tool }) => !tool));
+  const refused = gate.audit().filter(({ outcome }) => outcome === "refused");
+  assert.deepEqual(refused.filter(({ probe }) => !probe), []);
+  for (const reason of ["missing_signature_headers", "unknown_keyid", "nonce_replay"]) assert.ok(refused.some((line) => line.reason === reason), reason);
 });
 
 test("doctor needs no more than an API key", async (t) => {

@@ -7,6 +7,7 @@ import { createMcpHandler } from "@modelcontextprotocol/server";
 import express from "express";
 import session from "express-session";
 import { createShop } from "../../examples/shop/catalog.ts";
+import { blocks } from "../docs/markdown.js";
 import { LEDGER, listen, startGate } from "../support/gate.js";
 import { cli } from "../support/programs.js";
 import { startLenientOrigin, startOlderOrigin } from "./older-origin.js";
@@ -47,6 +48,23 @@ test("a site's pages, forms and uploads work through the gate that init writes, 
   assert.equal((await cli(["call", `${gate.url}/mcp`, "search", '{"query":"tea"}', "--key", project.path("agent.key")])).code, 0);
   const { stdout } = await cli(["doctor", `${gate.url}/mcp`, "--key", project.path("agent.key")]);
   assert.doesNotMatch(stdout, /failed|warning/);
+});
+
+test("with the README's routes and session, a person buys, and neither their page's agent nor a stranger can", async (t) => {
+  const site = await startSite(t);
+  const project = await init(t, site.url);
+  const [entry, fields, cases] = blocks(project.read("README.md")).filter(({ language }) => language === "jsonc").map(({ code }) => code);
+  project.edit("policy.jsonc", (policy) => policy.replace('"directory": [', `$&\n${entry}`).replace('"publicPaths"', `${fields}$&`));
+  project.edit("policy.cases.jsonc", (text) => text.replace(/.*\n\]\n$/, `${cases}]`));
+  const checked = await project.check();
+  assert.deepEqual([checked.code, /warning/.test(checked.stdout)], [0, false], checked.stdout);
+
+  const gate = await start(t, project, site);
+  const post = (path, headers) => fetch(gate.url + path, { method: "POST", headers });
+  const cookie = (await post("/login")).headers.get("set-cookie").split(";")[0];
+  assert.equal(await (await post("/api/checkout", { cookie })).json(), "customers");
+  for (const headers of [{}, { cookie, "gate-page-agent": "1" }]) assert.equal((await post("/api/checkout", headers)).headers.get("gate-reason"), "tool_denied");
+  for (const path of ["/api/search", "/webmcp-gate.js"]) assert.equal((await fetch(gate.url + path)).status, 200);
 });
 
 test("a site is found from any of its URLs, and every endpoint that it has stays gated", async (t) => {
