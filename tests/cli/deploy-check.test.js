@@ -44,6 +44,15 @@ test("publicPaths beside an origin's URL that has a path fails the check, until 
   assert.deepEqual([code, (await project.check()).code], [1, 0]);
 });
 
+test("a local issuer passes the check under wrangler dev, and not before a deploy", async (t) => {
+  const project = await installedProject(t);
+  project.edit("policy.jsonc", withFields('"oauth": { "resource": "http://127.0.0.1:8787/mcp", "issuers": [{ "issuer": "http://127.0.0.1:4000" }] }'));
+  project.edit("policy.cases.jsonc", () => '[{ "agent": "my-agent", "tool": "search", "expect": "allowed" }]');
+  const [dev, deploy] = await Promise.all(["dev", "deploy"].map((WRANGLER_COMMAND) => project.check({ WRANGLER_COMMAND })));
+  assert.equal(dev.code, 0, dev.shown);
+  assert.match(deploy.shown, /every request would get 500.*LOCAL_DEVELOPMENT/);
+});
+
 test("every environment is checked for each set-up under which the gate serves nothing", async (t) => {
   const project = await installedProject(t);
   rmSync(project.path(".dev.vars"));
