@@ -55,7 +55,7 @@ pub(crate) fn challenge(
     // HTTP+SSE posts to another path than the one that the client was given.
     let is_sse_post = query::parameters(request.target.query).any(|it| is_session_parameter(it.0));
     let fits = |it: &Resource| it.path == path || (is_sse_post && it.path.ends_with("/sse"));
-    let listed = Resource::of_request(&oauth.resources, request).filter(|_| !is_sse_post);
+    let listed = Resource::of_request(&oauth.resources, request);
     let resource = listed.or_else(|| choose(oauth, request, &fits))?;
     value.extend(["resource_metadata=\"", &resource.origin, &resource.metadata_path(), "\""]);
     Some(value)

@@ -460,6 +460,10 @@ fn a_token_counts_at_no_other_listed_resource() {
         assert_eq!(call(path, aud).code(&strict), "forwarded", "{path}");
     }
     assert_eq!(call("/mcp", "https://b.example/mcp".into()).code(&strict), "token_invalid");
+    for path in ["/messages?sessionId=1", "/Message/?session_id=1"] {
+        assert_eq!(call(path, URL.into()).code(&strict), "token_invalid");
+        assert!(challenge(&strict, &call(path, URL.into())).ends_with("resource/sse\""));
+    }
     assert!(
         challenge(&strict, &call("/Support/mcp/x", URL.into())).ends_with("resource/support/mcp\"")
     );

@@ -192,6 +192,7 @@ test("sign-in only when it is needed", async (t) => {
     assert.equal((await gate.send(request({ url: "/.well-known/oauth-protected-resource/sse" }))).json().resource, oauth.resource[1]);
     const forStream = await issuer.token({ aud: oauth.resource[1] });
     await gate.admits(bearing(forStream, "search", { url: "/messages" }));
+    await gate.refuses(bearing(token, "search", { url: "/messages?sessionId=1" }), 401, "token_invalid");
     await gate.refuses(bearing(forStream), 401, "token_invalid");
   });
 });

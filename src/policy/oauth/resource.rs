@@ -3,6 +3,8 @@
 use crate::Request;
 use crate::http::Target;
 use crate::jsonc::{Node, Problem};
+use crate::mcp::session::is_session_parameter;
+use crate::routing::query;
 use crate::text::{decode_fully, fold};
 
 /// RFC 9728 section 3.
@@ -53,29 +55,24 @@ impl Resource {
         if path.split('/').any(|segment| segment == "..") {
             return all.iter().find(|it| !is_named(it));
         }
-        let readings = [
-            nearest(all, target, target.path, |it| &it.path),
-            nearest(all, target, &path, |it| &it.lenient_path),
-        ];
-        let is_own_stream = all.iter().any(|it| is_named(it) && it.takes_messages_at(target));
-        let unnamed =
-            readings.into_iter().find(|at| !at.is_empty() && !at.iter().any(|it| is_named(it)));
-        unnamed.filter(|_| !is_own_stream)?.first().copied()
+        let streams = streams_at(all, target, &path);
+        let readings = if streams.is_empty() {
+            [
+                nearest(all, target, target.path, |it| &it.path),
+                nearest(all, target, &path, |it| &it.lenient_path),
+            ]
+        } else {
+            [streams, Vec::new()]
+        };
+        let is_closed = |at: &Vec<&Self>| !at.is_empty() && !at.iter().any(|it| is_named(it));
+        readings.into_iter().find(is_closed)?.first().copied()
     }
 
     /// The one of `all` that the request is at, or below.
     pub fn of_request<'a>(all: &'a [Self], request: &Request<'_>) -> Option<&'a Self> {
-        let target = &request.target;
-        let stream = all.iter().find(|it| it.takes_messages_at(target));
-        let path = lenient(target.path);
+        let (target, path) = (&request.target, lenient(request.target.path));
+        let stream = streams_at(all, target, &path).first().copied();
         stream.or_else(|| nearest(all, target, &path, |it| &it.lenient_path).first().copied())
-    }
-
-    /// Under HTTP+SSE, a client that was given `/sse` posts to `/messages` beside it.
-    fn takes_messages_at(&self, target: &Target<'_>) -> bool {
-        let name = self.path.strip_suffix("/sse").and_then(|it| target.path.strip_prefix(it));
-        matches!(name, Some("/message" | "/messages" | "/messages/"))
-            && self.host_fit(target) != HostFit::Other
     }
 
     fn host_fit(&self, target: &Target<'_>) -> HostFit {
@@ -110,6 +107,21 @@ fn nearest<'a>(
     };
     let best = all.iter().filter_map(fit).max();
     all.iter().filter(|resource| best.is_some() && fit(resource) == best).collect()
+}
+
+/// Under HTTP+SSE, a client that was given `/sse` posts to `/messages` beside it, with its session
+/// in the query. These are the resources whose messages go to the lenient `path`.
+fn streams_at<'a>(all: &'a [Resource], target: &Target<'_>, path: &str) -> Vec<&'a Resource> {
+    let has_session = query::parameters(target.query).any(|(name, _)| is_session_parameter(name));
+    match path.rsplit_once('/') {
+        Some((parent, "message" | "messages")) if has_session => {
+            let stream = [parent, "/sse"].concat();
+            let mut found = nearest(all, target, &stream, |it| &it.lenient_path);
+            found.retain(|it| it.lenient_path == stream);
+            found
+        }
+        _ => Vec::new(),
+    }
 }
 
 /// A path as the most lenient router splits it, but with `..` left in place. The root is empty.
