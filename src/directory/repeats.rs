@@ -1,12 +1,13 @@
-//! Finds a key or a URL that is listed under two ids.
+//! Finds a key, a URL or a client that can never get its entry's rules.
 
 use std::collections::HashMap;
 
-use super::bearers::CLIENT_PREFIX;
+use super::bearers::{CLIENT_PREFIX, client_id_in};
 use super::fixed::StaticDirectory;
 use crate::text::quote;
 
-/// One sentence for each key or URL that an earlier entry gives to another id.
+/// One sentence for each key or URL that an earlier entry gives to another id, and for each
+/// client id that is written as no client's is.
 pub(crate) fn repeat_warnings<'a>(
     directories: impl IntoIterator<Item = &'a StaticDirectory>,
 ) -> Vec<String> {
@@ -16,6 +17,14 @@ pub(crate) fn repeat_warnings<'a>(
     for (name, agent) in directories.iter().flat_map(|directory| directory.claims()) {
         let first = *owners.entry(name).or_insert(agent);
         if let Some(client) = name.strip_prefix(CLIENT_PREFIX) {
+            let id = client_id_in(name).unwrap_or_default();
+            let is_regex = id.contains("/.*") || id.starts_with(".*");
+            if is_regex || id.contains(['{', '^', '\\', ',']) {
+                warnings.push(format!(
+                    "The client id {} is taken to the letter, but for *. Give each id a string of its own, with * for the part that varies.",
+                    quote(id)
+                ));
+            }
             // An entry for every client of the issuer takes this one too, and so may a pattern.
             let matched = |it: &&'a StaticDirectory| {
                 Some(it.agent_ids().get(it.position_of_name(name)?)?.as_str())

@@ -565,3 +565,25 @@ fn a_listed_keys_dates_hold_wherever_else_it_is_published() {
         assert_eq!(code(world.visit(&gate, &key, &format!("\"{url}\""))), verdict);
     }
 }
+
+#[test]
+fn other_spellings_of_the_settings_are_not_taken_in_silence() {
+    for (settings, advice) in [
+        (json!({ "scopeClaim": "roles, scp" }), "a list"),
+        (json!({ "scopeClaim": "roles scp" }), "a list"),
+        (json!({ "scopeClaim": "/realm_access/roles" }), "realm_access.roles"),
+        (json!({ "keys": "https://login.example/keys" }), "jwksUrl"),
+        (json!({ "keys": ["-----BEGIN PUBLIC KEY-----"] }), "JWKs"),
+    ] {
+        let policy = policy(json!({ "issuers": [issuer(settings)] }), json!({}));
+        assert!(
+            Policy::parse(policy.to_string()).unwrap_err().message.contains(advice),
+            "{policy}"
+        );
+    }
+    for id in ["https://a.example/.*", "https://a.example/{id}/client.json", "a, b"] {
+        let warnings =
+            Policy::parse(policy(json!({}), clients(&[&[id]])).to_string()).unwrap().warnings();
+        assert!(warnings.concat().contains("taken to the letter"), "{id}");
+    }
+}

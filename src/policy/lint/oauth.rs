@@ -47,14 +47,14 @@ pub(super) fn warnings(policy: &Policy, callers: &[Caller<'_>]) -> Vec<String> {
     warnings
 }
 
-/// Only a token names a user.
+/// Only a token or a session names a user.
 fn without_users(callers: &[Caller<'_>]) -> Vec<String> {
     let mut warnings = Vec::new();
     for Caller { rules, .. } in callers {
         for rule in rules.arguments.iter() {
             if rule.checks.iter().any(|(check, _)| matches!(check, Check::EqualsUser)) {
                 warnings.push(format!(
-                    "The argument rule on {} admits no value: it must equal the signed-in user, and with no oauth nobody signs in.",
+                    "The argument rule on {} admits no value: it must equal the signed-in user, and nobody signs in as this caller. That takes oauth or a session.",
                     quote(&rule.pointer.written)
                 ));
             }
@@ -65,7 +65,7 @@ fn without_users(callers: &[Caller<'_>]) -> Vec<String> {
         ];
         for (field, _) in by_user.into_iter().filter(|(_, is_by_user)| *is_by_user) {
             warnings.push(format!(
-                "In {field}, \"by\": \"user\" needs oauth. With none, nobody signs in, and all of an agent's users share one limit."
+                "In {field}, \"by\": \"user\" needs oauth or a session. Nobody signs in as this caller, so all of an agent's users share one limit."
             ));
         }
     }

@@ -75,7 +75,7 @@ impl Issuer {
                 .unwrap_or_else(|| resources.iter().flat_map(|it| it.audiences.clone()).collect()),
             client_claim: fields.read("clientClaim", word)?,
             requires_client: fields.read("requireClient", Node::flag)? == Some(true),
-            scope_claims: fields.read("scopeClaim", |node| words(node, "claim"))?,
+            scope_claims: fields.read("scopeClaim", scope_claims)?,
             token_header: fields.read("tokenHeader", token_header)?.flatten(),
             introspection,
         })
@@ -122,10 +122,22 @@ pub(crate) fn metadata_urls(issuer: &str) -> Vec<KeyUrl> {
 /// One key, a list of keys, or a JWK Set.
 fn inline_keys(node: Node<'_>) -> Result<KeySet, Problem> {
     let read = |key: Node<'_>| {
+        key.members()
+            .map_err(|_| key.must_be("JWKs, each an object in { }; for a URL, use jwksUrl"))?;
         PublicKey::read_issuer_jwk(&key.to_json()?)
             .map_err(|why| key.problem(format!("this key is unusable: {why}")))
     };
     at_least_one(node.member("keys").unwrap_or(node), "key")?.into_iter().map(read).collect()
+}
+
+fn scope_claims(node: Node<'_>) -> Result<Vec<String>, Problem> {
+    let names = words(node, "claim")?;
+    if names.iter().any(|name| name.starts_with(['/', '$']) || name.contains([',', ' '])) {
+        return Err(node.must_be(
+            "a claim's name or a list of them, such as [\"scp\", \"realm_access.roles\"]",
+        ));
+    }
+    Ok(names)
 }
 
 fn token_header(node: Node<'_>) -> Result<Option<String>, Problem> {
