@@ -37,7 +37,7 @@ export function mcpClient(url: string): Call {
     const session = reply.headers.get("Mcp-Session-Id");
     if (session) connection["Mcp-Session-Id"] = session;
     const answer = answerIn(await reply.text());
-    if (params && !answer?.result) throw refusal(`${reply.status}`, answer?.error?.message ?? "Tell the user.");
+    if (params && !answer?.result) throw refusal(`${reply.status}`, answer?.error?.message ?? "No MCP result.");
     return answer?.result as Result;
   }
 

@@ -100,11 +100,11 @@ export async function refresh(): Promise<void> {
 }
 
 async function hold(tool: Tool, registration?: Registration): Promise<void> {
-  // Read now, as the browser would, and by name, since a class may have them as getters.
-  const { name, description, inputSchema, annotations } = tool;
-  const wrapped = { ...tool, name, description, inputSchema, annotations, execute };
+  const { name, description } = tool;
+  // It inherits the rest, since a copy would lose a class's getters.
+  const wrapped = { __proto__: tool, name, description, execute };
   // The browser rejects these, in its own words.
-  if (!isToolName(name ?? "") || registration?.signal?.aborted) return registerInBrowser!(tool, registration);
+  if (!name || !description || !isToolName(name) || registration?.signal?.aborted) return registerInBrowser!(tool, registration);
   if (held.has(name)) throw new DOMException(name, "InvalidStateError");
 
   async function execute(...call: Parameters<Tool["execute"]>): Promise<unknown> {

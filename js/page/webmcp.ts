@@ -3,8 +3,6 @@
 export interface Tool {
   name: string;
   description: string;
-  inputSchema?: object;
-  annotations?: object;
   execute(input: object, call?: { signal?: AbortSignal }): unknown;
 }
 

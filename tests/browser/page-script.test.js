@@ -108,9 +108,10 @@ for (const [kind, webMcp, head] of [["Chromium's own WebMCP", true, TAG], ["the 
       await agent.sees(["search"]);
       const rejections = await page.evaluate(() => {
         const tries = [window.register("search"), window.register("no blanks"), window.register("orders", "GET", { signal: AbortSignal.abort() })];
+        tries.push(document.modelContext.registerTool({ name: "review", execute() {} }));
         return Promise.all(tries.map((each) => each.catch(({ name }) => name)));
       });
-      assert.deepEqual(rejections, ["InvalidStateError", "InvalidStateError", "AbortError"]);
+      assert.deepEqual(rejections, ["InvalidStateError", "InvalidStateError", "AbortError", "TypeError"]);
       await page.evaluate(() => window.owner.abort());
       await agent.sees([]);
       await page.evaluate(() => document.modelContext.registerTool(new (class {
@@ -327,6 +328,11 @@ test("bridge", async (t) => {
     const { agent } = await open(t, TAG, `${IMPORT} script.bridge("/stateless/mcp");`);
     await agent.sees(["search"]);
     assert.match(await agent.run("search", { query: "kettle" }), /Iron kettle/);
+  });
+
+  await t.test("warns of an address that is no MCP server", async (t) => {
+    const { logs } = await open(t, TAG, `${IMPORT} script.bridge("/visit");`);
+    await eventually(() => logs.some((line) => line.includes("No MCP result.")));
   });
 
   await t.test("leaves the page's own tool of the same name in place", async (t) => {
