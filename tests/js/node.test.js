@@ -23,6 +23,7 @@ import { createMcpHandler, McpServer as NewerMcpServer } from "@modelcontextprot
 import cors from "cors";
 import express from "express";
 import session from "express-session";
+import fc from "fast-check";
 import { Hono } from "hono";
 import { gate as honoGate } from "webmcp-gate/hono";
 import { gate } from "webmcp-gate/node";
@@ -273,6 +274,30 @@ test("an empty body still ends for the handler, and a connection outlives a body
   const large = `${(500_000).toString(16)}\r\n${"x".repeat(500_000)}\r\n0\r\n\r\n`;
   socket.write(post("Transfer-Encoding: chunked", large) + post("Transfer-Encoding: chunked", "0\r\n\r\n") + post("Content-Length: 0\r\nConnection: close", ""));
   assert.deepEqual((await text(socket)).match(/HTTP\/1.1 \d+|ended/g), ["HTTP/1.1 413", "HTTP/1.1 200", "ended", "HTTP/1.1 200", "ended"]);
+});
+
+test("however a body is cut and timed, a handler reads just the bytes that were sent, and their end", async (t) => {
+  const guard = gate({ ...OPTIONS, anonymous: {}, publicPaths: ["/upload"], mode: "observe", limits: { maxBodyBytes: 50_000 } });
+  const echo = (request, response, chunks = []) => request.on("data", (chunk) => chunks.push(chunk)).on("end", () => response.end(digest(Buffer.concat(chunks))));
+  const { port } = await serve(t, async (request, response) => {
+    if (request.headers["x-wait"] === "true") await setTimeout(1);
+    await guard(request, response, () => (request.headers["x-late"] === "true" ? setTimeout(1).then(() => echo(request, response)) : echo(request, response)));
+  });
+  const piece = fc.record({ size: fc.constantFrom(1, 700, 16_384, 40_000), waits: fc.boolean() });
+  const flags = fc.record({ "x-wait": fc.boolean(), "x-late": fc.boolean() });
+  const property = fc.asyncProperty(fc.array(piece, { maxLength: 4 }), flags, fc.boolean(), fc.constantFrom("/a", "/upload"), async (pieces, headers, isChunked, url) => {
+    const parts = pieces.map(({ size }, at) => Buffer.alloc(size, `${at}ab`));
+    const framing = isChunked ? { "transfer-encoding": "chunked" } : { "content-length": Buffer.concat(parts).length };
+    const outgoing = open(port, request({ method: "PUT", url, headers: { ...headers, ...framing } }));
+    const reply = readReply(outgoing);
+    for (const [at, part] of parts.entries()) {
+      outgoing.write(part);
+      if (pieces[at].waits) await setTimeout(1);
+    }
+    outgoing.end();
+    assert.equal((await reply).text, digest(Buffer.concat(parts)));
+  });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
 });
 
 test("a public upload reaches its handler unread, and whole", async (t) => {

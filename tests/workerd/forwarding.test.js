@@ -19,16 +19,17 @@ test("forwarding", async (t) => {
     assert.deepEqual([seen.method, seen.url, seen.body.toString()], ["POST", "/a/mcp?b=%20c", message.body]);
     for (const name of ["signature", "signature-input", "content-digest"]) assert.equal(seen.headers[name], message.headers[name]);
     assert.notEqual(seen.headers.connection, "gate-agent-id");
-    assert.deepEqual(gateHeaders(seen), { "gate-agent-id": "shopper", "gate-auth": "signature", "gate-keyid": key.keyid, "gate-tool": "search", "gate-body-verified": "true", gateway: "kept" });
+    const { requestId } = await gate.lastAudit();
+    assert.deepEqual(gateHeaders(seen), { "gate-request-id": requestId, "gate-agent-id": "shopper", "gate-auth": "signature", "gate-keyid": key.keyid, "gate-tool": "search", "gate-body-verified": "true", gateway: "kept" });
   });
 
   await t.test("one audit line says who called what, and nothing private", async () => {
     await gate.admits(signed(key, { url: "/mcp?token=PRIVATE", body: call("search", { q: "PRIVATE" }), headers: { authorization: "PRIVATE" } }));
-    const line = { log: "webmcp-gate", agent: "shopper", keyid: key.keyid, tool: "search", rpcMethod: "tools/call", method: "POST", path: "/mcp", outcome: "allowed", reason: null, durationMs: "number", status: 200 };
-    const lastLine = () => gate.lastAudit().then((audit) => ({ ...audit, durationMs: typeof audit.durationMs }));
+    const line = { log: "webmcp-gate", agent: "shopper", keyid: key.keyid, tool: "search", rpcMethod: "tools/call", method: "POST", path: "/mcp", outcome: "allowed", reason: null, requestId: "string", durationMs: "number", status: 200 };
+    const lastLine = () => gate.lastAudit().then((audit) => ({ ...audit, requestId: typeof audit.requestId, durationMs: typeof audit.durationMs }));
     assert.deepEqual(await lastLine(), line);
     await gate.refuses(signed(key, { body: call("checkout") }), 403, "tool_denied");
-    assert.deepEqual(await lastLine(), { ...line, tool: "checkout", outcome: "refused", reason: "tool_denied", status: 403 });
+    assert.deepEqual(await lastLine(), { ...line, tool: "checkout", outcome: "refused", reason: "tool_denied", rule: "/defaultPolicy/allowTools", status: 403 });
     await gate.refuses(signed(newKey(), { params: { keyid: key.keyid } }), 401, "signature_invalid");
     assert.partialDeepStrictEqual(await gate.lastAudit(), { agent: null, keyid: null, claimedKeyid: key.keyid });
     assert.equal(gate.logs.length, 4);

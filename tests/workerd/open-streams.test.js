@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { once } from "node:events";
-import { test } from "node:test";
+import { describe, test } from "node:test";
 import { setTimeout } from "node:timers/promises";
 import { bundleWorker } from "../../scripts/lib/library.ts";
 import { builtWorker, script } from "../../scripts/lib/workerd.ts";
@@ -88,47 +88,50 @@ async function streamingGate(t, modules) {
   };
 }
 
-for (const [host, modules] of Object.entries(HOSTS)) {
-  test(`${host}: a block cuts its caller's streams, and no others (slow)`, async (t) => {
-    const { streams, listen, block, stillOpen } = await streamingGate(t, await modules());
-    for (const [name, message] of Object.entries(STREAMS)) await listen(name, message());
-    // One is busy, and the rest are idle.
-    const chatter = setInterval(() => streams.get("an agent's call").origin.write("data: {}\n\n"), 50);
-    t.after(() => clearInterval(chatter));
-    const leaves = async (first) => {
-      const names = Object.keys(STREAMS);
-      const [cut, kept] = [names.slice(0, names.indexOf(first)), names.slice(names.indexOf(first))];
-      await eventually(() => stillOpen().length <= kept.length);
-      await eventually(() => cut.every((name) => streams.get(name).origin.closed));
-      assert.deepEqual([stillOpen(), cut.filter((name) => !streams.get(name).client.complete)], [kept, []]);
-      for (const stream of kept.map((name) => streams.get(name))) {
-        const before = stream.events;
-        stream.origin.write("data: {}\n\n");
-        await eventually(() => stream.events > before);
-      }
-    };
+// They mostly wait, so they run together.
+describe("open streams (slow)", { concurrency: true }, () => {
+  for (const [host, modules] of Object.entries(HOSTS)) {
+    test(`${host}: a block cuts its caller's streams, and no others`, async (t) => {
+      const { streams, listen, block, stillOpen } = await streamingGate(t, await modules());
+      for (const [name, message] of Object.entries(STREAMS)) await listen(name, message());
+      // One is busy, and the rest are idle.
+      const chatter = setInterval(() => streams.get("an agent's call").origin.write("data: {}\n\n"), 50);
+      t.after(() => clearInterval(chatter));
+      const leaves = async (first) => {
+        const names = Object.keys(STREAMS);
+        const [cut, kept] = [names.slice(0, names.indexOf(first)), names.slice(names.indexOf(first))];
+        await eventually(() => stillOpen().length <= kept.length);
+        await eventually(() => cut.every((name) => streams.get(name).origin.closed));
+        assert.deepEqual([stillOpen(), cut.filter((name) => !streams.get(name).client.complete)], [kept, []]);
+        for (const stream of kept.map((name) => streams.get(name))) {
+          const before = stream.events;
+          stream.origin.write("data: {}\n\n");
+          await eventually(() => stream.events > before);
+        }
+      };
 
-    for (const scope of [{ agentId: "Shop*" }, { agentId: keyed.keyid }, { agentId: "cosigner" }, { user: "mallory" }, { agentId: "partner", tool: "search" }]) await block(scope);
-    await leaves("another agent's");
-    await block({});
-    await leaves("a person's");
+      for (const scope of [{ agentId: "Shop*" }, { agentId: keyed.keyid }, { agentId: "cosigner" }, { user: "mallory" }, { agentId: "partner", tool: "search" }]) await block(scope);
+      await leaves("another agent's");
+      await block({});
+      await leaves("a person's");
+    });
+  }
+
+  test("idle streams share one read of the blocks, and one that has ended asks nothing", async (t) => {
+    const { streams, listen, reads } = await streamingGate(t, HOSTS["the stock Worker"]());
+    for (let n = 0; n < 30; n++) await listen(String(n), STREAMS["an agent's GET"]());
+    const [before, startedAt] = [await reads(), Date.now()];
+    await eventually(async () => (await reads()) > before);
+    await setTimeout(2500);
+    assert.ok((await reads()) - before <= 1 + (Date.now() - startedAt) / 5000);
+
+    const [left, ended] = [0, 1].map((half) => [...streams.values()].filter((_, at) => at % 2 === half));
+    for (const { client } of left) client.destroy();
+    for (const { origin } of ended) origin.end();
+    // workerd learns that a client has left when it next writes to it.
+    await eventually(() => left.filter(({ origin }) => !origin.closed).map(({ origin }) => origin.write("data: {}\n\n")).length === 0);
+    const atTheEnd = await reads();
+    await setTimeout(7500);
+    assert.equal(await reads(), atTheEnd);
   });
-}
-
-test("idle streams share one read of the blocks, and one that has ended asks nothing (slow)", async (t) => {
-  const { streams, listen, reads } = await streamingGate(t, HOSTS["the stock Worker"]());
-  for (let n = 0; n < 30; n++) await listen(String(n), STREAMS["an agent's GET"]());
-  const [before, startedAt] = [await reads(), Date.now()];
-  await eventually(async () => (await reads()) > before);
-  await setTimeout(2500);
-  assert.ok((await reads()) - before <= 1 + (Date.now() - startedAt) / 5000);
-
-  const [left, ended] = [0, 1].map((half) => [...streams.values()].filter((_, at) => at % 2 === half));
-  for (const { client } of left) client.destroy();
-  for (const { origin } of ended) origin.end();
-  // workerd learns that a client has left when it next writes to it.
-  await eventually(() => left.filter(({ origin }) => !origin.closed).map(({ origin }) => origin.write("data: {}\n\n")).length === 0);
-  const atTheEnd = await reads();
-  await setTimeout(7500);
-  assert.equal(await reads(), atTheEnd);
 });
