@@ -24,7 +24,7 @@ test("report sums up what observe mode would have blocked", async (t) => {
     assert.partialDeepStrictEqual(refusals[0], { outcome: "observed", reason: "tool_denied", agent: "shopper", tool: hostile, count: 2 });
   }
   const { stdout } = await cli(["report"], { input: gate.logs.join("\n") });
-  assert.match(stdout, /would be refused for +agent +tool +count\ntool_denied +shopper +\\u\{1b\}\[2Jbuy +2/);
+  assert.match(stdout, /would be refused for +agent +tool +count +rule\ntool_denied +shopper +\\u\{1b\}\[2Jbuy +2 +\/defaultPolicy\/allowTools/);
   assert.match((await cli(["report"], { input: `${gate.logs[0].slice(0, -9)}\n${gate.logs[1]}` })).stderr, /1 damaged audit lines/);
   assert.equal((await cli(["report"], { input: "nothing" })).code, 2);
 });
@@ -78,6 +78,7 @@ test("report gives one result for every form of log", async (t) => {
     "pino in Docker": ndjson(LINES.map((line) => docker(`${JSON.stringify(pino({ msg: JSON.stringify(line) }))}\n`))),
     "a line that is in its record twice": ndjson(LINES.map((line) => ({ log: JSON.stringify(line), message: JSON.stringify(line) }))),
     "Kubernetes": LINES.map((line) => `2026-12-22T10:00:00Z stdout F ${JSON.stringify(line)}\n`).join(""),
+    "Kubernetes, with a long line in parts": LINES.flatMap((line) => JSON.stringify({ ...line, path: "x".repeat(40_000) }).match(/.{1,16384}/g).map((part, at) => `2026-12-22T10:00:00.5Z stdout ${at < 2 ? "P" : "F"} ${part}\n`)).join(""),
     "Google Cloud Logging": JSON.stringify(LINES.map((line, at) => (at % 2 ? { jsonPayload: line } : { textPayload: JSON.stringify(line) })), null, 2),
     "numbers as text": ndjson(LINES.map((line) => ({ ...line, durationMs: String(line.durationMs) }))),
     "the API's rows by request": JSON.stringify({ result: { invocations: { ...rows.map((row) => [row]) } } }),
@@ -123,12 +124,14 @@ test("report counts each call, and tells rules, page agents and probes apart", a
 });
 
 test("a stranger's long names push no one else's tools off the page", async () => {
-  const junk = (n) => audit(1, { agent: null, tools: Array.from({ length: 50 }, (_, at) => `${n}-${at}-`.padEnd(256, "x")), outcome: "refused", reason: "tool_denied" });
+  const junk = (n) => audit(1, { agent: null, tools: Array.from({ length: 50 }, (_, at) => `${n}-${at}-`.padEnd(256, "\x01")), outcome: "refused", reason: "tool_denied" });
   const input = ndjson([...Array.from({ length: 120 }, (_, n) => junk(n % 60)), ...LINES]);
   const { stdout } = await cli(["report"], { input });
   for (const row of [/\nsearch +2 +0/, /\ncheckout +0 +1/, /\n\(2980 more in --json\) +0 +5960/, /\ntool_denied +shopper +checkout +1/, /\n\(40 more in --json\) +anonymous +- +80/]) assert.match(stdout, row);
   assert.ok(stdout.split("\n").length < 70 && stdout.split("\n").every((line) => line.length <= 120), stdout);
   assert.equal(Object.keys((await report(input)).tools).length, 3002);
+  const open = await cli(["report"], { input: ndjson([...[0, 0, 0, 1, 1, 1].map((n) => ({ ...junk(n), outcome: "allowed", reason: null })), ...LINES]) });
+  assert.match(open.stdout, /\nsearch +2 +0[^]*\n\(40 more in --json\) +120/);
 });
 
 test("--json holds no character that a terminal obeys", async () => {

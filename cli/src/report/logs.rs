@@ -51,7 +51,7 @@ pub struct Scan<'t> {
     killed_requests: BTreeSet<String>,
     /// Whether the last piece ended within a line that is not JSON, and is being skipped.
     is_in_bad_line: bool,
-    /// The start of a line that Docker has split, on standard output and on standard error.
+    /// The start of a line that a container's runtime has split, on standard output and on standard error.
     unfinished: [String; 2],
     depth: usize,
     quotings: usize,
@@ -67,6 +67,19 @@ fn is_truncation_mark(line: &str) -> bool {
     let line = line.trim_matches([' ', '\t', '\r', '"', '[', ']', ',']);
     (line.ends_with("truncated>>>") && line.contains("<<<Logpush:"))
         || line.trim_start_matches("(warn) ").starts_with("Log size limit exceeded")
+}
+
+/// Reads `TIME stdout F `, which starts each line of a node's container log. `P` in place of `F`
+/// says that the line goes on in the next record.
+fn kubernetes_prefix(text: &str) -> Option<(&str, bool, &str)> {
+    let is_time = |c: char| c.is_ascii_digit() || "-:.+TZ".contains(c);
+    let (stream, rest) = text.trim_start_matches(is_time).strip_prefix(' ')?.split_at_checked(6)?;
+    let (tag, rest) = rest.split_at_checked(3)?;
+    (matches!(stream, "stdout" | "stderr") && matches!(tag, " F " | " P ")).then_some((
+        stream,
+        tag == " P ",
+        rest,
+    ))
 }
 
 impl<'t> Scan<'t> {
@@ -91,7 +104,24 @@ impl<'t> Scan<'t> {
 
     /// Takes each JSON value that starts on a line, however many lines it fills. Logs hold other
     /// text too. If `has_more`, returns how many bytes at the end must start the next piece.
-    pub fn piece(&mut self, mut text: &str, has_more: bool) -> usize {
+    pub fn piece(&mut self, text: &str, has_more: bool) -> usize {
+        if self.is_in_bad_line || self.quotings > 0 {
+            return self.values(text, has_more);
+        }
+        let mut rest = text;
+        while let Some((stream, is_partial, after)) = kubernetes_prefix(rest) {
+            let (part, after) = match after.split_once('\n') {
+                Some(split) => split,
+                None if has_more => return rest.len(),
+                None => (after, ""),
+            };
+            self.part(stream, part.trim_end_matches('\r'), is_partial);
+            rest = after;
+        }
+        self.values(rest, has_more)
+    }
+
+    fn values(&mut self, mut text: &str, has_more: bool) -> usize {
         if std::mem::take(&mut self.is_in_bad_line) {
             text = self.skip_line(text, has_more).1;
         }
@@ -228,7 +258,8 @@ impl<'t> Scan<'t> {
             return true;
         }
         if let (Some(stream), Some(part)) = (record.member("stream").text(), log.text()) {
-            self.docker_part(usize::from(stream == "stderr"), &part);
+            let has_more = part.len() >= DOCKER_PART_BYTES && !part.ends_with('\n');
+            self.part(&stream, &part, has_more);
             return true;
         }
         carriers.into_iter().any(|carrier| {
@@ -241,9 +272,9 @@ impl<'t> Scan<'t> {
         })
     }
 
-    fn docker_part(&mut self, stream: usize, part: &str) {
+    fn part(&mut self, stream: &str, part: &str, has_more: bool) {
+        let stream = usize::from(stream == "stderr");
         let line = std::mem::take(&mut self.unfinished[stream]) + part;
-        let has_more = part.len() >= DOCKER_PART_BYTES && !part.ends_with('\n');
         if has_more && line.len() <= MAX_AUDIT_LINE_BYTES {
             self.unfinished[stream] = line;
         } else {

@@ -8,10 +8,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::line::Caller;
 use super::totals::{Counts, Names, OUTCOMES, Refused, Totals, add, of_all_callers};
-use crate::output::table;
+use crate::output::{inert, table};
 
 /// How many kinds of refusal, and how many names that were never allowed, one caller may add.
 const ROWS_PER_CALLER: usize = 20;
+/// And how many names that were allowed, which an open policy lets it make up too.
+const ALLOWED_PER_CALLER: usize = 60;
 const MAX_NAME_CHARS: usize = 64;
 
 type Row = Vec<String>;
@@ -62,9 +64,10 @@ fn label(Caller { name, is_page_agent }: &Caller) -> String {
 }
 
 fn shortened(name: &str) -> String {
+    let name = inert(name);
     match name.char_indices().nth(MAX_NAME_CHARS) {
         Some((end, _)) => format!("{}...", &name[..end]),
-        None => name.to_owned(),
+        None => name,
     }
 }
 
@@ -89,11 +92,13 @@ fn name_rows(names: &Names) -> Vec<Row> {
     let mut shown = BTreeSet::new();
     for own in names.values() {
         let own = busiest_first(own).into_iter().map(|(name, _)| name.as_str());
-        shown.extend(own.filter(|name| !was_allowed(name)).take(ROWS_PER_CALLER));
+        let (allowed, refused): (Vec<_>, Vec<_>) = own.partition(|name| was_allowed(name));
+        shown.extend(allowed.into_iter().take(ALLOWED_PER_CALLER));
+        shown.extend(refused.into_iter().take(ROWS_PER_CALLER));
     }
     let (mut rows, mut left_out, mut rest) = (Vec::new(), 0, Counts::new());
     for (name, counts) in busiest_first(&all) {
-        if was_allowed(name) || shown.contains(name) {
+        if shown.contains(name) {
             rows.push(count_row(shortened(name), counts));
         } else {
             left_out += 1;
