@@ -50,7 +50,8 @@ test("a local issuer passes the check under wrangler dev, and not before a deplo
   project.edit("policy.cases.jsonc", () => '[{ "agent": "my-agent", "tool": "search", "expect": "allowed" }]');
   const [dev, deploy] = await Promise.all(["dev", "deploy"].map((WRANGLER_COMMAND) => project.check({ WRANGLER_COMMAND })));
   assert.equal(dev.code, 0, dev.shown);
-  assert.match(deploy.shown, /every request would get 500.*LOCAL_DEVELOPMENT/);
+  assert.match(deploy.shown, /error: .*127\.0\.0\.1:4000/);
+  assert.equal(deploy.code, 1);
 });
 
 test("every environment is checked for each set-up under which the gate serves nothing", async (t) => {
