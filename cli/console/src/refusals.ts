@@ -4,6 +4,7 @@ import type { Count, Outcome, Refusal, Traffic } from "./api.ts";
 import { type Child, empty, folded, h } from "./dom.ts";
 import { ago, callerName, calls, counted, listed, moment, number, textOf, toolName, visible, withCode } from "./words.ts";
 
+const REASONS_SHOWN = 4;
 const CALLERS_SHOWN = 4;
 const RULES_SHOWN = 2;
 const NAMES_IN_A_RULE = 3;
@@ -65,7 +66,7 @@ function byReason(traffic: Traffic, outcome: Outcome, now: number): Child {
       h("div", {}, latest.some(({ rule }) => rule !== null) ? rules(latest) : h("p", {}, withCode(traffic.remedies[reason]))),
       latest.length > 0 && h("details", {}, h("summary", {}, `Latest requests (${latest.length})`), h("ul.rows", {}, latest.map((refusal) => recent(refusal, now)))));
   });
-  return h("ul.entries", {}, items);
+  return folded("ul.entries", items, REASONS_SHOWN, (rest) => counted(rest, "more reason"));
 }
 
 export function refusedList(traffic: Traffic, now: number): Child {
