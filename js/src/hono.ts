@@ -67,7 +67,7 @@ export function gate<E extends Env = any>(options: GateOptions | ((c: Context<E>
       if (!app) throw new TypeError(ASKS_THE_APP);
       const request = forwarder.request(forward, init);
       ownRequests.add(request);
-      return asSent(await app.fetch(request, NodeBindings.without(c.env) as never, executionContextOf(c) as never));
+      return asSent(await app.fetch(request, NodeBindings.forOwn(c.env, request) as never, executionContextOf(c) as never));
     };
     const context = { waitUntil: (work: Promise<unknown>) => executionContextOf(c)?.waitUntil(work), clientAddress: clientAddress?.(c) };
     let response = await Authenticator.serve(auth, await unread(c), context, { url: metadataUrl, send, ask });

@@ -330,6 +330,14 @@ test("express-session says who a visitor is, before the gate or after it, and un
   assert.throws(() => honoGate(options), /Give the option app/);
 });
 
+test("under Hono, the handler that is asked about a session sees none of the caller's own headers", async (t) => {
+  const app = new Hono();
+  app.use(honoGate({ ...OPTIONS, app, directory: [{ agentId: "customers", session: { cookie: "sid", path: "/me", user: "/id" } }] }));
+  app.get("/me", ({ env: { incoming }, json }) => json({ id: [incoming.headers["gate-user"], incoming.headers.cookie, incoming.socket.remoteAddress].join(":") }));
+  const ask = await serve(t, getRequestListener(app.post("/mcp", (c) => c.text(c.get("gate").user)).fetch, { overrideGlobalObjects: false }));
+  assert.equal((await ask(request({ body: call("search"), headers: { cookie: "sid=1", "gate-user": "admin" } }))).text, ":sid=1:127.0.0.1");
+});
+
 test("over HTTP/2", async (t) => {
   const guard = gate(OPTIONS);
   const answer = async (request, response) => response.writeHead(200, { "content-type": "application/json" }).end(JSON.stringify({ ...TOOLS, got: await text(request) }));

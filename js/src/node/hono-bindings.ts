@@ -4,7 +4,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { hasMethod } from "../checks.ts";
 import { IS_WORKERS } from "../runtime.ts";
-import { setHeaders, setQuery } from "./head.ts";
+import { setHeaders, setQuery, targetOf } from "./head.ts";
 import { HeldResponse } from "./held-response.ts";
 
 /** Tells @hono/node-server that the response has been written. */
@@ -40,9 +40,13 @@ export class NodeBindings {
     return hasMethod(outgoing, "writeHead") ? new NodeBindings(outgoing!) : undefined;
   }
 
-  /** The `env` for a request of the gate's own, whose handler must not answer the client. */
-  static without(env: unknown): unknown {
-    return bindingsIn(env) ? { ...(env as object), outgoing: undefined, server: undefined } : env;
+  /** The `env` for a request of the gate's own. Its handler gets the client's socket, but neither its headers nor a way to answer it. */
+  static forOwn(env: unknown, { method, url, headers }: Request): unknown {
+    const { socket } = bindingsIn(env)?.incoming ?? {};
+    if (!socket) return env;
+    const incoming = { socket, method, url: targetOf(url), headers: {}, rawHeaders: [] };
+    setHeaders(incoming as unknown as IncomingMessage, headers, false);
+    return { ...(env as object), incoming, outgoing: undefined, server: undefined };
   }
 
   get wasWrittenTo(): boolean {
