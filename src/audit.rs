@@ -13,6 +13,7 @@ use crate::text::{clip, distinct};
 use crate::{Reason, Refusal, Request, VerifiedSigner, probe, tracing};
 
 const MAX_LIST_CHARS: usize = 2048;
+const MAX_REFUSED_LIST_BYTES: usize = 4096;
 
 /// What happened to one request. It never holds a body, an argument, a query or a token.
 #[derive(Clone, Debug, Default)]
@@ -198,15 +199,6 @@ impl Audit {
         field(&mut line, "agent", self.agent.as_deref());
         field(&mut line, "keyid", self.keyid.as_deref());
         field(&mut line, "tool", tools.as_deref());
-        // A name may hold a comma, and `tool` is cut short, so only a list is beyond doubt.
-        if self.tools.iter().any(|name| name.contains(',') || Some(name) != tools.as_ref()) {
-            line.push_str(",\"tools\":");
-            for (at, name) in self.tools.iter().enumerate() {
-                line.push(if at == 0 { '[' } else { ',' });
-                push_string(&mut line, name);
-            }
-            line.push(']');
-        }
         for (name, value) in [
             ("rpcMethod", methods.as_deref()),
             ("amount", self.amount.as_deref()),
@@ -239,12 +231,34 @@ impl Audit {
         if self.detail.is_some() {
             field(&mut line, "detail", self.detail.as_deref());
         }
+        // A name may hold a comma, and `tool` is cut short, so only a list is beyond doubt. It comes
+        // after the verdict, which a log that cuts long lines must not lose.
+        if self.tools.iter().any(|name| name.contains(',') || Some(name) != tools.as_ref()) {
+            self.list_tools(&mut line);
+        }
         // Writing to a String cannot fail.
         if let Some(ms) = self.duration_ms {
             let _ = write!(line, ",\"durationMs\":{ms}");
         }
         let _ = write!(line, ",\"status\":{status}}}");
         line
+    }
+
+    /// Anyone can send calls that are refused, so past a point those are only counted.
+    fn list_tools(&self, line: &mut String) {
+        let may_have_run =
+            self.outcome != "refused" || self.reason == Some(Reason::OriginUnreachable);
+        line.push_str(",\"tools\":");
+        let start = line.len();
+        for (at, name) in self.tools.iter().enumerate() {
+            if !may_have_run && line.len() - start > MAX_REFUSED_LIST_BYTES {
+                let _ = write!(line, "],\"moreTools\":{}", self.tools.len() - at);
+                return;
+            }
+            line.push(if at == 0 { '[' } else { ',' });
+            push_string(line, name);
+        }
+        line.push(']');
     }
 }
 

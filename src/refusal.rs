@@ -202,9 +202,9 @@ impl Refusal {
         Self { rule: Some(rule.into()), ..self }
     }
 
-    /// The same refusal, with one more sentence.
-    pub(crate) fn adding(self, sentence: &str) -> Self {
-        Self { detail: [&self.detail, " ", sentence].concat(), ..self }
+    /// The same refusal, in other words.
+    pub(crate) fn saying(self, detail: String) -> Self {
+        Self { detail, ..self }
     }
 
     pub(crate) fn with_amount(self, amount: impl fmt::Display) -> Self {
@@ -256,11 +256,18 @@ impl Refusal {
 
     /// The JSON-RPC error that answers the request whose id is the JSON text `id`.
     pub(crate) fn rpc_error(&self, id: &str) -> String {
-        let (code, reason) = (self.rpc_code(), self.reason.code());
-        let (message, detail) = (json::to_string(&self.to_string()), json::to_string(&self.detail));
+        let code = self.rpc_code();
+        let (message, cause) = (json::to_string(&self.to_string()), self.json_members());
         format!(
-            r#"{{"jsonrpc":"2.0","id":{id},"error":{{"code":{code},"message":{message},"data":{{"reason":"{reason}","detail":{detail}}}}}}}"#
+            r#"{{"jsonrpc":"2.0","id":{id},"error":{{"code":{code},"message":{message},"data":{{{cause}}}}}}}"#
         )
+    }
+
+    /// What a refusal's body says, in any form. An MCP client shows its user no header, so the id is here too.
+    pub(crate) fn json_members(&self) -> String {
+        let (reason, detail) = (self.reason.code(), json::to_string(&self.detail));
+        let id = self.request_id.as_ref().map(|id| format!(r#","requestId":"{id}""#));
+        format!(r#""reason":"{reason}","detail":{detail}{}"#, id.unwrap_or_default())
     }
 }
 

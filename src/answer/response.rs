@@ -6,7 +6,7 @@ use crate::http::Response;
 use crate::mcp::reply_ids;
 use crate::refusal::Wording;
 use crate::tracing::REQUEST_ID_HEADER;
-use crate::{Policy, Reason, Refusal, Request, json};
+use crate::{Policy, Reason, Refusal, Request};
 
 /// What a page on another origin may read of a refusal, besides its body.
 const EXPOSED_HEADERS: &str =
@@ -68,9 +68,7 @@ impl Refusal {
                 Response::new(if softened { 200 } else { status }, "application/json", body)
             }
             None => {
-                let detail = json::to_string(self.detail());
-                let body =
-                    format!(r#"{{"status":{status},"reason":"{reason}","detail":{detail}}}"#);
+                let body = format!(r#"{{"status":{status},{}}}"#, self.json_members());
                 Response::new(status, "application/problem+json", body)
             }
         };

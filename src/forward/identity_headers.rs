@@ -23,7 +23,6 @@ pub(crate) fn of(
         ("Gate-Body-Verified", Some(if is_body_signed { "true" } else { "false" })),
         ("Gate-Auth", principal.auth().map(|auth| auth.name())),
         ("Gate-User", principal.user()),
-        ("Gate-Page-Agent", principal.is_in_page.then_some("1")),
         ("Gate-Client-Id", token.and_then(|token| token.client_id.as_deref())),
         ("Gate-Scope", token.map(|token| token.scopes.as_str()).filter(|it| !it.is_empty())),
         ("Gate-Issuer", issuer),
@@ -32,6 +31,7 @@ pub(crate) fn of(
         Some((name.into(), header_text(value?).into_owned()))
     };
     let mut headers: Vec<_> = texts.into_iter().filter_map(encoded).collect();
+    headers.extend(principal.is_in_page.then(page_mark));
     if let Some(url) = signer.and_then(|signer| signer.key_set_url()) {
         headers.push(("Gate-Signature-Agent".into(), url.to_owned()));
     }
@@ -40,4 +40,8 @@ pub(crate) fn of(
         headers.push(("Gate-Tool".into(), names.join(",")));
     }
     headers
+}
+
+pub(crate) fn page_mark() -> (Cow<'static, str>, String) {
+    ("Gate-Page-Agent".into(), "1".to_owned())
 }

@@ -5,11 +5,12 @@ use super::authenticator::Authenticator;
 use super::facts::Facts;
 use super::to_origin::AsGate;
 use crate::control::Blocks;
-use crate::identity::{Principal, Rejection, Search};
+use crate::identity::{BadTokenLimit, Principal, Rejection, Search};
 use crate::mcp::extract;
+use crate::metering::PageLimit;
 use crate::policy::SiteSession;
 use crate::purchase::OriginClient;
-use crate::routing::Routed;
+use crate::routing::{Destination, OwnPath, Routed};
 use crate::signature::check_digest;
 use crate::{Policy, Reason, Request};
 
@@ -24,7 +25,7 @@ impl Authenticator {
         let (policy, platform) = (self.policy(), self.memory.platform());
         let mut caller = self.identifier().identify(request, &Search::gated()).await;
         if policy.has_sessions() {
-            caller = Box::pin(self.or_visitor(caller, request, origin)).await;
+            caller = Box::pin(self.or_visitor(caller, request, routed, origin)).await;
         }
         if let Ok(principal) = &mut caller {
             self.complete(principal, request);
@@ -62,10 +63,16 @@ impl Authenticator {
         &self,
         caller: Result<Principal, Box<Rejection>>,
         request: &Request<'_>,
+        routed: &Routed<'_>,
         origin: Option<&dyn OriginClient>,
     ) -> Result<Principal, Box<Rejection>> {
         let (policy, origin) = (self.policy(), AsGate { gate: self, origin });
-        let visitor = || self.memory.sessions.visitor(policy, request, &origin, &self.meters.rates);
+        // Many sites give every guest a cookie, and each guest's page asks. Behind one address, they
+        // must not use up the limit on which a buyer depends.
+        let of_pages = PageLimit(&self.meters.rates);
+        let is_page = matches!(routed.destination, Destination::Own(OwnPath::Page));
+        let limit: &dyn BadTokenLimit = if is_page { &of_pages } else { &self.meters.rates };
+        let visitor = || self.memory.sessions.visitor(policy, request, &origin, limit);
         match caller {
             Ok(nobody) if nobody.agent_id().is_none() => Ok(nobody.with_session(visitor().await)),
             Err(rejection) if may_be_a_session(&rejection, request, policy) => {

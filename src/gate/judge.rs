@@ -187,8 +187,13 @@ fn by_block(refusal: Refusal) -> Refusal {
 fn for_want_of_session(principal: &Principal, refusal: Refusal) -> Refusal {
     match (principal.session_failure(), principal.why_no_session()) {
         (Some(failure), _) => failure.clone(),
+        // The usual advice, to allow the tool, would open it to everyone.
+        (_, Some(why)) if refusal.reason() == Reason::ToolDenied => refusal.saying(format!(
+            "Only a visitor who is signed in may do this, and {why}. Sign in to the site, then try again."
+        )),
         (_, Some(why)) => {
-            refusal.adding(&format!("A visitor must sign in to the site first: {why}."))
+            let detail = format!("{} A visitor must sign in to the site first: {why}.", refusal.detail());
+            refusal.saying(detail)
         }
         _ => refusal,
     }

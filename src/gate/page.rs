@@ -45,7 +45,10 @@ impl Authenticator {
             }
             Err(_) => return Ok(Vec::new()),
         };
-        if let Some(failure) = principal.session_failure() {
+        // A guest whose address has asked too often keeps the tools that anyone has.
+        if let Some(failure) =
+            principal.session_failure().filter(|it| it.reason() != Reason::RateLimited)
+        {
             return Err(failure.clone());
         }
         let Ok(rules) = self.judge().rules_of_caller(facts) else { return Ok(Vec::new()) };

@@ -107,12 +107,12 @@ impl Authenticator {
         } else {
             check_body_is_whole(request).map(|()| Passage::default())
         };
-        if !request.is_safe() {
-            // A sign-in or a sign-out need not change the cookie.
-            self.memory.sessions.forget(self.policy(), request);
+        if self.policy().has_sessions() {
+            self.memory.sessions.see_public_request(self.policy(), request);
         }
         let audit = Audit { outcome: "public", ..Audit::of(request) };
         let mut vouched = Vouched::default();
+        vouched.headers.extend(request.is_from_page_agent().then(identity_headers::page_mark));
         if self.signer.is_some() {
             vouched.headers.extend(unread_body_header(request, || self.is_public(request)));
         }

@@ -29,10 +29,13 @@ impl Authenticator {
         request: &Request<'_>,
         routed: &Routed<'_>,
     ) -> Result<Switched, Refusal> {
-        let is_public =
-            || !self.deployment().origin_is_pinned && self.policy().routing.is_public(request);
-        let is_script = matches!(routed.destination, Destination::Own(OwnPath::Page))
-            && matches!(request.method, "GET" | "HEAD");
+        let is_page = matches!(routed.destination, Destination::Own(OwnPath::Page));
+        let is_script = is_page && matches!(request.method, "GET" | "HEAD");
+        let is_public = || {
+            !is_page
+                && !self.deployment().origin_is_pinned
+                && self.policy().routing.is_public(request)
+        };
         let mut switched = Switched::default();
         let shut_out = |refusal: Refusal| {
             if !is_an_agents(request) && self.may_be_a_persons(request, routed) {

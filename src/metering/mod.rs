@@ -11,7 +11,7 @@ pub(crate) use nonces::{NonceBackend, NonceClaim, Nonces, Unrecorded};
 pub(crate) use quotas::Quotas;
 #[cfg(target_arch = "wasm32")]
 pub(crate) use rate::DEFAULT_LIMITER;
-pub(crate) use rate::{Allowance, PausedAddresses, RateLimits};
+pub(crate) use rate::{Allowance, PageLimit, PausedAddresses, RateLimits};
 pub use recent::RecentNonces;
 pub(crate) use stores::StoreDeadline;
 pub use stores::{

@@ -109,6 +109,8 @@ pub(crate) struct PausedAddresses {
     for_bad_tokens: RecentlyRefused,
     /// Counts bad tokens while `MCP_RATE` is absent or failing.
     bad_tokens_without_limiter: Allowance,
+    /// Counts the unknown sessions that pages ask with.
+    unknown_to_pages: Allowance,
     /// The callers whose calls have, each after its limiter's name.
     over_limit: RecentlyRefused,
 }
@@ -170,6 +172,26 @@ impl BadTokenLimit for RateLimits {
     }
 }
 
+/// As the limit on bad tokens, but apart from it and in memory alone.
+pub(crate) struct PageLimit<'a>(pub &'a RateLimits);
+
+impl BadTokenLimit for PageLimit<'_> {
+    fn address(&self, request: &Request<'_>) -> String {
+        client_address(request)
+    }
+
+    fn check(&self, address: &str) -> Result<(), Refusal> {
+        let used = self.0.paused.unknown_to_pages.used(address, self.0.deadline.platform.now());
+        if used.count < Allowance::PER_ADDRESS_PER_MINUTE { Ok(()) } else { Err(over_rate_limit()) }
+    }
+
+    fn count<'a>(&'a self, request: &'a Request<'a>) -> BoxFuture<'a, ()> {
+        // `check` is what refuses.
+        let _ = self.0.paused.unknown_to_pages.take(request, self.0.deadline.platform.now());
+        Box::pin(std::future::ready(()))
+    }
+}
+
 /// No agent's id has a comma, so no agent can share this key.
 fn address_key(kind: &str, request: &Request<'_>) -> String {
     [kind, ",", &client_address(request)].concat()
@@ -193,12 +215,16 @@ impl Default for Allowance {
 impl Allowance {
     const PER_ADDRESS_PER_MINUTE: u32 = 60;
 
+    fn used(&self, address: &str, now: u64) -> MinuteCount {
+        let current = self.0.borrow().peek(address).copied().filter(|it| now < it.since + 60);
+        current.unwrap_or(MinuteCount { since: now, count: 0 })
+    }
+
     pub fn take(&self, request: &Request<'_>, now: u64) -> Result<(), Refusal> {
-        let (address, mut counts) = (client_address(request), self.0.borrow_mut());
-        let current = counts.peek(&address).filter(|minute| now < minute.since + 60);
-        let mut minute = current.copied().unwrap_or(MinuteCount { since: now, count: 0 });
+        let address = client_address(request);
+        let mut minute = self.used(&address, now);
         minute.count = minute.count.saturating_add(1);
-        counts.insert(address, minute);
+        self.0.borrow_mut().insert(address, minute);
         if minute.count <= Self::PER_ADDRESS_PER_MINUTE { Ok(()) } else { Err(over_rate_limit()) }
     }
 }

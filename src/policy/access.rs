@@ -9,6 +9,9 @@ use crate::jsonc::{Fields, Problem};
 use crate::mcp::Kind;
 use crate::text::{decode_fully, fold, glob_matches};
 
+/// A refusal's cost must not grow with the policy, so a longer list is pointed to as a whole.
+const MAX_SEARCHED_ENTRIES: usize = 64;
+
 /// The names of the allow list and the deny list.
 pub(super) fn list_fields(kind: Kind) -> (&'static str, &'static str) {
     match kind {
@@ -81,6 +84,14 @@ impl Access {
             forms.iter().any(|form| self.deny.matches(form) || self.deny_as_parsed.matches(form))
         };
         is_listed(name) || as_parsed(name).is_some_and(|parsed| is_listed(&parsed))
+    }
+
+    /// Which entry of the deny list has it. A lone entry may not be written as a list, so it has no index.
+    pub fn denying_entry(&self, name: &str) -> Option<usize> {
+        let entries = Some(self.deny.written())
+            .filter(|all| (2..=MAX_SEARCHED_ENTRIES).contains(&all.len()))?;
+        let name = fold(name);
+        entries.iter().position(|entry| glob_matches(&fold(entry), &name))
     }
 
     /// Whether the allow list has it, or there is no allow list.

@@ -64,3 +64,17 @@ pub(super) fn loose_path(path: &str) -> String {
     }
     ["/", &segments.join("/")].concat()
 }
+
+/// Every run of text that some router could take for a segment, or for a segment's start. `None` if
+/// the path could climb, or decodes to something that is not plain text.
+pub(super) fn words_of(path: &str) -> Option<Vec<String>> {
+    let decoded = decode_fully(path);
+    let is_odd = |c: char| c.is_control() || c == '\\' || c == char::REPLACEMENT_CHARACTER;
+    let hides_more =
+        decode_fully(&decoded) != decoded || decoded.contains("%u") || decoded.contains("%U");
+    if hides_more || decoded.contains(is_odd) || decoded.contains("..") {
+        return None;
+    }
+    let words = decoded.split(['/', ';', '?', '#', '.']).map(|word| fold(word).into_owned());
+    Some(words.filter(|word| !word.is_empty()).collect())
+}

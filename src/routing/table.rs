@@ -2,7 +2,7 @@
 
 use super::destination::{Destination, McpChance, OwnPath, Routed};
 use super::overrides;
-use super::path::{Path, is_operator_path, is_plain_path, loose_path, toggle_last_slash};
+use super::path::{Path, is_operator_path, is_plain_path, loose_path, toggle_last_slash, words_of};
 use super::pattern::Pattern;
 use super::route::{Likeness, Route};
 use crate::Request;
@@ -210,6 +210,11 @@ impl Routing {
             return false;
         }
         let path = Path::new(sent);
+        if !path.is_plain {
+            return patterns.any(|it| it == "/*")
+                && request.is_safe()
+                && self.is_far_from_tools(sent);
+        }
         let mut nearness = self.nearness(&path);
         if self.mcp_paths.is_some() && self.is_endpoint(sent) {
             nearness.push(Nearness::Same);
@@ -235,7 +240,25 @@ impl Routing {
             };
             nearness.iter().all(opens_endpoint) && route_likeness.iter().all(opens_route)
         };
-        path.is_plain && patterns.any(opens)
+        patterns.any(opens)
+    }
+
+    /// Whether a path that routers read in several ways, such as `/p/50%25-off`, is no tool's in any
+    /// of them. To be one, it would have to hold the word that the tool's path starts with.
+    fn is_far_from_tools(&self, sent: &str) -> bool {
+        let Some(words) = words_of(sent) else { return false };
+        let is_apart = |written: &str| {
+            let first = written.split('/').nth(1).filter(|it| !it.contains(['*', ':', '{']));
+            let first = first.and_then(words_of).and_then(|words| words.into_iter().next());
+            first.is_some_and(|first| !words.contains(&first))
+        };
+        let endpoints_are_apart = match &self.mcp_paths {
+            Some(endpoints) => endpoints.iter().all(|it| is_apart(it)),
+            None => is_apart("/mcp"),
+        };
+        !words.is_empty()
+            && endpoints_are_apart
+            && self.routes.iter().all(|route| is_apart(&route.path))
     }
 
     /// Whether the reading can change once the body is known: a form can name another method.

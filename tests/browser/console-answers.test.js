@@ -72,7 +72,7 @@ test("the console's answers", async (t) => {
   });
 
   await t.test("refusals are found by agent and by tool, and one that is on its way when it comes", async () => {
-    for (const [text, count, rule] of [["CHECKOUT", 3, "/defaultPolicy/denyTools"], ["partner admin_", 6, "/defaultPolicy/denyTools"], ["rogue", 1, "DENY_AGENTS"], ["anonymous", 1, "did not sign"]]) {
+    for (const [text, count, rule] of [["CHECKOUT", 3, "/defaultPolicy/denyTools/0"], ["partner admin_", 6, "/defaultPolicy/denyTools/1"], ["rogue", 1, "DENY_AGENTS"], ["anonymous", 1, "did not sign"]]) {
       await search.fill(text);
       await found.getByText(`: ${count} refusal`).waitFor();
       assert.match(await found.getByRole("listitem").first().innerText(), new RegExp(rule));

@@ -24,7 +24,7 @@ test("a request's id finds the very rule that refused it, and what to change", a
   await gate.block({ tool: "exp*" });
   const cases = [
     [signed(shopper, { body: call("buy") }), "/defaultPolicy/allowTools", '["search","export"]', /add its name there/],
-    [signed(partner, { body: call("delete_all") }), "/agents/0/denyTools", '["refund","delete_*"]', /remove or narrow the entry/],
+    [signed(partner, { body: call("delete_all") }), "/agents/0/denyTools/1", '"delete_*"', /remove or narrow the entry/],
     [signed(partner, { body: call("buy", { quantity: 4 }) }), "/agents/0/argumentRules/1", JSON.stringify(argumentRules[1]), /arguments broke this rule/],
     [request({ body: call("search"), headers: { "x-api-key": "a key" } }), "/agents/1/deny", "true", /remove this "deny"/],
     [signed(shopper, { body: call("export") }), "block", null, /The block on the tool exp\*, set by on-call, still holds/],
@@ -44,7 +44,7 @@ test("a request's id finds the very rule that refused it, and what to change", a
     assert.match(found.advice, advice);
   }
   const line = text.split("\n").findIndex((each) => each.includes("denyTools")) + 1;
-  assert.ok((await run("status", "--find", ids[1])).stdout.includes(`/agents/0/denyTools, line ${line}: ["refund","delete_*"]`));
+  assert.ok((await run("status", "--find", ids[1])).stdout.includes(`/agents/0/denyTools/1, line ${line}: "delete_*"`));
 
   const [stale] = (await find(elsewhere)).refusals;
   assert.deepEqual([stale.rule, stale.ruleText, stale.ruleLine], ["/defaultPolicy/allowTools", null, null]);

@@ -18,7 +18,7 @@ fn policy() -> Value {
         "exactlyOnceTools": ["refund"],
         "defaultPolicy": {
             "allowTools": ["*"],
-            "denyTools": ["admin"],
+            "denyTools": ["wipe_*", "admin"],
             "argumentRules": [
                 { "tool": "buy", "pointer": "/n", "optional": true, "max": 5 },
                 { "tool": "buy", "pointer": "/tip", "optional": true, "max": 1 },
@@ -57,8 +57,8 @@ fn each_refusal_points_to_the_rule_that_made_it() {
     let gate = gate(&policy);
     assert_eq!(Call::tool("rare").keyed("wmg_plain").code(&gate), "forwarded");
     for (agent, call, rule) in [
-        ("plain", Call::tool("Admin"), "/defaultPolicy/denyTools"),
-        ("heir", Call::tool("admin"), "/defaultPolicy/denyTools"),
+        ("plain", Call::tool("Admin"), "/defaultPolicy/denyTools/1"),
+        ("heir", Call::tool("admin"), "/defaultPolicy/denyTools/1"),
         ("own", Call::tool("admin"), "/agents/1/allowTools"),
         ("heir", buy(json!({ "n": 6 })), "/defaultPolicy/argumentRules/0"),
         ("heir", buy(json!({ "n": 5, "tip": 2 })), "/defaultPolicy/argumentRules/1"),
@@ -95,6 +95,8 @@ fn the_caller_the_origin_and_the_log_get_one_id_that_no_caller_chooses() {
     let Outcome::Refuse(refusal) = decision.outcome else { panic!("it was not refused") };
     let response = gate.response(&refusal, &request);
     assert_eq!(response.header("gate-request-id").unwrap(), decision.audit.request_id);
+    let body: Value = serde_json::from_slice(&response.body).unwrap();
+    assert_eq!(body["requestId"], decision.audit.request_id);
     assert!(response.header("access-control-expose-headers").unwrap().contains("Gate-Request-Id"));
 }
 
@@ -137,4 +139,19 @@ fn every_tool_that_ran_is_in_the_line_beyond_doubt() {
     }
     let line = Call::tool("search").send(&observing).line;
     assert_eq!((&line["tool"], line.get("tools")), (&json!("search"), None));
+}
+
+#[test]
+fn a_refused_batch_cannot_fill_the_log_and_the_verdict_comes_before_the_list() {
+    let gate = gate(&policy());
+    let junk = "\u{1}".repeat(250);
+    let line = Call::batch(&[junk.as_str(); 100]).send(&gate).line;
+    assert!(line["reason"] == "tool_denied" && line.to_string().len() < 20 << 10);
+    assert_eq!(line["moreTools"], 100 - line["tools"].as_array().unwrap().len());
+
+    let call = Call::batch(&["search", "search"]);
+    let request =
+        Request::new("POST", "https://gate.example/mcp", Headers::of(&call.headers), &call.body);
+    let line = run(gate.authenticate(&request.unwrap())).audit.line(200);
+    assert!(line.ends_with(r#""reason":null,"tools":["search","search"],"status":200}"#), "{line}");
 }

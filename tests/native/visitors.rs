@@ -328,6 +328,7 @@ fn the_mark_only_takes_away() {
         (Some("1"), &json!(true))
     );
     assert_eq!(search("sid=good-ann").send(&gate).line.get("pageAgent"), None);
+    assert_eq!(marked(Call::post("/login", "")).send(&gate).header("gate-page-agent"), Some("1"));
     for value in ["1", "0", ""] {
         let refusal = buy("sid=good-ann").header("gate-page-agent", value).send(&gate).refused();
         assert_eq!(refusal.rule(), Some("/agents/0/pageTools"));
@@ -391,4 +392,69 @@ fn a_session_or_a_page_path_that_cannot_work_is_refused_with_its_cause() {
             .try_build()
             .is_err()
     );
+}
+
+#[test]
+fn guests_behind_one_address_keep_their_tools_and_lock_no_buyer_out() {
+    let site = Site::default();
+    let gate = site.gate(json!({}));
+    for n in 0..200 {
+        assert_eq!(offered(&gate, &format!("sid=guest-{n}")), json!(["search"]));
+    }
+    assert_eq!(site.questions().len(), 60);
+    assert_eq!(buy("sid=good-ann").code(&gate), "forwarded");
+}
+
+#[test]
+fn a_guest_is_told_to_sign_in_and_the_operator_is_not_told_to_open_the_tool() {
+    let refusal = buy("").send(&Site::default().gate(json!({}))).refused();
+    assert!(
+        refusal.detail().contains("no sid cookie") && !refusal.detail().contains("allowTools"),
+        "{refusal}"
+    );
+}
+
+#[test]
+fn a_link_that_signs_out_ends_the_answer_and_an_image_does_not() {
+    let site = Site::default();
+    let gate = site.gate(json!({}));
+    let get = |mode: &str| {
+        let call =
+            Call { method: "GET", ..Call::post("/login", "") }.header("sec-fetch-mode", mode);
+        assert_eq!(call.header("cookie", "sid=good-ann").code(&gate), "forwarded");
+        buy("sid=good-ann").code(&gate)
+    };
+    assert_eq!(get("navigate"), "forwarded");
+    site.answer.replace(Some((401, String::new())));
+    assert_eq!([get("no-cors"), get("navigate")], ["forwarded", "tool_denied"]);
+}
+
+#[test]
+fn where_every_page_is_public_an_oddly_spelled_one_is_too_unless_it_could_be_a_tool() {
+    let site = Site::default();
+    let gate = site.builder(json!({ "publicPaths": ["/*"] })).block_all(true).try_build().unwrap();
+    let get = |gate: &Authenticator, path: &str| {
+        Call { method: "GET", ..Call::post(path, "") }.code(gate)
+    };
+    for path in ["/p/50%25-off", "/search/a%2Fb", "/p;jsessionid=1", "/img//a.png", "/rapid%25"] {
+        assert_eq!(get(&gate, path), "forwarded", "{path}");
+        assert_eq!(Call::post(path, "").code(&gate), "blocked_by_policy", "{path}");
+    }
+    for path in [
+        "//api/search",
+        "/;%2Fb/API/x",
+        "/x//mcp",
+        "/p/%2e%2e/q",
+        "/p/%c0%af",
+        "//%u0061pi",
+        "/a%5Cb",
+        "//",
+        "//%2525252561pi",
+    ] {
+        assert_eq!(get(&gate, path), "blocked_by_policy", "{path}");
+    }
+    assert_eq!(offered(&gate, "sid=good-ann"), json!([]));
+    let narrower =
+        site.builder(json!({ "publicPaths": ["/p/*"] })).block_all(true).try_build().unwrap();
+    assert_eq!(get(&narrower, "/p/50%25-off"), "blocked_by_policy");
 }

@@ -48,7 +48,7 @@ test("before Express", async (t) => {
 
   await t.test("it is not countersigned", async () => {
     await gate.runs(preflight("/listening"));
-    assert.deepEqual(Object.keys(heard.pop()).filter((name) => /^(signature|gate-)/.test(name)), []);
+    assert.deepEqual(Object.keys(heard.pop()).filter((name) => /^(signature|gate-)/.test(name)), ["gate-request-id"]);
   });
 
   await t.test("it carries no method override", async () => {

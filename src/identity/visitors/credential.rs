@@ -33,7 +33,9 @@ pub(super) fn sent_session<'r>(
             let matters =
                 |cookie: &&str| cookie.contains('"') || letters_of(cookie).contains(&name);
             let kept: Vec<_> = cookies(request).filter(matters).collect();
-            vec![("Cookie", kept.join(";").trim().to_owned().into())]
+            // The origin may stand behind HTTP Basic, or prefer this header to its cookie.
+            let login = request.headers.get("authorization").map(|it| ("Authorization", it));
+            [("Cookie", kept.join(";").trim().to_owned().into())].into_iter().chain(login).collect()
         }
     })
 }

@@ -81,8 +81,13 @@ impl SiteSessions {
         Err(NoSession::Because(why_not.unwrap_or_else(|| not_sent(policy))))
     }
 
-    /// Makes the next request with this one's session ask again.
-    pub fn forget(&self, policy: &Policy, request: &Request<'_>) {
+    /// A form or a link can sign a visitor in or out and leave the cookie as it is. So after one,
+    /// the next request with that session asks again.
+    pub fn see_public_request(&self, policy: &Policy, request: &Request<'_>) {
+        let is_a_link = || request.headers.get("sec-fetch-mode").is_some_and(|it| it == "navigate");
+        if request.is_safe() && !is_a_link() {
+            return;
+        }
         for session in &policy.sessions {
             let Some(sent) = sent_session(session, request) else { continue };
             let hash = hash_of(session, &sent, request);

@@ -47,7 +47,10 @@ impl Rules {
             );
         }
         match self.access(kind) {
-            Some(access) if access.is_denied(name) => (access.remedy(name), self.pointer_to(deny)),
+            Some(access) if access.is_denied(name) => {
+                let entry = access.denying_entry(name).map(|at| self.pointer_to_item(deny, at));
+                (access.remedy(name), entry.unwrap_or_else(|| self.pointer_to(deny)))
+            }
             Some(access) if !access.allows(name) => (access.remedy(name), self.pointer_to(allow)),
             _ if self.is_kept_from_page(kind, name) => {
                 let remedy = "It is not for the browser's agent: ask the person to do it on the page. The operator can add it to pageTools";
