@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use crate::routing::is_plain_path;
 use crate::text::glob_matches;
 
 /// Patterns filed under the text before their first `*`, so that a look-up tries only those that
@@ -41,8 +42,30 @@ impl ClientPatterns {
 
 /// Anyone can have a URL as a client id, so only a pattern that names its host matches one.
 fn matches(pattern: &str, client_id: &str) -> bool {
-    let may_match = pattern == "*" || pattern.contains("://") || !client_id.contains("://");
-    may_match && glob_matches(pattern, client_id)
+    match client_id.split_once("://") {
+        Some((_, rest)) if pattern != "*" => {
+            pattern.contains("://") && leads_where_it_says(rest) && url_matches(pattern, client_id)
+        }
+        _ => glob_matches(pattern, client_id),
+    }
+}
+
+/// An issuer fetches the URL as its own parser reads it. On a host that many share, a dot segment
+/// could lead out of the pattern's path to someone else's document.
+fn leads_where_it_says(after_scheme: &str) -> bool {
+    after_scheme.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'#')
+        && is_plain_path(after_scheme.split('?').next().unwrap_or_default())
+}
+
+/// A query cannot supply what a pattern wants of the path.
+fn url_matches(pattern: &str, url: &str) -> bool {
+    match (pattern.split_once('?'), url.split_once('?')) {
+        (Some(wanted), Some((path, query))) => {
+            glob_matches(wanted.0, path) && glob_matches(wanted.1, query)
+        }
+        (None, Some((path, _))) => pattern.ends_with('*') && glob_matches(pattern, path),
+        (_, None) => glob_matches(pattern, url),
+    }
 }
 
 /// Whether a `*` stands where a URL has its scheme, its host or its port.

@@ -75,7 +75,16 @@ impl Node<'_> {
         self,
         guard: fn(&str) -> Result<KeyUrl, KeyUrlError>,
     ) -> Result<KeyUrl, Problem> {
-        KeyUrl::in_policy(self.text()?, guard).map_err(|why| self.not_public(why))
+        KeyUrl::in_policy(self.text()?, guard).map_err(|why| {
+            let mut problem = self.not_public(why);
+            if matches!(
+                why,
+                KeyUrlError::NotHttps | KeyUrlError::IpAddress | KeyUrlError::InternalHost
+            ) {
+                problem.message += "; in local development its host may be localhost or 127.0.0.1";
+            }
+            problem
+        })
     }
 
     fn not_public(self, why: KeyUrlError) -> Problem {

@@ -17,14 +17,7 @@ pub(crate) fn repeat_warnings<'a>(
     for (name, agent) in directories.iter().flat_map(|directory| directory.claims()) {
         let first = *owners.entry(name).or_insert(agent);
         if let Some(client) = name.strip_prefix(CLIENT_PREFIX) {
-            let id = client_id_in(name).unwrap_or_default();
-            let is_regex = id.contains("/.*") || id.starts_with(".*");
-            if is_regex || id.contains(['{', '^', '\\', ',']) {
-                warnings.push(format!(
-                    "The client id {} is taken to the letter, but for *. Give each id a string of its own, with * for the part that varies.",
-                    quote(id)
-                ));
-            }
+            warnings.extend(client_id_in(name).and_then(misspelled));
             // An entry for every client of the issuer takes this one too, and so may a pattern.
             let matched = |it: &&'a StaticDirectory| {
                 Some(it.agent_ids().get(it.position_of_name(name)?)?.as_str())
@@ -47,4 +40,20 @@ pub(crate) fn repeat_warnings<'a>(
         }
     }
     warnings
+}
+
+fn misspelled(id: &str) -> Option<String> {
+    let (start, host) =
+        (id.split('/').next()?, id.split("://").nth(1).and_then(|it| it.split('/').next()));
+    let advice = if id.contains("/.*") || id.starts_with(".*") || id.contains(['{', '^', '\\', ','])
+    {
+        "Give each id a string of its own, with * for the part that varies"
+    } else if host.is_none() && start.contains('.') && start != id {
+        "If it is a URL, start it with https://"
+    } else if host.is_some_and(|host| host.contains(|c: char| c.is_ascii_uppercase())) {
+        "Write its host in lower case, as its client does"
+    } else {
+        return None;
+    };
+    Some(format!("The client id {} is taken to the letter, but for *. {advice}.", quote(id)))
 }

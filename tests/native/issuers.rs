@@ -102,6 +102,21 @@ fn the_shipped_policy_knows_each_of_chatgpts_ids() {
 }
 
 #[test]
+fn no_client_id_leads_out_of_its_patterns_path() {
+    let gate = gate(
+        json!({}),
+        clients(&[&["https://a.example/org/*/c.json"], &["https://a.example/all/*"]]),
+    );
+    let agent = |path: &str| agent_of(&gate, &format!("https://a.example/{path}"));
+    for way in ["../u", "%2e%2E/u", ".\t./u", "..\\u", "x/..%2f..%2fu", "x?", "x#"] {
+        assert_eq!(agent(&format!("org/{way}/c.json")), None, "{way}");
+    }
+    assert_eq!(agent("all/../u"), None);
+    assert_eq!(agent("org/x/y/c.json").as_deref(), Some("a0"));
+    assert_eq!(agent("all/c.json?next=https://a.example/..").as_deref(), Some("a1"));
+}
+
+#[test]
 fn no_pattern_leaves_a_host_open() {
     let open = "https://*.a.example/c https://a.example* https://a.example:*/c https://* https:///* \
         *://a.example/c http*://a.example/c https:* https:/* *.a.example/c */c.json h*/c.json";
@@ -373,6 +388,7 @@ fn id_tokens_and_anonymous_sessions_are_refused() {
         (json!({ "nonce": "n", "client_id": null }), "token_invalid"),
         (json!({ "nonce": "n", "client_id": null, "scope": "a" }), "token_invalid"),
         (json!({ "nonce": "n", "client_id": null, "azp": "app" }), "token_invalid"),
+        (json!({ "nonce": "n", "client_id": "" }), "token_invalid"),
         (json!({ "is_anonymous": true }), "token_invalid"),
         (json!({ "firebase": { "sign_in_provider": "anonymous" } }), "token_invalid"),
         // Keycloak's access tokens once repeated the nonce.
@@ -511,6 +527,12 @@ fn a_policy_that_names_loopback_runs_only_in_local_development() {
             assert!(build(&world, &policy, true).is_ok(), "{policy}");
         }
     }
+    assert_eq!(
+        build(&world, &found_by_metadata(LOCAL), false).err(),
+        Some(BuildError::LoopbackUrl(LOCAL.into()))
+    );
+    let problem = Policy::parse(found_by_metadata("http://0.0.0.0").to_string()).unwrap_err();
+    assert!(problem.message.ends_with("localhost or 127.0.0.1"));
     let others = "http://login.example http://10.0.0.1 https://169.254.169.254 http://0.0.0.0 http://a.localhost \
         http://localhost.other.example http://127.0.0.1.other.example http://localhost@other.example http://localhost:x";
     for url in others.split_whitespace() {
@@ -581,7 +603,13 @@ fn other_spellings_of_the_settings_are_not_taken_in_silence() {
             "{policy}"
         );
     }
-    for id in ["https://a.example/.*", "https://a.example/{id}/client.json", "a, b"] {
+    for id in [
+        "https://a.example/.*",
+        "https://a.example/{id}/client.json",
+        "a, b",
+        "a.example/*",
+        "https://A.example/*",
+    ] {
         let warnings =
             Policy::parse(policy(json!({}), clients(&[&[id]])).to_string()).unwrap().warnings();
         assert!(warnings.concat().contains("taken to the letter"), "{id}");

@@ -52,8 +52,8 @@ impl Token {
         };
         let scopes = scopes(claims, issuer);
         // An ID token repeats the nonce of its sign-in, and at most has `azp` for its client.
-        let names_client =
-            ["client_id", "cid", "appid"].iter().any(|it| is_present(claims.get(it)));
+        let is_set = |name: &&str| claims.get(name).is_some_and(|it| !it.is_null() && *it != "");
+        let names_client = ["client_id", "cid", "appid"].iter().any(is_set);
         let is_for_access = names_client || (client_id.is_some() && !scopes.is_empty());
         if is_present(claims.get("nonce")) && !is_for_access {
             return Err(invalid("it is an ID token, by its nonce; send the access token"));
