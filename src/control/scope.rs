@@ -1,7 +1,9 @@
 //! How the names in a block match a caller, a tool and another block.
 
+use percent_encoding::percent_decode_str;
+
 use super::protocol::Scope;
-use crate::text::{fold, glob_matches, header_text};
+use crate::text::{fold, glob_matches};
 
 impl Scope {
     /// Whether it has no name, and so is every agent.
@@ -31,10 +33,10 @@ fn covers(wide: &Option<String>, narrow: &Option<String>, matches: fn(&str, &str
     wide.as_deref().is_none_or(|wide| narrow.as_deref().is_some_and(|it| matches(wide, it)))
 }
 
-/// Whether `written` is this user's id, as it is or as `Gate-User` spells it. It is no pattern, and
+/// Whether `written` is this user's id, as it is or percent-encoded, as in `Gate-User`. It is no pattern, and
 /// letter case counts: people choose their own ids, and one who chose `a*` must be blocked alone.
 pub(super) fn is_user(written: &str, user: &str) -> bool {
-    written == user || written == header_text(user)
+    written == user || percent_decode_str(written).eq(user.bytes())
 }
 
 /// The name among `known` that `name` is probably a slip for.

@@ -53,7 +53,7 @@ test("a request's id finds the very rule that refused it, and what to change", a
   const idsOf = async (query) => (await find(query)).refusals.map(({ requestId }) => requestId);
   assert.deepEqual([await idsOf("Partner"), await idsOf("partner buy"), await idsOf("anonymous")], [[ids[2], ids[1]], [ids[2]], [ids[5]]]);
   assert.deepEqual((await find("wire_money")).refusals.map(({ detail }) => detail), ["In a batch: search, wire_money"]);
-  assert.match((await find("no-such-id")).note, /No recent refusal matches/);
+  assert.match((await find("no-such-id")).note, /No recent refusal matches.* no user's id/);
   assert.ok(!JSON.stringify(await gate.status()).includes(hashOf("a key")));
 });
 
@@ -105,6 +105,15 @@ test("a site's people, their page's agent and doctor's probes", async (t) => {
       assert.deepEqual([await click("ann", "checkout"), await click("ann", "search", MARK)], expected, flags.join(" "));
       assert.deepEqual([await click("Ann", "checkout"), await click("anna", "checkout")], [200, 200]);
       assert.match((await run("unblock", "--user", "ann", ...flags)).stdout, /^Unblocked .*the user ann/);
+    }
+  });
+
+  await t.test("a user's id may be percent-encoded, as in Gate-User", async () => {
+    gate.origin = json({ id: "Zoë@a b" });
+    for (const user of ["Zoë@a b", "Zo%C3%AB@a%20b", "Zo%c3%ab%40a%20b"]) {
+      await gate.block({ user });
+      assert.equal(await click("zoe", "search"), "agent_denied", user);
+      await gate.unblock({ user });
     }
   });
 

@@ -110,7 +110,7 @@ impl Found {
         refusals.reverse();
         let note = refusals.is_empty().then(|| match &status.traffic_error {
             Some(why) => format!("The refusals cannot be read. {why}"),
-            None => "No recent refusal matches. One shows here within 10 s, and the gate keeps the last 300 for up to 7 days. A request that was let through is only in the audit log, under its requestId.".to_owned(),
+            None => "No recent refusal matches. One shows here within 10 s, and the gate keeps the last 300 for up to 7 days, with no user's id. A request that was let through is only in the audit log, under its requestId.".to_owned(),
         });
         Self { now: status.now, refusals, note }
     }
