@@ -91,6 +91,8 @@ impl Init {
         keys::write_new(&self.folder.join("agent.key"), &agent)?;
         keys::write_new(&self.folder.join("operator.key"), &operator)?;
 
+        let path_advice =
+            if origin.url.path() == "/" { ", and give it a URL with no path" } else { "" };
         let mut warnings = Vec::new();
         warnings.extend(origin.problem.iter().map(|problem| {
             format!("The policy allows no tool until you name some, as the origin did not list its own: {problem}")
@@ -102,7 +104,7 @@ impl Init {
             warnings.push("The headers of -H are not saved, and the gate will not add them: each client must send its own.".to_owned());
         }
         warnings.extend(secret_because.map(|why| {
-            format!("The origin's URL is in .dev.vars only, as {why}. After the first deploy, run `npx wrangler secret put MCP_ORIGIN_URL`.")
+            format!("The origin's URL is in .dev.vars only, as {why}. After the first deploy, run `npx wrangler secret put MCP_ORIGIN_URL`{path_advice}.")
         }));
         if dependencies.is_empty() {
             warnings.push("package.json does not name the webmcp-gate package, as there was no --package. In a checkout of webmcp-gate, `npm run package` writes dist/webmcp-gate-VERSION.tgz; give that to `npm install` in the new folder.".to_owned());
@@ -163,8 +165,8 @@ impl Init {
         }
         if let Some(paths) = &origin.site_mcp_paths {
             lines.push(format!(
-                "The origin is a site, so every path but {} stays public. That includes its API, until you add routes and the site's session: README.md shows how.",
-                inert(&paths.join(" and "))
+                "The origin is a site, so it stays public but for its MCP paths: {}. Add any other to mcpPaths. Its API is public too, until you add routes and the site's session: README.md shows how.",
+                inert(&paths.join(", "))
             ));
         }
         let local = shell_word(&format!("{DEV_URL}{}", origin.gate_path));

@@ -13,7 +13,7 @@ use reqwest::header::{HeaderMap, HeaderName, HeaderValue};
 use serde_json::{Value, json};
 use webmcp_gate::Signer;
 
-pub use self::session::Session;
+pub use self::session::{PostingTo, Session};
 use crate::http::{self, Failed, Refused, Signing};
 use crate::input;
 use crate::keys::KeyArgs;
@@ -30,7 +30,7 @@ pub async fn list_tools(
     let listed = list_as_agent_or_gate(url, &headers, signer, LIST_TIMEOUT).await;
     listed.map_err(|error| {
         let hint = if signer.is_none() && Refused::is_from_origin(&error) {
-            ". If the origin admits only its gate, pass the gate's own key with --key"
+            " (if the origin admits only its gate, pass the gate's own key with --key)"
         } else {
             ""
         };

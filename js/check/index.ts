@@ -2,7 +2,7 @@
 // `webmcp-gate-check`: all that a project which `init` wrote checks before `wrangler dev` or `deploy`.
 
 import { spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, relative, resolve } from "node:path";
 import loadGlue from "#glue";
@@ -28,6 +28,8 @@ try {
   const environments = readEnvironments(wrangler);
   for (const file of new Set(environments.map(policyOf))) {
     runPolicyCommand("check", file);
+    const cases = file.replace(/\.\w+$/, ".cases.jsonc");
+    if (!existsSync(cases)) throw new Error(`${file} needs its test cases beside it, in ${cases}`);
     runPolicyCommand("test", file);
   }
   const gate = loadGlue(WebAssembly.Instance as never);

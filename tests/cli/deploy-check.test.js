@@ -70,19 +70,26 @@ test("every environment is checked for each set-up under which the gate serves n
     empty: [vars(""), /error: .*There is no origin/],
     backend: [vars(site, ', NONCE_BACKEND = "redis"'), /error: .*kv or durable/],
     limiter: [vars(site, policy({ defaultPolicy: { rateLimiter: "SLOW" } })), /error: .*"SLOW"/],
-    secret: [vars(site, policy({ oauth: { resource: site, issuers: [{ issuer: "https://issuer.example", introspection }] } }))],
+    secret: [vars(site, policy({ oauth: { resource: site, issuers: [{ issuer: "https://issuer.example", introspection }] } })), /^warning: [^\n]*POLICY in vars[^\n]*$/],
     loop: [`${vars(site)}\n${route}`, /error: .*global_fetch_strictly_public/],
     unflagged: [`${vars(site)}\n${route}\ncompatibility_flags = []`],
     domain: [`${vars(site)}\nroutes = [{ pattern = "shop.example", custom_domain = true }]`, /error: .*own domain/],
     unknown: [`vars = { ${policy({ publicPaths: ["/"] }).slice(2)} }`, /warning: .*not checked.*if it has a path/],
     stale: ['services = [{ binding = "ORIGIN", service = "shop" }]', /warning: .*from an earlier deploy.*set it to ""/],
+    development: [vars(site, ', LOCAL_DEVELOPMENT = "true"'), /error: .*must not be deployed/],
+    local: [vars("http://localhost:3000"), /warning: .*no local name/],
+    replaced: [vars(site, policy({})), /warning: .*POLICY in vars replaces/],
     bound: [`${vars("")}\nservices = [{ binding = "ORIGIN", service = "shop" }]`],
   };
   const tables = Object.entries(cases).map(([name, [lines]]) => `\n[env.${name}]\n${lines}${bindings}`);
   appendFileSync(project.path("wrangler.toml"), `${tables.join("")}\n[env.bare]\n${vars(site)}\n`);
+  const id = /namespace_id = "\d+"/.exec(project.read("wrangler.toml"))[0];
+  const twin = `[env.twin]\n${vars(site)}\nroutes = ["mcp.example/*"]${bindings.replace(/namespace_id = "\d+"/, id)}`;
+  project.edit("wrangler.toml", (toml) => `routes = ["mcp.example/*"]\n${toml.replace(/^\[env\.\w+\]$(?!\n.*\nroutes)/gm, "$&\nroutes = []")}${twin}`);
   const { code, shown } = await project.check();
   const about = (name) => shown.split("\n").filter((line) => line.includes(`[env.${name}]`)).join("\n");
   for (const [name, [, finding = /^$/]] of Object.entries(cases)) assert.match(about(name), finding, `${name}\n${shown}`);
+  assert.match(about("twin"), /top level's route mcp.example[^]*share their rate limits/);
   assert.match(about("bare"), /operators need the LEDGER binding[^]*error: .*lacks LEDGER, MCP_RATE, NONCE_STORE/);
   assert.deepEqual([code, (await project.check({ CLOUDFLARE_ENV: "sound" })).code], [1, 0]);
 });

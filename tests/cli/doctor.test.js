@@ -87,6 +87,8 @@ test("doctor follows a client's way to the sign-in", async (t) => {
     const result = await doctor(url, "--allow-unsigned");
     assert.deepEqual([result.bad, "resource" in result, "issuer" in result], [bad, true, true], `${name}: ${JSON.stringify(result)}`);
   }
+  issuers.close();
+  assert.match((await doctor(url, "--allow-unsigned")).issuer, /could not be reached/);
 });
 
 test("doctor names what is broken", async (t) => {

@@ -82,6 +82,11 @@ test("a site is found from any of its URLs, and every endpoint that it has stays
     const both = await startSite(t, (app) => app.all("/mcp", mcp()).all(["/sse", "/messages{/:id}"], older.server.listeners("request")[0]));
     assert.deepEqual(mcpPaths(await init(t, both.url)), ["/mcp", "/sse", messages]);
   }
+  const announces = (_, response) => response.type("text/event-stream").write("event: endpoint\ndata: /inbox?sessionId=1\n\n");
+  const halfOpen = await startSite(t, (app) => app.all("/mcp", mcp()).get("/sse", announces).post("/inbox", forbids));
+  assert.deepEqual(mcpPaths(await init(t, halfOpen.url)), ["/mcp", "/sse", "/inbox"]);
+  const shut = await startSite(t, (app) => app.all("/mcp", mcp()).all("/sse", forbids));
+  assert.deepEqual(mcpPaths(await init(t, shut.url)), ["/mcp", "/sse", "/messages", "/message"]);
   const pagesOnly = await init(t, (await startSite(t, () => {})).url);
   assert.deepEqual([pagesOnly.site, mcpPaths(pagesOnly)], [true, ["/mcp"]]);
   assert.match(pagesOnly.warnings[0], /no MCP server was found/);
@@ -91,7 +96,9 @@ test("nothing is public where the pages cannot be told from the tools, or are an
   const site = await startSite(t);
   const atRoot = await startSite(t, (app) => app.post("/", mcp()));
   const elsewhere = await startSite(t, (app) => app.all("/mcp", mcp()).get("/", (_, response) => response.redirect(site.url)));
-  for (const [url, isWarned] of [[`${site.url}/mcp?key=k`, true], [atRoot.url, true], [elsewhere.url, false]]) {
+  const staging = await startSite(t, (app) => app.all("/mcp", mcp()).use((request, response, next) => (request.get("authorization") ? next() : response.status(401).send("<h1>Who?</h1>"))));
+  assert.equal((await init(t, staging.url, ["-H", "Authorization: Basic YTpi"])).site, true);
+  for (const [url, isWarned] of [[staging.url, true], [`${site.url}/mcp?key=k`, true], [atRoot.url, true], [elsewhere.url, false]]) {
     const project = await init(t, url);
     assert.deepEqual([project.site, project.read("policy.jsonc").includes("publicPaths"), project.stderr.includes("serves pages too")], [false, false, isWarned], url);
   }

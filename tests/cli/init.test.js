@@ -130,6 +130,7 @@ test("an allowed tool's view can be read, and no other resource", async (t) => {
   ]);
   const project = await init(t, origin.url);
   assert.doesNotMatch(project.checked.stdout, /warning/);
+  assert.match(project.read("policy.jsonc"), /The view of greedy0 is not safe to copy: "ui:\/\/\*"/);
   const gate = await startGate(t, { policy: project.read("policy.jsonc"), worker: { durableObjects: LEDGER } });
   const statuses = { "ui://shop/results.html": 200, "ui://shop/older": 200, "ui://widget/list.html?v=2": 200, "ui://shop/pay": 403, "file:///etc/passwd": 403 };
   for (const [uri, status] of Object.entries(statuses)) {

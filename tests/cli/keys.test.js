@@ -29,7 +29,7 @@ test("keygen writes a private file once, and prints a usable entry", async (t) =
 
 test("keygen says where each kind of key goes", async (t) => {
   const holders = [[["gate.key"], "gate"], [["Shop-Gate.jwk"], "gate"], [["operator2.key"], "operator"], [["on-call.key", "--for", "operator"], "operator"],
-    [["--for=gate"], "gate"], [["gate-agent.key"], "agent"], [["stargate.key"], "agent"], [["gate.key", "--agent-id", "gate"], "agent"], [[], "agent"]];
+    [["--for=gate"], "gate"], [["gate-agent.key"], "agent"], [["stargate.key"], "agent"], [["webmcp-gate-client.key"], "agent"], [["gate.key", "--agent-id", "gate"], "agent"], [[], "agent"]];
   const places = { agent: /policy's "directory"/, operator: /policy's "operators"/, gate: /goes in no policy[^]*secret put BOT_AUTH_SIGNING_KEY_SEED < \S*gate/i };
   for (const [flags, holder] of holders) {
     const { stdout } = await cli(["keygen", ...flags], { cwd: scratch(t)() });

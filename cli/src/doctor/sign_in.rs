@@ -11,6 +11,11 @@ use crate::http::{self, Outgoing};
 
 const METADATA_PATH: &str = "/.well-known/oauth-protected-resource";
 
+enum Missing {
+    NoAnswer,
+    NoDocument,
+}
+
 /// Finds nothing at a gate that offers no sign-in.
 pub async fn check(gate: &Url) -> Vec<(&'static str, Finding)> {
     let Ok(reply) = probe::send(probe::request(gate), None).await else { return Vec::new() };
@@ -26,7 +31,7 @@ pub async fn check(gate: &Url) -> Vec<(&'static str, Finding)> {
     };
     // A wrong `resource` leads to some other host, so the gate itself is asked.
     let urls = paths.iter().filter_map(|path| gate.join(path).ok());
-    let Some(metadata) = first_document(urls, "resource").await else {
+    let Ok(metadata) = first_document(urls, "resource").await else {
         let missing = named.map(|url| {
             format!("The challenge names {url}, and the gate has no metadata at that path.")
         });
@@ -75,11 +80,19 @@ fn judge_resource(gate: &Url, resource: &str) -> Finding {
 /// Clients sign in at the first issuer. Another may only vouch for tokens, and have no metadata.
 async fn check_issuer(issuer: &str, is_first: bool) -> Finding {
     let shown = quote(issuer);
-    let Some(metadata) = first_document(issuer_metadata_urls(issuer), "issuer").await else {
-        let why = format!(
-            "{shown} gave no OAuth or OpenID metadata, so no client can find its sign-in. Check oauth.issuers against the iss of a real token."
-        );
-        return if is_first { Finding::failed(why) } else { Finding::warning(why) };
+    let fail = |why: String| if is_first { Finding::failed(why) } else { Finding::warning(why) };
+    let metadata = match first_document(issuer_metadata_urls(issuer), "issuer").await {
+        Ok(metadata) => metadata,
+        Err(Missing::NoAnswer) => {
+            return fail(format!(
+                "{shown} could not be reached. It is down, or its host is misspelt in oauth.issuers."
+            ));
+        }
+        Err(Missing::NoDocument) => {
+            return fail(format!(
+                "{shown} gave no OAuth or OpenID metadata, so no client can find its sign-in. Check oauth.issuers against the iss of a real token."
+            ));
+        }
     };
     let own_name = metadata["issuer"].as_str().unwrap_or_default();
     if own_name != issuer {
@@ -110,8 +123,11 @@ fn issuer_metadata_urls(issuer: &str) -> Vec<Url> {
 }
 
 /// The first of these that is a JSON object with a text under `member`.
-async fn first_document(urls: impl IntoIterator<Item = Url>, member: &str) -> Option<Value> {
-    let client = http::client().ok()?;
+async fn first_document(
+    urls: impl IntoIterator<Item = Url>,
+    member: &str,
+) -> Result<Value, Missing> {
+    let (client, mut missing) = (http::client().or(Err(Missing::NoAnswer))?, Missing::NoAnswer);
     for url in urls {
         let sent = Outgoing::get(url, "application/json").follow(&client, None);
         let Ok(Ok(mut reply)) = tokio::time::timeout(probe::TIMEOUT, sent).await else { continue };
@@ -119,8 +135,9 @@ async fn first_document(urls: impl IntoIterator<Item = Url>, member: &str) -> Op
         let document: Value =
             serde_json::from_str(&decode_text(&body).unwrap_or_default()).unwrap_or_default();
         if reply.status().is_success() && document[member].is_string() {
-            return Some(document);
+            return Ok(document);
         }
+        missing = Missing::NoDocument;
     }
-    None
+    Err(missing)
 }

@@ -9,7 +9,7 @@ use webmcp_gate::http::has_media_type;
 
 use super::tools::{self, Tool};
 use crate::http::{self, Failed, Outgoing, Refused};
-use crate::mcp::Session;
+use crate::mcp::{PostingTo, Session};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 /// A server can page for ever, so the whole talk has a deadline too.
@@ -49,15 +49,23 @@ impl Origin {
     pub async fn ask(given: &Url, headers: &HeaderMap) -> Result<Self> {
         let mut url = given.clone();
         url.set_fragment(None);
-        let is_given_a_page = is_page(&url).await;
-        let has_pages = is_given_a_page || (url.path() != "/" && is_page(&at(&url, "/")).await);
+        let given_page = page_status(&url, headers).await;
+        let is_given_a_page = matches!(given_page, Some(200..300));
+        let page = if is_given_a_page || url.path() == "/" {
+            given_page
+        } else {
+            page_status(&at(&url, "/"), headers).await
+        };
+        let has_pages = matches!(page, Some(200..300));
         let mut endpoint = find_endpoint(&url, headers, has_pages).await;
         if is_given_a_page && url.path() != "/" && endpoint.is_not_mcp() {
             url = at(&url, "/");
             endpoint = find_endpoint(&url, headers, has_pages).await;
         }
         let is_found = endpoint.tools.is_ok();
-        let pages_left_out = if !has_pages {
+        let pages_left_out = if matches!(page, Some(401 | 403)) {
+            Some("they want a login. For a site, run init again with one in -H")
+        } else if !has_pages {
             None
         } else if url.query().is_some() {
             Some("a query in MCP_ORIGIN_URL needs a path, which every request then goes to")
@@ -120,6 +128,9 @@ impl Endpoint {
         };
         let listed = tokio::time::timeout(DEADLINE, list).await;
         let tools = listed.map_err(anyhow::Error::from).flatten().map_err(|error| {
+            if let Some(PostingTo(path)) = error.downcast_ref() {
+                message_path = Some(without_session_id(path));
+            }
             match (error.downcast_ref::<Refused>(), error.downcast_ref::<Failed>()) {
                 (Some(&Refused { status: status @ (401 | 403), .. }), _) => {
                     NoList::WantsLogin(status)
@@ -134,7 +145,18 @@ impl Endpoint {
     }
 
     fn is_not_mcp(&self) -> bool {
-        matches!(self.tools, Err(NoList::NotMcp(_)))
+        matches!(self.tools, Err(NoList::NotMcp(_))) && self.message_path.is_none()
+    }
+
+    /// A stream that could not be opened did not say where it takes messages, so the SDKs' usual
+    /// paths stand in.
+    fn paths(&self) -> Vec<&str> {
+        let is_stream = self.path.trim_end_matches('/').ends_with("/sse");
+        match &self.message_path {
+            Some(messages) => vec![&self.path, messages],
+            None if is_stream && self.tools.is_err() => vec![&self.path, "/messages", "/message"],
+            None => vec![&self.path],
+        }
     }
 }
 
@@ -165,9 +187,10 @@ async fn mcp_paths(url: &Url, headers: &HeaderMap, found: &Endpoint) -> Vec<Stri
         others.push(Endpoint::ask(url, path, headers).await);
     }
     let endpoints = [found].into_iter().chain(others.iter().filter(|it| !it.is_not_mcp()));
-    let named = endpoints.flat_map(|it| [Some(it.path.as_str()), it.message_path.as_deref()]);
     let mut paths: Vec<String> = Vec::new();
-    for path in named.flatten().chain(["/mcp"]).map(|path| path.trim_end_matches('/')) {
+    for path in
+        endpoints.flat_map(Endpoint::paths).chain(["/mcp"]).map(|path| path.trim_end_matches('/'))
+    {
         if !path.is_empty() && !paths.iter().any(|known| known == path) {
             paths.push(path.to_owned());
         }
@@ -188,23 +211,22 @@ fn at(origin: &Url, path: &str) -> Url {
     url
 }
 
-/// Whether a visitor with no login gets HTML there. Many an MCP server redirects to its manual on
+/// The status of the HTML there, if it is HTML. Many an MCP server redirects to its manual on
 /// another host, so only a redirect within the origin is followed.
-async fn is_page(url: &Url) -> bool {
-    let Ok(client) = http::client() else { return false };
-    let mut next = url.clone();
+async fn page_status(url: &Url, headers: &HeaderMap) -> Option<u16> {
+    let (client, mut request) = (http::client().ok()?, Outgoing::get(url.clone(), "text/html"));
+    request.headers.extend(headers.clone());
     for _ in 0..5 {
-        let sent = Outgoing::get(next.clone(), "text/html").send(&client, None);
-        let Ok(Ok(reply)) = tokio::time::timeout(TIMEOUT, sent).await else { return false };
+        let sent = tokio::time::timeout(TIMEOUT, request.clone().send(&client, None));
+        let reply = sent.await.ok()?.ok()?;
         let header = |name| reply.headers().get(name).and_then(|value| value.to_str().ok());
-        match header(LOCATION).and_then(|location| next.join(location).ok()) {
-            Some(to) if to.origin() == url.origin() => next = to,
+        match header(LOCATION).and_then(|location| request.url.join(location).ok()) {
+            Some(to) if to.origin() == url.origin() => request.url = to,
             _ => {
-                let is_html =
-                    header(CONTENT_TYPE).is_some_and(|it| has_media_type(it, "text/html"));
-                return reply.status().is_success() && is_html;
+                let is_html = has_media_type(header(CONTENT_TYPE)?, "text/html");
+                return is_html.then_some(reply.status().as_u16());
             }
         }
     }
-    false
+    None
 }

@@ -7,7 +7,7 @@ use webmcp_gate::Signer;
 use webmcp_gate::text::quote;
 
 use super::origin::Origin;
-use super::tools::Tool;
+use super::tools::{Tool, is_plain_view};
 use crate::output::inert;
 
 pub const AGENT_ID: &str = "my-agent";
@@ -71,7 +71,11 @@ fn views(tools: &[Tool]) -> String {
     let line = |(uri, tools): (&&str, &Vec<&Tool>)| {
         let comment = if tools.iter().any(|tool| tool.is_allowed()) { "" } else { "// " };
         let names: Vec<_> = tools.iter().map(|tool| tool.name.as_str()).collect();
-        format!("{comment}{}, // {}", json!(uri), names.join(", "))
+        if is_plain_view(uri) {
+            format!("{comment}{}, // {}", json!(uri), names.join(", "))
+        } else {
+            format!("// The view of {} is not safe to copy: {}", names.join(", "), quote(uri))
+        }
     };
     let lines: Vec<_> = users.iter().map(line).collect();
     if lines.is_empty() {

@@ -35,7 +35,7 @@ pub fn read(listed: &[Value]) -> Vec<Tool> {
         let Some(name) = entry["name"].as_str() else { continue };
         let description = entry["description"].as_str().unwrap_or_default().to_owned();
         let views = VIEW_POINTERS.iter().filter_map(|at| entry.pointer(at)?.as_str());
-        let views = views.filter(|uri| is_plain_view(uri)).map(str::to_owned).collect();
+        let views = views.map(str::to_owned).collect();
         let tool = Tool { name: name.to_owned(), description, is_read_only: true, views };
         tools.entry(name).or_insert(tool).is_read_only &=
             entry["annotations"]["readOnlyHint"] == true;
@@ -44,7 +44,7 @@ pub fn read(listed: &[Value]) -> Vec<Tool> {
 }
 
 /// A tool must not open a file, or with `*` many resources, by calling that its view.
-fn is_plain_view(uri: &str) -> bool {
+pub fn is_plain_view(uri: &str) -> bool {
     uri.starts_with("ui://") && is_made_of(uri, "_-./:?=&@~+%#")
 }
 

@@ -57,6 +57,7 @@ impl Holder {
 impl Keygen {
     pub fn run(self, out: Output) -> Result<Verdict> {
         let holder = self.holder.unwrap_or_else(|| self.holder_by_name());
+        let is_guessed = self.holder.is_none() && self.agent_id.is_none() && self.file.is_some();
         if let (Holder::Gate, Some(_)) = (holder, &self.agent_id) {
             bail!("the gate's own key goes in no policy, so it takes no --agent-id");
         }
@@ -84,25 +85,24 @@ impl Keygen {
             format!("Thumbprint (keyid): {}", signer.keyid()),
             advice,
         ];
-        if self.holder.is_none() && id == "my-agent" && !path.contains("agent") {
+        if is_guessed {
+            let holder = holder.name();
             lines.insert(
                 2,
-                "This is for an agent. For an operator, or the gate itself, use --for.".into(),
+                format!("This is taken for the {holder}'s key. If it is not, use --for."),
             );
         }
         out.print(&json!({ "ok": true, "file": path, "for": holder.name(), "keyid": signer.keyid(), "jwk": jwk, "entry": entry }), lines);
         Ok(Verdict::Passed)
     }
 
-    /// `shop-gate.key` is the gate's, but `gate-agent.key` is an agent's.
+    /// `shop-gate.key` is the gate's, but `webmcp-gate-client.key` is an agent's.
     fn holder_by_name(&self) -> Holder {
-        let name = self.file.as_ref().filter(|_| self.agent_id.is_none());
-        let name = name.and_then(|file| file.file_name()).unwrap_or_default().to_string_lossy();
-        let is_named = |holder: &Holder| {
-            let mut words = name.split(|c: char| !c.is_ascii_alphabetic());
-            words.any(|word| word.eq_ignore_ascii_case(holder.name()))
-        };
-        Holder::value_variants().iter().copied().find(is_named).unwrap_or(Holder::Agent)
+        let file = self.file.as_ref().filter(|_| self.agent_id.is_none());
+        let name = file.and_then(|file| file.file_stem()).unwrap_or_default().to_string_lossy();
+        let mut words = name.rsplit(|c: char| !c.is_ascii_alphabetic());
+        let last = words.find(|word| !word.is_empty()).unwrap_or_default();
+        Holder::from_str(last, true).unwrap_or(Holder::Agent)
     }
 }
 

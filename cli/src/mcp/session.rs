@@ -1,6 +1,7 @@
 //! A small MCP client: Streamable HTTP with sessions or without, and the older HTTP+SSE transport.
 
 use std::collections::HashSet;
+use std::fmt;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -39,6 +40,16 @@ pub struct Session<'a> {
     last_id: u64,
 }
 
+/// On the error of a handshake that failed after an HTTP+SSE stream had named this path.
+#[derive(Debug)]
+pub struct PostingTo(pub String);
+
+impl fmt::Display for PostingTo {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "posting to {}", self.0)
+    }
+}
+
 fn client_info() -> Value {
     json!({ "name": "webmcp-gate", "version": env!("CARGO_PKG_VERSION") })
 }
@@ -61,18 +72,25 @@ impl<'a> Session<'a> {
             transport: Transport::Sessions,
             last_id: 0,
         };
-        let Err(error) = session.initialize().await else { return Ok(session) };
+        match (session.shake_hands().await, session.message_path()) {
+            (Ok(()), _) => Ok(session),
+            (Err(error), Some(path)) => Err(error.context(PostingTo(path.to_owned()))),
+            (Err(error), None) => Err(error),
+        }
+    }
+
+    async fn shake_hands(&mut self) -> Result<()> {
+        let Err(error) = self.initialize().await else { return Ok(()) };
         if !Refused::is_from_origin(&error) {
             return Err(error);
         }
-        if session.discover().await.is_ok() {
-            return Ok(session);
+        if self.discover().await.is_ok() {
+            return Ok(());
         }
-        if !matches!(tokio::time::timeout(SHORT_WAIT, session.open_events()).await, Ok(Ok(()))) {
+        if !matches!(tokio::time::timeout(SHORT_WAIT, self.open_events()).await, Ok(Ok(()))) {
             return Err(error);
         }
-        session.initialize().await?;
-        Ok(session)
+        self.initialize().await
     }
 
     async fn initialize(&mut self) -> Result<()> {
