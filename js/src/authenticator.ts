@@ -117,6 +117,7 @@ export class Authenticator {
     };
     const response = serve(request, {
       ...auth.#caller("Serve", request, context),
+      ...(origin.log && { log: origin.log }),
       url: origin.url,
       abort: () => forwarder.abort(),
       send: logged(origin.send),

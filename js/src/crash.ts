@@ -37,10 +37,10 @@ export function afterCrash(error: unknown, progress: Progress, write: (line: str
   return problem(status, reason, detail, requestId);
 }
 
-/** For a request that has no URL, and so cannot be put to the gate. */
-export function refuseUnread(method: string, detail: string, write: (line: string) => void): Response {
-  const [status, reason, requestId] = [400, "request_malformed", newRequestId()];
-  write(JSON.stringify({ ...UNKNOWN_CALLER, method, path: "", requestId, outcome: "refused", reason, detail, status, durationMs: 0 }));
+/** For a request that cannot be put to the gate as its handlers would read it. */
+export function refuseUnread(method: string, path: string, reason: "request_malformed" | "misconfigured", detail: string, write: (line: string) => void): Response {
+  const [status, requestId] = [reason === "misconfigured" ? 500 : 400, newRequestId()];
+  write(JSON.stringify({ ...UNKNOWN_CALLER, method, path: path.slice(0, 256), requestId, outcome: "refused", reason, detail, status, durationMs: 0 }));
   return problem(status, reason, detail, requestId);
 }
 

@@ -8,7 +8,7 @@ import { refuseUnread } from "./crash.ts";
 import { identityIn } from "./identity.ts";
 import { Mount } from "./mount.ts";
 import { type BodySource, bodyOf, isRespelled, KEEP_THE_BYTES } from "./node/body.ts";
-import { type ExpressRequest, headersOf, pathOf, setHeaders, setQuery, targetOf, urlOf } from "./node/head.ts";
+import { type ExpressRequest, headersOf, isRewritten, pathOf, setHeaders, setQuery, targetOf, urlOf } from "./node/head.ts";
 import { HeldResponse, isClosed } from "./node/held-response.ts";
 import { askOwnServer, isOwnRequest } from "./node/own-server.ts";
 import type { AuthenticatorOptions } from "./options.ts";
@@ -24,7 +24,7 @@ declare module "http" {
 
 export interface GateOptions extends AuthenticatorOptions {
   /** Where clients reach this server's root, such as `https://shop.example`, if a proxy stands before it. Express's `trust proxy` will do too. */
-  publicUrl?: string | undefined;
+  publicUrl?: string | URL | undefined;
   /** The caller's IP address. By default it is Express's `req.ip`, or else the socket's. */
   clientAddress?: ((request: IncomingMessage) => string | undefined) | undefined;
 }
@@ -46,12 +46,18 @@ export type Middleware = (request: IncomingMessage, response: ServerResponse, ne
  */
 export function gate(options: GateOptions = {}): Middleware {
   expectObject(options, "the options");
+  if ("rawHeaders" in options) throw new TypeError("gate makes the middleware, so call it: app.use(gate(options))");
   const { publicUrl: givenUrl, clientAddress = defaultAddress, ...rest } = options;
   expectFunction(clientAddress, "clientAddress");
-  const publicUrl = givenUrl === undefined ? undefined : withoutSlash(givenUrl);
+  const publicUrl = givenUrl === undefined ? undefined : withoutSlash(String(givenUrl));
   const publicPath = publicUrl === undefined ? "" : pathOf(`${publicUrl}/`).slice(0, -1);
   const auth = new Authenticator(rest);
-  let hasWarned = false;
+  const log = Authenticator.log(auth);
+  const [admittedHere, warnings] = [new WeakSet<IncomingMessage>(), new Set<string>()];
+  const warnOnce = (warning: string): void => {
+    if (!warnings.has(warning)) console.warn(`webmcp-gate: ${warning}`);
+    warnings.add(warning);
+  };
 
   return async (request: ExpressRequest, response, next) => {
     expect(typeof next === "function", "next", "a function that serves an admitted request");
@@ -59,13 +65,15 @@ export function gate(options: GateOptions = {}): Middleware {
       request.gate = identityIn(headersOf(request));
       return void (await next());
     }
+    if (admittedHere.has(request)) return void (await next());
+    if (request.gate) warnOnce("a request has met a second gate, which finds its API key gone and its nonce used. Make one gate, and mount that one wherever it is needed.");
     // Node reads to the end of a body only if nobody has started to.
     response.once("finish", () => request.resume());
     const url = urlOf(request, publicUrl);
-    if (url === undefined) {
-      const detail = "The request must have a Host, and a path with no dot segment, backslash or fragment.";
-      return await new HeldResponse(response).send(refuseUnread(request.method!, detail, Authenticator.log(auth)));
-    }
+    const refuse = (reason: "request_malformed" | "misconfigured", detail: string): Promise<void> =>
+      new HeldResponse(response).send(refuseUnread(request.method!, url ? pathOf(url) : "", reason, detail, log));
+    if (url === undefined) return await refuse("request_malformed", "The request must have a Host, and a path with no dot segment, backslash or fragment.");
+    if (isRewritten(request)) return await refuse("misconfigured", "Middleware before the gate has rewritten this path. The operator must put the gate first.");
 
     const mount = rest.oauth && new Mount(request.route ? undefined : publicPath + (request.baseUrl ?? ""));
     const metadataUrl = mount?.metadataUrl(url);
@@ -81,6 +89,7 @@ export function gate(options: GateOptions = {}): Middleware {
       setHeaders(request, admitted.headers as Headers, Boolean(admitted.body));
       setQuery(request, forward.url);
       request.gate = identityIn(forward.set);
+      admittedHere.add(request);
       const reply = (held = new HeldResponse(response));
       new Promise((resolve) => resolve(next())).catch((error: unknown) => reply.fail(error));
       return await reply.reply;
@@ -88,12 +97,14 @@ export function gate(options: GateOptions = {}): Middleware {
     const result = await Authenticator.serve(auth, asRequest(request.method!, url, headers, body), { clientAddress: clientAddress(request) }, {
       url: metadataUrl ?? url,
       send: handlers,
+      // Rust takes a body that is gone for one that came too slowly.
+      log: (line) => (body.wasMissed ? undefined : log(line)),
       ask: (forward, init, forwarder) => askOwnServer(request, targetOf(forward.url).replace(publicPath, ""), init, forwarder.request(forward, init).signal),
     });
 
-    if (!hasWarned && result.headers.get("gate-reason") === "content_digest_mismatch" && isRespelled(request)) {
-      hasWarned = true;
-      console.warn(`webmcp-gate: a signature covers the body's exact bytes, and earlier middleware has parsed them. ${KEEP_THE_BYTES}`);
+    if (body.wasMissed) return await refuse("misconfigured", `Middleware before the gate has read the body, and left nothing that the gate can check. ${KEEP_THE_BYTES}`);
+    if (result.headers.get("gate-reason") === "content_digest_mismatch" && isRespelled(request)) {
+      warnOnce(`a signature covers the body's exact bytes, and earlier middleware has parsed them. ${KEEP_THE_BYTES}`);
     }
     await (held ?? new HeldResponse(response)).send(mount && !held ? await mount.moveChallenge(result) : result);
   };
@@ -102,7 +113,7 @@ export function gate(options: GateOptions = {}): Middleware {
 const defaultAddress = (request: ExpressRequest): string | undefined => request.ip ?? request.socket.remoteAddress;
 
 function withoutSlash(publicUrl: string): string {
-  const isUrl = typeof publicUrl === "string" && /^https?:\/\/[^\s?#@]+$/i.test(publicUrl) && URL.canParse(publicUrl);
+  const isUrl = /^https?:\/\/[^\s?#@]+$/i.test(publicUrl) && URL.canParse(publicUrl);
   expect(isUrl, "publicUrl", "the URL at which clients reach this server's root, such as https://shop.example");
   return new URL(publicUrl).href.replace(/\/+$/, "");
 }

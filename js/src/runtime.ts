@@ -66,6 +66,8 @@ export interface Origin {
   send: Send;
   /** For the gate's own requests, if `send` cannot take them. */
   ask?: Send;
+  /** Takes the audit line, in place of the option `log`. */
+  log?: (line: string) => void;
 }
 
 /** Makes the requests that `next` is given for one incoming request, and can abort them. */

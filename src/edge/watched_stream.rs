@@ -1,4 +1,4 @@
-//! Ends an event stream when its caller is blocked.
+//! Ends a streamed reply when its caller is blocked.
 
 use std::cell::Cell;
 use std::pin::pin;
@@ -11,18 +11,33 @@ use super::js::{self, AnyResponse, Controller, Stream, TransformStream};
 use super::origin::Origin;
 use super::wait::outcome;
 use crate::gate::Listener;
+use crate::http::has_media_type;
 use crate::platform::Platform;
 use crate::reply::is_event_stream;
 
-/// `reply` itself, unless it is an event stream. Its bytes do not pass through WASM.
+/// Besides event streams, the types that are made to go on without end.
+const OTHER_STREAMS: [&str; 6] = [
+    "application/json-seq",
+    "application/jsonl",
+    "application/ndjson",
+    "application/stream+json",
+    "application/x-ndjson",
+    "multipart/x-mixed-replace",
+];
+
+fn is_stream(content_type: &str) -> bool {
+    is_event_stream(content_type) || OTHER_STREAMS.iter().any(|it| has_media_type(content_type, it))
+}
+
+/// `reply` itself, unless it is a stream. Its bytes do not pass through WASM.
 pub(super) fn watched(
     reply: web_sys::Response,
     listener: Listener,
     platform: &Platform,
     origin: &impl Origin,
 ) -> Result<web_sys::Response, JsValue> {
-    let is_stream = reply.headers().get("content-type")?.is_some_and(|it| is_event_stream(&it));
-    let Some(body) = is_stream.then(|| reply.body()).flatten() else { return Ok(reply) };
+    let streams = reply.headers().get("content-type")?.is_some_and(|it| is_stream(&it));
+    let Some(body) = streams.then(|| reply.body()).flatten() else { return Ok(reply) };
 
     let started = Rc::new(Cell::new(None));
     let keep = started.clone();

@@ -231,6 +231,25 @@ test("a request with no one URL reaches no handler", async (t) => {
   assert.equal(await reasonFor("/pages/a?b=../c"), "reached");
 });
 
+test("a path that was rewritten before the gate is refused, and one that mounting has cut is not", async (t) => {
+  const options = { ...OPTIONS, publicPaths: ["/pub/*"], mcpPaths: ["/mcp"] };
+  const strips = (request, _, next) => ((request.url = request.url.replace("/pub/", "/")), next());
+  const ask = await serve(t, express().use(strips).use("/mcp", gate(options), (_, response) => response.json(TOOLS)));
+  assert.match(assertRefusal(await ask({ ...LIST, url: `http://${HOST}/pub/mcp` }), 500, "misconfigured"), /put the gate first/);
+  for (const path of ["/mcp", "/mcp/", "/mcp?a=/b"]) assert.equal((await ask({ ...LIST, url: `http://${HOST}${path}` })).json().result.tools.length, 1, path);
+});
+
+test("one gate may be met twice, and a second gate or an uncalled one is named", async (t) => {
+  const [warnings, guard] = [captured(t, "warn"), gate(OPTIONS)];
+  assert.equal((await (await serve(t, express().use(guard).post("/mcp", guard, who)))(signed(key))).json().agent, "shopper");
+  assert.deepEqual(warnings, []);
+  const ask = await serve(t, express().use(guard, gate(OPTIONS), who));
+  for (const _ of [1, 2]) await ask(signed(key));
+  assert.deepEqual(warnings.map((warning) => /a second gate/.test(warning)), [true]);
+  const uncalled = await serve(t, express().use(gate).use(({ message }, _request, response, _next) => response.end(message)));
+  assert.match((await uncalled(LIST)).text, /app\.use\(gate\(options\)\)/);
+});
+
 test("behind a proxy, the URL and the address are the proxy's word only if Express trusts it, or an option says so", async (t) => {
   const keys = [];
   const options = { ...OPTIONS, rateLimiter: { limit: ({ key }) => ({ success: keys.push(key) > 0 }) } };
@@ -238,7 +257,7 @@ test("behind a proxy, the URL and the address are the proxy's word only if Expre
   for (const [app, path, agent, address] of [
     [express().use(gate(options)), "/mcp", undefined, "127.0.0.1"],
     [express().set("trust proxy", 1).use(gate(options)), "/mcp", "shopper", "203.0.113.7"],
-    [express().use(gate({ ...options, publicUrl: "HTTPS://Shop.example:8443/v1/", clientAddress: () => "192.0.2.1" })), "/v1/mcp", "shopper", "192.0.2.1"],
+    [express().use(gate({ ...options, publicUrl: new URL("HTTPS://Shop.example:8443/v1/"), clientAddress: () => "192.0.2.1" })), "/v1/mcp", "shopper", "192.0.2.1"],
   ]) {
     const ask = await serve(t, app.post("/mcp", who));
     const message = signed(key, { url: `https://shop.example:8443${path}`, cover: ["@method", "@target-uri", "content-digest"], headers: forwarded });
@@ -250,8 +269,8 @@ test("behind a proxy, the URL and the address are the proxy's word only if Expre
 });
 
 test("after a parser the gate judges what the handler will get, and a signature needs the exact bytes", async (t) => {
-  const [warnings, errors] = [captured(t, "warn"), captured(t, "error")];
-  const options = { ...OPTIONS, publicPaths: ["/form"], defaultPolicy: { allowTools: ["search"], argumentRules: [{ tool: "search", pointer: "/limit", optional: true, max: 10 }] } };
+  const [warnings, lines] = [captured(t, "warn"), []];
+  const options = { ...OPTIONS, log: (line) => lines.push(JSON.parse(line)), publicPaths: ["/form"], defaultPolicy: { allowTools: ["search"], argumentRules: [{ tool: "search", pointer: "/limit", optional: true, max: 10 }] } };
   const after = (parser) => serve(t, express().use(parser, gate(options), who));
   const spaced = () => signed(key, { body: JSON.stringify(call("search"), null, 1) });
   const [plain, keeping] = [await after([express.json(), express.urlencoded({ extended: true })]), await after(express.json({ verify: (request, _, bytes) => (request.rawBody = bytes) }))];
@@ -261,8 +280,13 @@ test("after a parser the gate judges what the handler will get, and a signature 
   assert.match(warnings.join(), /Put the gate before the body's parser/);
   for (const ask of [keeping, await after(express.raw({ type: "*/*" }))]) assert.equal((await ask(spaced())).json().agent, "shopper");
   assertRefusal(await plain(request({ body: gzipSync(JSON.stringify(call("refund"))), headers: { "content-encoding": "gzip" } })), 403, "tool_denied");
-  assertRefusal(await plain(signed(key, { body: JSON.stringify(call("search", { limit: 7 })).replace("7", "1e999") })), 400, "request_malformed");
-  assert.match(errors.join(), /left nothing that the gate can check/);
+  const listening = await after((request, _, next) => (request.on("data", () => {}), next()));
+  for (const ask of [plain, listening]) {
+    lines.length = 0;
+    const reply = await ask(signed(key, { body: JSON.stringify(call("search", { limit: 7 })).replace("7", "1e999") }));
+    assert.match(assertRefusal(reply, 500, "misconfigured"), /left nothing that the gate can check/);
+    assert.deepEqual(lines.map(({ reason, requestId }) => [reason, requestId]), [["misconfigured", reply.headers["gate-request-id"]]]);
+  }
   const form = request({ url: "/form", body: "a[b]=1", headers: { "content-type": "application/x-www-form-urlencoded" } });
   assert.deepEqual((await plain(form)).json().body, { a: { b: "1" } });
 });

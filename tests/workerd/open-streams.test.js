@@ -55,6 +55,7 @@ const STREAMS = {
   "an agent's call": () => signed(shopper, { body: call("search"), headers: EVENTS }),
   "a key's": () => signed(keyed, { method: "GET", headers: EVENTS }),
   "a cosigner's": () => signed(cosigner, { method: "GET", label: "sig2", headers: signed(partner, { method: "GET", headers: EVENTS }).headers }),
+  "a route's lines": () => signed(shopper, { method: "GET", url: "/orders", headers: { accept: "application/x-ndjson; charset=utf-8" } }),
   "a user's": () => visitor("mallory"),
   "another agent's": () => signed(partner, { method: "GET", headers: EVENTS }),
   "an anonymous one": () => request({ headers: EVENTS }),
@@ -70,7 +71,7 @@ async function streamingGate(t, modules) {
   gate.origin = (seen, response) => {
     if (seen.url === "/session") return json({ id: seen.headers.cookie.slice("sid=".length) })(seen, response);
     streams.get(seen.headers["x-name"]).origin = response;
-    return response.writeHead(200, { "content-type": "text/event-stream" }).write("data: {}\n\n");
+    return response.writeHead(200, { "content-type": seen.headers.accept }).write("data: {}\n\n");
   };
   return {
     streams,

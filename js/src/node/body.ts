@@ -10,6 +10,8 @@ type Readable = IncomingMessage & { body?: unknown; rawBody?: unknown; _readable
 export interface BodySource {
   readonly body: ReadableStream | null;
   bytes(): Promise<Uint8Array>;
+  /** Whether the gate asked for a body that earlier middleware has used up. */
+  readonly wasMissed?: boolean;
   /** Leaves the handlers the body that the gate has admitted. */
   handOn(admitted: BodyInit | null | undefined): Promise<void>;
 }
@@ -103,6 +105,7 @@ class UnreadBody implements BodySource {
 class ParsedBody implements BodySource {
   readonly #request: Readable;
   readonly #bytes: Buffer | undefined;
+  wasMissed = false;
 
   constructor(request: Readable, headers: Headers) {
     this.#request = request;
@@ -123,9 +126,8 @@ class ParsedBody implements BodySource {
   async bytes(): Promise<Uint8Array> {
     await Promise.resolve();
     if (this.#bytes) return this.#bytes;
-    const error = new Error(`earlier middleware has read the body, and left nothing that the gate can check. ${KEEP_THE_BYTES}`);
-    console.error(`webmcp-gate: ${error.message}`);
-    throw error;
+    this.wasMissed = true;
+    throw new Error("The body is gone.");
   }
 
   async handOn(admitted: BodyInit | null | undefined): Promise<void> {

@@ -20,9 +20,16 @@ const FRAMING = ["content-length", "transfer-encoding"];
 
 /** The URL that the client asked for, or `undefined` if there is no one such URL. */
 export function urlOf(request: ExpressRequest, publicUrl: string | undefined): string | undefined {
-  const target = request.originalUrl ?? request.url ?? "";
+  const target = withoutQuery(request.originalUrl ?? request.url!) + queryOf(request.url!);
   const base = publicUrl ?? baseOf(request);
   return base && target.startsWith("/") && !TWO_READINGS.test(target) ? base + target : undefined;
+}
+
+/** Whether Express will route by another path than the one that the client asked for. */
+export function isRewritten({ originalUrl, baseUrl, url }: ExpressRequest): boolean {
+  // Mounting adds a slash, or takes one away.
+  const segments = (target: string): string => withoutQuery(target).split("/").filter(Boolean).join("/");
+  return originalUrl !== undefined && baseUrl !== undefined && segments(originalUrl) !== segments(baseUrl + url);
 }
 
 function baseOf(request: ExpressRequest): string | undefined {
