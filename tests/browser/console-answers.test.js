@@ -47,7 +47,8 @@ test("the console's answers", async (t) => {
     const sum = (word) => [...columns.join().matchAll(new RegExp(String.raw`(\d+) ${word}`, "g"))].reduce((total, [, count]) => total + Number(count), 0);
     assert.deepEqual([sum("allowed"), sum("refused")], [45, 13]);
     await assertAccessible(page);
-    await page.getByRole("button", { name: /^Show more/ }).click();
+    assert.equal(await table.evaluate((element) => element.scrollWidth - element.parentElement.clientWidth), 0, "some columns are out of view");
+    await page.getByRole("button", { name: /^Show \d+ more tools$/ }).click();
     await column(/^get_9/).waitFor();
     assert.equal(await column("Other tools").count(), 0);
   });
@@ -85,13 +86,14 @@ test("the console's answers", async (t) => {
   });
 
   await t.test("the table marks what a pattern, another letter case or DENY_AGENTS stops", async () => {
-    await page.getByRole("button", { name: /^Show more/ }).click();
+    await page.getByRole("button", { name: /^Show \d+ more tools$/ }).click();
     for (const tool of ["get_*", "Search"]) await gate.block({ tool });
     await polled(column(/^search .*Blocked by the block on the tool Search/));
     assert.equal(await column(/^get_\d .*Blocked by the block on the tool get_\*/).count(), 10);
     assert.equal(await table.getByRole("row", { name: /^shopper/ }).getByRole("cell", { name: /Blocked/ }).count(), 11);
     await table.getByRole("rowheader", { name: /^rogue .*Blocked by DENY_AGENTS/ }).waitFor();
     assert.equal(await column(/^checkout .*Blocked/).count(), 0);
+    assert.equal(await table.getByRole("button", { name: /^Block the (agent rogue|tool get_)/ }).count(), 0);
     await assertAccessible(page);
     await button("Unblock the tool Search", table).click();
     await button("Block the tool search").waitFor();
@@ -115,6 +117,13 @@ test("the console's answers", async (t) => {
     await watcher.section("Blocks in force").getByText("get_*").waitFor();
     assert.equal(await watcher.page.getByRole("button", { name: /block|undo/i }).or(watcher.page.getByRole("combobox")).count(), 0);
     await assertAccessible(watcher.page);
+  });
+
+  await t.test("many refused names leave room for the tools that are allowed", async () => {
+    await calls(gate, partner, numbered("admin", 8, 6));
+    await page.reload();
+    await polled(table.getByRole("rowheader", { name: /^partner 56 refused/ }));
+    assert.deepEqual([await column(/^admin_/).count(), await column(/^(search|get_)/).count()], [3, 3]);
   });
 
   assertSound();

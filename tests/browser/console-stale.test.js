@@ -73,6 +73,8 @@ test("the console without news", async (t) => {
   });
 
   await t.test("a gate that has stopped is named in plain words", async () => {
+    proxy.fault = () => "lose";
+    await polled(alert.getByText(/^The connection to .* broke off/));
     proxy.close();
     await polled(alert.getByText("nothing is listening there"));
     assert.doesNotMatch(await alert.innerText(), /os error|tcp/);

@@ -83,6 +83,7 @@ test("the console", async (t) => {
     await page.getByText("Copied.").waitFor();
     assert.deepEqual(JSON.parse((await page.evaluate(() => navigator.clipboard.readText())).slice(0, -1)), { agentId: "new.example", signatureAgent: "https://new.example" });
 
+    await button("Show 1 more tool").click();
     await button(`Block the tool ${HOSTILE_TOOLS[0]}`).click();
     await button(String.raw`Block the tool evil\u{202e}txt.exe for partner`).click();
     await headline("The gate is open, with 3 blocks");

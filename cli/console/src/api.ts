@@ -171,7 +171,8 @@ async function ask<T>(path: string, init?: RequestInit): Promise<T> {
   };
   const reply = await fetch(path, { ...init, signal }).catch(lost);
   const body = (await reply.json().catch(lost)) as T & { detail?: string };
-  if (!reply.ok) throw new Error(body.detail);
+  // The command's sentences are written to follow "error:". A URL keeps its first letter.
+  if (!reply.ok) throw new Error(body.detail?.replace(/^[a-z](?=[a-z]* )/, (letter) => letter.toUpperCase()));
   return body;
 }
 

@@ -1,15 +1,16 @@
 // The table of agents by tools, with a block button for each agent, each tool and each pair.
 
 import { type Caller, type Count, kindOf, OTHERS, type Scope, type Status, type Stop, type Stopped, type Sums, type Traffic } from "./api.ts";
-import { acting } from "./blocks.ts";
+import { acting, isForAll } from "./blocks.ts";
 import { type Child, empty, h } from "./dom.ts";
 import { isInUse, Places } from "./steady.ts";
 import { callerName, calls, counted, isNamed, listed, meanLatency, number, stopWords, textOf, toolName } from "./words.ts";
 
-const TOOLS_SHOWN = 4;
-const AGENTS_SHOWN = 10;
+/** With "Other tools" and "No tool", as many as a wide window has room for. */
+const TOOLS_SHOWN = 6;
+const AGENTS_SHOWN = 20;
 /** Strangers choose names, so even the larger table has a limit. */
-const MOST = 50;
+const MOST = 100;
 
 const [rowPlaces, columnPlaces] = [new Places(), new Places()];
 
@@ -20,11 +21,12 @@ function callerKey({ agentId, pageAgent }: Caller): string {
   return JSON.stringify({ agentId, pageAgent });
 }
 
-/** Twice `most` of `all`, in their order. The `most` busiest and the `most` most refused are among them. */
+/** Takes the most refused and the most allowed by turns, so that neither kind can crowd out the other. It keeps their order. */
 function notable<T extends Sums>(all: T[], most: number): T[] {
-  const top = (score: (sums: T) => number): T[] => all.toSorted((a, b) => score(b) - score(a)).slice(0, most);
-  const kept = new Set([...top((sums) => sums.allowed + sums.refused + sums.observed), ...top((sums) => sums.refused + sums.observed)]);
-  for (const sums of all) if (kept.size < 2 * most) kept.add(sums);
+  const ranked = (score: (sums: T) => number): T[] => all.filter((sums) => score(sums) > 0).toSorted((a, b) => score(b) - score(a));
+  const [refused, allowed] = [ranked((sums) => sums.refused + sums.observed), ranked((sums) => sums.allowed)];
+  const byTurns = all.flatMap((_, at) => [refused[at], allowed[at]]).filter((sums) => sums !== undefined);
+  const kept = new Set([...new Set([...byTurns, ...all])].slice(0, most));
   return all.filter((sums) => kept.has(sums));
 }
 
@@ -41,10 +43,14 @@ function stopMark(stops: Stop[]): Child {
   return h("span.stop", { title: `Blocked ${cause}` }, "Blocked", h("span.unseen", {}, ` ${cause}`));
 }
 
-/** It unblocks only a block on exactly this, in whatever letter case. A wider one is not lifted by accident. */
-function toggle(scope: Scope, stops: Stop[], isCompact = false): HTMLElement {
+/**
+ * It unblocks only a block on exactly this, in whatever letter case, and what a wider block stops has no button.
+ * A closed gate is the exception, so that a culprit can be blocked before it is opened again.
+ */
+function toggle(scope: Scope, stops: Stop[], isCompact = false): Child {
   const isLike = (mine: string | null, its: string | null): boolean => (mine === null ? its === null : its !== null && !its.includes("*"));
   const own = stops.find(({ block }) => block && isLike(scope.agentId, block.agentId) && isLike(scope.tool, block.tool))?.block;
+  if (!own && !stops.every(({ rule, block }) => rule === "BLOCK_ALL" || (block && isForAll(block)))) return null;
   const attributes = acting(own ? "unblock" : "block", own ?? scope);
   return isCompact ? h("button.toggle.compact", { ...attributes, title: attributes["aria-label"]! }) : h("button.toggle", attributes, own ? "Unblock" : "Block");
 }
@@ -64,15 +70,14 @@ function cell(scope: Scope, counts: Stopped<Count>[], mayBlock: boolean, most: n
   const stops = counts.every(({ stoppedBy }) => stoppedBy.length > 0) ? counts[0]!.stoppedBy : [];
   return h("td", key,
     h("div.cell", { "data-heat": heat(scope.tool, counts, most), "data-blocked": String(stops.length > 0) },
-      h("div", {},
-        h("div.cell-tool", {}, toolName(scope.tool)),
-        h("div.sums", {}, sumLines(counts), stopMark(stops) ?? (forwarded.length > 0 && h("span.note", {}, meanLatency(forwarded))))),
+      h("div.cell-tool", {}, toolName(scope.tool)),
+      h("div.sums", {}, sumLines(counts), stopMark(stops) ?? (forwarded.length > 0 && h("span.note", {}, meanLatency(forwarded)))),
       mayBlock && isNamed(scope.tool) && toggle(scope, stops, true)));
 }
 
 function heading(key: string, scope: "row" | "col", label: Child, counts: Count[], stops: Stop[], button: Child): HTMLElement {
   return h("th", { scope, "data-key": key },
-    h("div.heading", {}, h("div.label", { title: textOf(label) }, label), h("div.sums", {}, sumLines(counts)), h("div.acts", {}, stopMark(stops), button)));
+    h("div.heading", {}, h("div.label", { title: textOf(label) }, label), h("div.sums", {}, sumLines(counts)), h("div.acts", {}, button ? [h("span.unseen", {}, stopMark(stops)), button] : stopMark(stops))));
 }
 
 export function matrix(traffic: Traffic, { readOnly }: Status, showsMore: boolean): Child {
@@ -106,11 +111,11 @@ export function matrix(traffic: Traffic, { readOnly }: Status, showsMore: boolea
       columns.map((tool) => cell({ agentId, tool }, own.get(tool) ?? [], mayBlock, most)));
   });
 
-  const isLarge = namedAgents.length > 2 * AGENTS_SHOWN || namedTools.length > 2 * TOOLS_SHOWN;
-  const more = `Show more of the ${counted(namedAgents.length, "agent")} and ${counted(namedTools.length, "tool")}`;
+  const [moreAgents, moreTools] = [namedAgents.length - AGENTS_SHOWN, namedTools.length - TOOLS_SHOWN];
+  const more = [moreAgents > 0 && counted(Math.min(moreAgents, MOST - AGENTS_SHOWN), "more agent"), moreTools > 0 && counted(Math.min(moreTools, MOST - TOOLS_SHOWN), "more tool")].filter(Boolean);
   return [
     h("div.scroller", { id: "matrix-table", tabindex: "0", role: "group", "aria-label": "Calls by agent and tool" },
       h("table", {}, h("thead", {}, h("tr", {}, h("th.corner", { scope: "col" }, "Agents, the busiest first"), head)), h("tbody", {}, rows))),
-    isLarge && h("button.more", { type: "button", "data-action": "show-more" }, showsMore ? "Show fewer" : more),
+    more.length > 0 && h("button.more", { type: "button", "data-action": "show-more" }, showsMore ? "Show fewer" : ["Show ", listed(more)]),
   ];
 }
