@@ -91,8 +91,7 @@ impl Init {
         keys::write_new(&self.folder.join("agent.key"), &agent)?;
         keys::write_new(&self.folder.join("operator.key"), &operator)?;
 
-        let path_advice =
-            if origin.url.path() == "/" { ", and give it a URL with no path" } else { "" };
+        let path_advice = if origin.url.path() == "/" { ", with no path" } else { "" };
         let mut warnings = Vec::new();
         warnings.extend(origin.problem.iter().map(|problem| {
             format!("The policy allows no tool until you name some, as the origin did not list its own: {problem}")
@@ -103,9 +102,11 @@ impl Init {
         if !self.headers.is_empty() {
             warnings.push("The headers of -H are not saved, and the gate will not add them: each client must send its own.".to_owned());
         }
-        warnings.extend(secret_because.map(|why| {
-            format!("The origin's URL is in .dev.vars only, as {why}. After the first deploy, run `npx wrangler secret put MCP_ORIGIN_URL`{path_advice}.")
-        }));
+        warnings.extend(
+            secret_because.map(|why| {
+                format!("The origin's URL is in .dev.vars only, as {why}{path_advice}.")
+            }),
+        );
         if dependencies.is_empty() {
             warnings.push("package.json does not name the webmcp-gate package, as there was no --package. In a checkout of webmcp-gate, `npm run package` writes dist/webmcp-gate-VERSION.tgz; give that to `npm install` in the new folder.".to_owned());
         }
@@ -191,13 +192,18 @@ impl Init {
     }
 }
 
-/// Why the origin's URL does not belong in wrangler.toml, which is committed and deployed.
+/// Why the origin's URL does not belong in wrangler.toml, which is committed and deployed, and
+/// what to do instead.
 fn why_secret(origin: &Url) -> Option<&'static str> {
     // The gate's own test of whether a host is on the public internet.
     if KeyUrl::new(&format!("https://{}/", origin.host_str().unwrap_or_default())).is_err() {
-        Some("a deployed Worker can fetch no local name or IP address")
+        Some(
+            "a deployed Worker can fetch no local name or IP address. Before you deploy, put its public URL in wrangler.toml as the var MCP_ORIGIN_URL",
+        )
     } else if origin.query().is_some() {
-        Some("its query may hold a secret")
+        Some(
+            "its query may hold a secret. After the first deploy, run `npx wrangler secret put MCP_ORIGIN_URL`",
+        )
     } else {
         None
     }

@@ -23,6 +23,17 @@ function runPolicyCommand(subcommand: "check" | "test", file: string): void {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/** When its build fails, wrangler prints pages after the cause. So npm runs this first, and it speaks only if it fails. */
+function runAheadOf(command: string): never {
+  const env = { ...process.env, WRANGLER_COMMAND: command, npm_lifecycle_event: "check" };
+  const { status, stdout, stderr } = spawnSync(process.execPath, process.argv.slice(1), { env, encoding: "utf8" });
+  if (status !== 0) console.error(`${stdout}${stderr}`.trimEnd());
+  process.exit(status ?? 1);
+}
+
+const nextCommand = /^pre(dev|deploy)$/.exec(process.env.npm_lifecycle_event ?? "")?.[1];
+if (nextCommand) runAheadOf(nextCommand);
+
 try {
   const wrangler = createRequire(resolve("package.json"))("wrangler") as Wrangler;
   const environments = readEnvironments(wrangler);

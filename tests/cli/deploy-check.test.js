@@ -38,8 +38,8 @@ const PAGES = '"publicPaths": ["/*"], "mcpPaths": ["/mcp"]';
 test("publicPaths beside an origin's URL that has a path fails the check, until the path is gone", async (t) => {
   const project = await installedProject(t);
   project.edit("policy.jsonc", withFields(PAGES));
-  const { code, shown } = await project.check();
-  assert.match(shown, /error: wrangler.toml: every request would get 500, with MCP_ORIGIN_URL as .dev.vars has it.*remove the path/);
+  const { code, shown } = await project.run("npm run deploy -- --dry-run");
+  assert.match(shown.trim().split("\n").at(-1), /^error: wrangler.toml: every request would get 500, with MCP_ORIGIN_URL as .dev.vars has it.*remove the path/);
   project.edit(".dev.vars", (text) => text.replace("/mcp", ""));
   assert.deepEqual([code, (await project.check()).code], [1, 0]);
 });

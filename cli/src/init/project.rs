@@ -45,7 +45,9 @@ pub fn package_json(name: &str, dependencies: &Map<String, Value>) -> String {
   }},
   "scripts": {{
     "check": "webmcp-gate-check",
+    "predev": "webmcp-gate-check",
     "dev": "wrangler dev --infer-origin-from-routes=false --var LOCAL_DEVELOPMENT:true",
+    "predeploy": "webmcp-gate-check",
     "deploy": "wrangler deploy"
   }},
   "dependencies": {dependencies},
@@ -65,7 +67,7 @@ pub fn package_json(name: &str, dependencies: &Map<String, Value>) -> String {
 pub fn wrangler_toml(name: &str, rate_namespace: u32, origin: Option<&Url>) -> String {
     let origin = match origin {
         Some(url) => format!("[vars]\nMCP_ORIGIN_URL = {}", json!(url.as_str())),
-        None => "# `wrangler dev` reads MCP_ORIGIN_URL from .dev.vars. After the first deploy, set it with\n# `npx wrangler secret put MCP_ORIGIN_URL`. If the URL there has no path, give this one none.".to_owned(),
+        None => "# `wrangler dev` reads MCP_ORIGIN_URL from .dev.vars. To deploy, put the public URL under [vars], with a path\n# only if that one has it. If it holds a secret, use `npx wrangler secret put MCP_ORIGIN_URL`.".to_owned(),
     };
     let staging_namespace = rate_namespace + 1;
     format!(
