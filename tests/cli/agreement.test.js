@@ -94,7 +94,7 @@ function generate(die, number) {
   return { number, policy, remote, entries, cases };
 }
 
-/** The request that a case stands for. A signer says where its keys are, unless the directory holds them. */
+/** The request that a case stands for. Where the directory holds its key, a signer may or may not say where it publishes it. */
 async function requestFor(it, entries) {
   const [method, url] = it.request?.split(" ") ?? ["POST", "/mcp"];
   const body = it.tool ? call(it.tool, it.arguments) : it.method ? rpc(it.method, it.params ?? {}) : it.arguments;
@@ -104,8 +104,8 @@ async function requestFor(it, entries) {
   if (it.auth === "session") headers.cookie = `sid-of-${it.agent}=${it.user}`;
   if (it.auth === "api-key") headers["x-api-key"] = apiKey(it.agent);
   if (it.auth !== "signature") return request({ method, url, body, headers });
-  const isHeld = entries.some((entry) => entry.agentId === it.agent && entry.keys);
-  return signed(keys[it.agent], { method, url, body, headers, agent: isHeld ? undefined : `"https://${it.agent}.example"` });
+  const isSilent = it.tool !== "search" && entries.some((entry) => entry.agentId === it.agent && entry.keys);
+  return signed(keys[it.agent], { method, url, body, headers, agent: isSilent ? undefined : `"https://${it.agent}.example"` });
 }
 
 async function startComparing(t) {

@@ -40,6 +40,10 @@ test("report counts every call of a batch that the gate logged, and names each r
   const { tools, refusals } = (await cli(["report", "--json"], { input: gate.logs.join("\n") })).json();
   assert.deepEqual(tools, { [long]: { allowed: 99 }, get_last: { allowed: 1, refused: 1 }, "a,b": { allowed: 1 } });
   assert.deepEqual(refusals, [{ outcome: "refused", reason: "tool_denied", agent: "shopper", tool: "get_last", count: 1, pageAgent: true, rule: "/defaultPolicy/pageTools" }]);
+
+  await gate.refuses(signed(key, { body: Array.from({ length: 100 }, (_, id) => call("y".repeat(200), {}, id)) }), 403, "tool_denied");
+  const refused = (await cli(["report", "--json"], { input: JSON.stringify(await gate.lastAudit()) })).json().tools;
+  assert.equal(refused["y".repeat(200)].refused + refused["(not named in the log)"].refused, 100);
 });
 
 const audit = (durationMs, more) => ({ log: "webmcp-gate", agent: "shopper", tool: "search", rpcMethod: "tools/call", outcome: "allowed", reason: null, status: 200, durationMs, ...more });

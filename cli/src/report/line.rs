@@ -22,7 +22,9 @@ pub struct Line {
     pub caller: Caller,
     /// One for each call.
     pub tools: Vec<String>,
-    /// Whether the request had more calls than `tools` shows.
+    /// The further calls of a refused batch, which the gate counts and does not name.
+    pub unnamed_calls: usize,
+    /// Whether an older gate left calls out, and did not say how many.
     pub is_cut: bool,
     pub methods: Vec<String>,
     pub duration_ms: Option<f64>,
@@ -40,6 +42,8 @@ impl Line {
             rule: rule.text(),
             caller: caller(line),
             tools,
+            unnamed_calls: (line.member("moreTools").number().unwrap_or(0.0) as usize)
+                .min(MAX_NAMES),
             is_cut,
             methods: methods.text().as_deref().map(split).unwrap_or_default(),
             duration_ms: duration.number(),

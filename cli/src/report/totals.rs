@@ -8,6 +8,7 @@ use super::json::Json;
 use super::line::{Caller, Line};
 
 pub const OUTCOMES: [&str; 3] = ["allowed", "refused", "observed"];
+const UNNAMED: &str = "(not named in the log)";
 
 /// By outcome.
 pub type Counts = BTreeMap<String, u64>;
@@ -40,8 +41,18 @@ pub struct Totals {
 
 impl Totals {
     pub fn count(&mut self, line: Json<'_>) {
-        let Line { outcome, reason, rule, caller, tools, is_cut, methods, duration_ms, is_probe } =
-            Line::read(line);
+        let Line {
+            outcome,
+            reason,
+            rule,
+            caller,
+            tools,
+            unnamed_calls,
+            is_cut,
+            methods,
+            duration_ms,
+            is_probe,
+        } = Line::read(line);
         if is_probe {
             self.probes += 1;
             return;
@@ -56,6 +67,11 @@ impl Totals {
         for (names, groups) in [(&tools, &mut self.tools), (&methods, &mut self.methods)] {
             let own = groups.entry(caller.clone()).or_default();
             names.iter().for_each(|name| bump(own.entry(name.clone()).or_default()));
+        }
+        if unnamed_calls > 0 {
+            let own = self.tools.entry(caller.clone()).or_default();
+            let counts = own.entry(UNNAMED.to_owned()).or_default();
+            (0..unnamed_calls).for_each(|_| bump(counts));
         }
         if let Some(reason) = reason {
             let refused = Refused { outcome, reason, caller, tools, rule };
