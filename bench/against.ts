@@ -9,7 +9,7 @@ const at = (name: string, commit: string): string => `${name}, at ${commit}`;
 export function against(group: Group, commits: string[]): Group {
   const all = Object.entries(group.cases);
   const ours = all.filter(([, { worker }]) => isStockWorker(worker));
-  const withPeer = group.ratios.filter(({ of, to }) => isStockWorker(group.cases[of]!.worker) && group.cases[to]!.worker === "equal-work");
+  const withPeer = group.ratios.filter(({ of, to }) => isStockWorker(group.cases[of]!.worker) && group.cases[to]!.worker.endsWith("equal-work"));
   const theirs = ours.flatMap(([name, each]) => commits.map((commit): [string, Case] => [at(name, commit), { ...each, commit }]));
   const peers = all.filter(([name]) => withPeer.some(({ to }) => to === name));
   const ratios: Ratio[] = [

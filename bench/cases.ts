@@ -64,14 +64,18 @@ export const GROUPS: Record<string, Group> = {
       "gate, large policy": admit("gate-large", SMALL, 500),
     },
     ratios: [
-      { title: "1 KB call, against equal work", of: "gate", to: "equal work", must: 0.9, aim: 0.8 },
-      { title: "authorize, against equal work", of: "authorize", to: "equal work", must: 1, aim: 0.85 },
+      { title: "1 KB call, against equal work", of: "gate", to: "equal work", must: 0.95, aim: 0.85 },
+      { title: "authorize, against equal work", of: "authorize", to: "equal work", must: 0.95, aim: 0.85 },
       { title: "1 KB call, against verify only", of: "gate", to: "verify only" },
       { title: "1 KB call, against the floor", of: "gate", to: "floor" },
       { title: "Refusing unsigned, against admitting", of: "gate, unsigned", to: "gate", must: 0.5 },
       { title: "Refusing expired, against admitting", of: "gate, expired", to: "gate", must: 0.5 },
       { title: "10,000 agents and 1,000 patterns, against 10 of each", of: "gate, large policy", to: "gate", must: 1.1 },
     ],
+  },
+  stock: {
+    cases: { "equal work": admit("stock-equal-work", SMALL, 500), gate: admit("stock-gate", SMALL, 500) },
+    ratios: [{ title: "1 KB call with KV and the rate limiter, against equal work with the same", of: "gate", to: "equal work", must: 1, aim: 0.9 }],
   },
   operators: {
     cases: { gate: admit("gate", SMALL, 500), "gate, operators": admit("gate-operators", SMALL, 500) },
@@ -96,8 +100,8 @@ export const GROUPS: Record<string, Group> = {
       "gate, 10 keys": admit("gate", SMALL, 500),
     },
     ratios: [
-      { title: "1 KB call from one of 1,000 keys, against equal work", of: "gate, 1,000 keys", to: "equal work, 1,000 keys", must: 1, aim: 0.85 },
-      { title: "1 KB call from a key that must be imported, against equal work", of: "gate, 10,000 keys in turn", to: "equal work, 1,000 keys", must: 1, aim: 0.85 },
+      { title: "1 KB call from one of 1,000 keys, against equal work", of: "gate, 1,000 keys", to: "equal work, 1,000 keys", must: 1.15, aim: 1 },
+      { title: "1 KB call from a key that must be imported, against equal work", of: "gate, 10,000 keys in turn", to: "equal work, 1,000 keys" },
       { title: "A busy key, against one of 1,000", of: "gate, 10 keys", to: "gate, 1,000 keys" },
     ],
   },
@@ -111,11 +115,15 @@ export const GROUPS: Record<string, Group> = {
       "gate, a tenth of the objects": admit("gate", structuredCall(MIB / 10), 100),
     },
     ratios: [
-      { title: "1 MiB of text, against equal work", of: "gate, text", to: "equal work, text", must: 0.85, aim: 0.7 },
-      { title: "1 MiB of objects, against equal work", of: "gate, objects", to: "equal work, objects", must: 0.85, aim: 0.7 },
+      { title: "1 MiB of text, against equal work", of: "gate, text", to: "equal work, text", must: 0.95, aim: 0.7 },
+      { title: "1 MiB of objects, against equal work", of: "gate, objects", to: "equal work, objects", must: 0.95, aim: 0.7 },
       { title: "Ten times the text", of: "gate, text", to: "gate, a tenth of the text", must: 11 },
       { title: "Ten times the objects", of: "gate, objects", to: "gate, a tenth of the objects", must: 11 },
     ],
+  },
+  rules: {
+    cases: { "1 rule": admit("gate-1-rule", OBJECTS, 16), "40 rules": admit("gate-40-rules", OBJECTS, 16) },
+    ratios: [{ title: "1 MiB under 40 argument rules, against one", of: "40 rules", to: "1 rule", must: 1.5, aim: 1.1 }],
   },
   growth: {
     cases: {

@@ -62,6 +62,13 @@ async function bundled(name: string, keys: Key[], patterns: number): Promise<obj
   return gate(name, {}, { modules: builtWorker(folder) });
 }
 
+/** Each rule has a pointer of its own. The first looks at every item, and the others at an item each, far into the body. */
+function withRules(count: number): string {
+  const pointer = (n: number): string => (n === 0 ? "/items/*/quantity" : `/items/${300 * n}/price`);
+  const argumentRules = Array.from({ length: count }, (_, n) => ({ tool: "search", pointer: pointer(n), max: 100 }));
+  return policy(KEYS, 10, "ignore", { defaultPolicy: { allowTools: ["search"], argumentRules } });
+}
+
 const CONTENDERS = {
   floor: () => javascript("floor"),
   "verify-only": () => javascript("verify-only"),
@@ -71,6 +78,10 @@ const CONTENDERS = {
     gate("authorize", { OPTIONS: JSON.parse(policy(KEYS, 10, "ignore")) as object }, { modules: await bundleWorker(readFileSync(fileOf("authorize"), "utf8")) }),
   "gate-1000": () => bundled("gate-1000", THOUSAND_KEYS, 10),
   gate: () => gate("gate", { POLICY: policy(KEYS, 10, "ignore") }),
+  "stock-equal-work": () => javascript("stock-equal-work"),
+  "stock-gate": () => gate("stock-gate", { POLICY: policy(KEYS, 10, "required") }, { modules: [source("stock-gate"), ...builtWorker()] }),
+  "gate-1-rule": () => gate("gate-1-rule", { POLICY: withRules(1) }),
+  "gate-40-rules": () => gate("gate-40-rules", { POLICY: withRules(40) }),
   "gate-large": () => bundled("gate-large", MANY_KEYS, 1000),
   "gate-oauth": () => {
     const signers = JSON.parse(policy(KEYS, 10, "ignore")) as { directory: object[] };
@@ -86,12 +97,14 @@ const CONTENDERS = {
 
 export type Contender = keyof typeof CONTENDERS;
 
-/** The contenders that are the built Worker and nothing else, so that another commit's can take their place. */
-export const isStockWorker = (name: Contender): boolean => ["gate", "gate-oauth", "gate-kv", "gate-ledger", "gate-operators"].includes(name);
+/** The contenders that are the built Worker with its policy in a variable, so that another commit's can take their place. */
+export const isStockWorker = (name: Contender): boolean => ["gate", "stock-gate", "gate-1-rule", "gate-40-rules", "gate-oauth", "gate-kv", "gate-ledger", "gate-operators"].includes(name);
 
 /** Such a contender under another name, as it is built in `folder`. */
 export async function builtIn(folder: string, contender: Contender, name: string): Promise<object> {
-  return { ...(await CONTENDERS[contender]()), name, modules: builtWorker(folder) };
+  const ours = (await CONTENDERS[contender]()) as { modules: WorkerModule[] };
+  const theirs = builtWorker(folder);
+  return { ...ours, name, modules: [...ours.modules.slice(0, -theirs.length), ...theirs] };
 }
 
 export function workers(names: Contender[]): Promise<object[]> {

@@ -39,8 +39,8 @@ const SET_UPS: SetUp[] = [
 ];
 
 /** The median time of one call, and the most stores that a call asked one after another. */
-async function measure({ policy: more, variables, body: bodyOf = () => textCall(1024) }: SetUp, hasLimiter: boolean): Promise<string> {
-  const options = { modules: [source("slow-stores"), ...builtWorker()], kvNamespaces: ["NONCE_STORE"], ...LEDGER, ...(hasLimiter && LIMITER) };
+async function measure({ policy: more, variables, body: bodyOf = () => textCall(1024) }: SetUp): Promise<string[]> {
+  const options = { modules: [source("slow-stores"), ...builtWorker()], kvNamespaces: ["NONCE_STORE"], ...LEDGER, ...LIMITER };
   const slow = gate("slow", { POLICY: policy(KEYS, 10, "required", more), DELAY_MS, ...variables }, options);
   const workerd = await startWorkerd({ handleStructuredLogs: (): void => {}, workers: [...(await workers([])), slow] });
   try {
@@ -53,14 +53,14 @@ async function measure({ policy: more, variables, body: bodyOf = () => textCall(
       trips.push(Number(await (await fetch(new URL("/round-trips", url))).text()));
       await setTimeout(2 * DELAY_MS);
     }
-    return `${quantile(trips, 0.5)} (${quantile(times, 0.5).toFixed(0)} ms)`;
+    return [String(quantile(trips, 0.5)), quantile(times, 0.5).toFixed(0)];
   } finally {
     await workerd.dispose();
   }
 }
 
 export async function roundTrips(): Promise<void> {
-  const rows = [[`Round trips in turn, at ${DELAY_MS} ms each`, "No rate limiter", "With the rate limiter"]];
-  for (const setUp of SET_UPS) rows.push([setUp.title, await measure(setUp, false), await measure(setUp, true)]);
+  const rows = [[`With stores that take ${DELAY_MS} ms`, "Round trips in turn", "Median ms"]];
+  for (const setUp of SET_UPS) rows.push([setUp.title, ...(await measure(setUp))]);
   table(rows);
 }

@@ -11,7 +11,10 @@ interface Message {
 const ALLOWED = new Set(["search"]);
 const decoder = new TextDecoder();
 
-export default {
+/** Gives the reason, if a store refuses the request. */
+type AskStores = (request: Request, keyid: string, agent: string) => Promise<string | undefined>;
+
+export const equalWork = (askStores?: AskStores): { fetch(request: Request, env: Env): Promise<Response> } => ({
   async fetch(request: Request, env: Env): Promise<Response> {
     const audit = { agent: null as string | null, keyid: null as string | null, tool: null as string | null };
     const finish = (response: Response, reason: string | null): Response => {
@@ -32,6 +35,9 @@ export default {
       return refuse(401, "content_digest_mismatch");
     }
 
+    const refusal = askStores && (await askStores(request, keyid, audit.agent));
+    if (refusal) return refuse(403, refusal);
+
     let parsed: Message | Message[];
     try {
       parsed = JSON.parse(decoder.decode(body)) as Message | Message[];
@@ -49,4 +55,6 @@ export default {
     headers.set("Gate-Body-Verified", "true");
     return finish(await env.ORIGIN.fetch(request.url, { method: request.method, headers, body, redirect: "manual" }), null);
   },
-};
+});
+
+export default equalWork();

@@ -1,5 +1,5 @@
 // The gate, with a delay before each question to a store. /round-trips tells how many of them the
-// last call waited for, one after another.
+// last call waited for, one after another. The rate limiter makes no network request, so it has no delay.
 
 type Handler = { fetch(request: Request, env: object, ctx: ExecutionContext): Promise<Response> };
 
@@ -7,7 +7,6 @@ interface Env {
   DELAY_MS: number;
   NONCE_STORE: KVNamespace;
   LEDGER: DurableObjectNamespace;
-  MCP_RATE?: RateLimit;
   ORIGIN: Fetcher;
 }
 
@@ -35,13 +34,12 @@ function withDelays(env: Env): object {
     chain = Math.max(chain, link);
     return answer;
   };
-  const { NONCE_STORE: kv, LEDGER: ledger, MCP_RATE: limiter } = env;
+  const { NONCE_STORE: kv, LEDGER: ledger } = env;
   return {
     ...env,
     NONCE_STORE: { get: (key: string) => slowly(() => kv.get(key)), put: (key: string, value: string, options: object) => slowly(() => kv.put(key, value, options)) },
     LEDGER: { idFromName: (name: string) => ledger.idFromName(name), get: (id: DurableObjectId) => ({ fetch: (request: Request) => slowly(() => ledger.get(id).fetch(request)) }) },
     ORIGIN: { fetch: (url: string, init: RequestInit) => showCheckout(init) ?? env.ORIGIN.fetch(url, init) },
-    MCP_RATE: limiter && { limit: (options: RateLimitOptions) => slowly(() => limiter.limit(options)) },
   };
 }
 
