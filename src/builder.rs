@@ -108,7 +108,13 @@ impl Builder {
         };
         let recent = memory.nonces.clone();
         let meters = Meters {
-            nonces: Nonces { deadline: deadline(), recent, backend: None, exact: None },
+            nonces: Nonces {
+                deadline: deadline(),
+                recent,
+                backend: None,
+                exact: None,
+                last_write_failed: Default::default(),
+            },
             rates: RateLimits {
                 deadline: deadline(),
                 limiters: HashMap::new(),

@@ -28,6 +28,24 @@ extern "C" {
     #[wasm_bindgen(catch, method)]
     pub fn put(this: &Kv, key: &str, value: &str, options: &JsValue) -> Result<JsValue, JsValue>;
 
+    /// `worker::RateLimiter` waits through two closures for each call, and not through the task.
+    pub type Limiter;
+    #[wasm_bindgen(catch, method)]
+    pub fn limit(this: &Limiter, options: &JsValue) -> Result<JsValue, JsValue>;
+    pub type LimitOutcome;
+    #[wasm_bindgen(catch, method, getter)]
+    pub fn success(this: &LimitOutcome) -> Result<JsValue, JsValue>;
+
+    /// For what every request passes. With [`object`], each name would be decoded anew.
+    #[wasm_bindgen(js_name = Object)]
+    pub type Options;
+    #[wasm_bindgen(constructor, js_class = "Object")]
+    pub fn new() -> Options;
+    #[wasm_bindgen(method, setter, js_class = "Object")]
+    pub fn set_key(this: &Options, key: &str);
+    #[wasm_bindgen(method, setter = expirationTtl, js_class = "Object")]
+    pub fn set_expiration_ttl(this: &Options, seconds: &JsValue);
+
     /// A Secrets Store binding. It can be an RPC stub, on which `get.call()` is another method.
     pub type StoredSecret;
     #[wasm_bindgen(catch, method)]

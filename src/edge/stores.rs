@@ -54,7 +54,8 @@ impl NonceLog for KvNonces {
 
     fn record<'a>(&'a self, nonce: &'a Nonce) -> BoxFuture<'a, Result<(), StoreError>> {
         Box::pin(async move {
-            let expiry = js::object(&[("expirationTtl", &kv_ttl(nonce, now_ms() / 1000))]);
+            let expiry = js::Options::new();
+            expiry.set_expiration_ttl(&kv_ttl(nonce, now_ms() / 1000));
             let put = self.0.put(&kv_key(nonce), "1", &expiry);
             js::settle(put).await.map(drop).map_err(store_error)
         })
@@ -144,16 +145,16 @@ impl QuotaStore for Ledger {
 }
 
 /// A Rate Limiting binding.
-pub(super) struct BindingLimiter(pub worker::RateLimiter);
+pub(super) struct BindingLimiter(pub js::Limiter);
 
 impl RateLimiter for BindingLimiter {
     fn allow<'a>(&'a self, key: &'a str) -> BoxFuture<'a, Result<bool, StoreError>> {
         Box::pin(async move {
-            self.0
-                .limit(key.to_owned())
-                .await
-                .map(|outcome| outcome.success)
-                .map_err(|error| StoreError::Failed(error.to_string()))
+            let options = js::Options::new();
+            options.set_key(key);
+            let outcome = js::settle(self.0.limit(&options)).await.map_err(StoreError::Failed)?;
+            let success = outcome.unchecked_ref::<js::LimitOutcome>().success();
+            success.ok().and_then(|it| it.as_bool()).ok_or(StoreError::Garbled)
         })
     }
 }

@@ -3,6 +3,8 @@
 
 use std::rc::Rc;
 
+use futures_util::future::join;
+
 use super::judge::Accepted;
 use crate::kya::{self, KyaVerifier};
 use crate::mcp::Intent;
@@ -79,14 +81,27 @@ impl Meters {
         if let Err(refusal) = passed {
             return Committed { result: Err(refusal), unrecorded: Some(unrecorded) };
         }
-        if let Err(refusal) = self.nonces.record(unrecorded).await {
-            return Committed::nothing(refusal);
-        }
-        let result = match intent {
-            Some(intent) => self.pay_for_calls(request, accepted, intent, origin).await,
-            None => Ok(Paid::default()),
+        let record = self.nonces.record(unrecorded);
+        let pay = async {
+            let Some(intent) = intent else { return Ok(Paid::default()) };
+            self.pay_for_calls(request, accepted, intent, origin).await
         };
-        Committed { result, unrecorded: Some(Unrecorded::default()) }
+        // A quota is spent beside the write, to save a round trip. It cannot be given back, so once a
+        // write has failed, it waits its turn. A purchase always does: its ledger must hear the outcome.
+        let go_together = !rules.quotas.is_empty()
+            && matches!(permission, Ok(None))
+            && !self.nonces.last_write_failed.get();
+        let (recorded, result) = if go_together {
+            Box::pin(join(record, pay)).await
+        } else if let Err(refusal) = record.await {
+            return Committed::nothing(refusal);
+        } else {
+            (Ok(()), pay.await)
+        };
+        match recorded {
+            Ok(()) => Committed { result, unrecorded: Some(Unrecorded::default()) },
+            Err(refusal) => Committed::nothing(refusal),
+        }
     }
 
     /// Quotas come last, since they alone cannot be given back.

@@ -1,7 +1,9 @@
 //! Replay protection: a record in memory, in front of the stores.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
+use futures_util::TryFutureExt;
 use sha2::{Digest, Sha256};
 
 use super::recent::RecentNonces;
@@ -39,12 +41,13 @@ pub(crate) struct Nonces {
     pub backend: Option<NonceBackend>,
     /// The atomic store for `exactlyOnceTools`.
     pub exact: Option<Rc<dyn NonceStore>>,
+    pub last_write_failed: Cell<bool>,
 }
 
 /// The nonces that one request must be the first to use.
 #[derive(Clone, Default)]
 pub(crate) struct NonceClaim {
-    /// Sorted, so that copies with their labels in another order contend for the same nonce first.
+    /// Sorted, and each once.
     nonces: Vec<Nonce>,
     /// Whether the request calls a tool that runs exactly once.
     is_exact: bool,
@@ -145,12 +148,12 @@ impl Nonces {
         // come back with a call that only the usual store checks, or the other way round.
         let mut questions = Vec::<BoxFuture<'_, _>>::new();
         if let Some(exact) = self.exact.as_deref().filter(|_| *is_exact) {
-            questions.push(Box::pin(claim_all(exact, nonces)));
+            questions.extend(nonces.iter().map(|nonce| exact.claim(nonce)));
         }
-        questions.push(match backend {
-            NonceBackend::Store(store) => Box::pin(claim_all(&**store, nonces)),
-            NonceBackend::Log(log) => Box::pin(none_logged(&**log, nonces)),
-        });
+        questions.extend(nonces.iter().map(|nonce| match backend {
+            NonceBackend::Store(store) => store.claim(nonce),
+            NonceBackend::Log(log) => Box::pin(log.contains(nonce).map_ok(|is_seen| !is_seen)),
+        }));
         if !self.ask(nonces, all_say_yes(questions)).await? {
             return Err(replay(*is_exact));
         }
@@ -161,13 +164,13 @@ impl Nonces {
     pub async fn record(&self, unrecorded: Unrecorded) -> Result<(), Refusal> {
         let nonces = self.check(unrecorded).await?.claim.nonces;
         let Some(NonceBackend::Log(log)) = &self.backend else { return Ok(()) };
-        let writes = async {
-            for nonce in &nonces {
-                log.record(nonce).await?;
-            }
-            Ok(())
-        };
-        self.ask(&nonces, writes).await
+        if nonces.is_empty() {
+            return Ok(());
+        }
+        let write = |nonce| -> BoxFuture<'_, _> { Box::pin(log.record(nonce).map_ok(|()| true)) };
+        let written = self.ask(&nonces, all_say_yes(nonces.iter().map(write).collect())).await;
+        self.last_write_failed.set(written.is_err());
+        written.map(drop)
     }
 
     async fn ask<T>(
@@ -179,23 +182,6 @@ impl Nonces {
         // Nothing was forwarded, so the memory must not turn an honest retry into a replay.
         answer.inspect_err(|_| self.recent.remove(nonces))
     }
-}
-
-async fn claim_all(store: &dyn NonceStore, nonces: &[Nonce]) -> Result<bool, StoreError> {
-    let mut all_new = true;
-    for nonce in nonces {
-        all_new &= store.claim(nonce).await?;
-    }
-    Ok(all_new)
-}
-
-async fn none_logged(log: &dyn NonceLog, nonces: &[Nonce]) -> Result<bool, StoreError> {
-    for nonce in nonces {
-        if log.contains(nonce).await? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }
 
 /// No setting lets a call to an exactly-once tool be repeated.

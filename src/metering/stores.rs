@@ -119,8 +119,11 @@ pub(crate) struct StoreDeadline {
 
 /// Asks every question at once. The first no, or the first error, is the answer.
 pub(super) async fn all_say_yes(
-    questions: Vec<BoxFuture<'_, Result<bool, StoreError>>>,
+    mut questions: Vec<BoxFuture<'_, Result<bool, StoreError>>>,
 ) -> Result<bool, StoreError> {
+    if let [only] = questions.as_mut_slice() {
+        return only.await;
+    }
     let mut answers = join_all(questions).await.into_iter();
     answers.find(|answer| !matches!(answer, Ok(true))).unwrap_or(Ok(true))
 }
