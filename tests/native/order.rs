@@ -81,7 +81,7 @@ mod nonces {
     use super::*;
 
     #[test]
-    fn kv_is_read_before_the_rate_limit_and_written_before_the_quota() {
+    fn kv_is_read_before_the_rate_limit_and_written_after_it() {
         let stores = Stores::default();
         let gate = kv_gate(&stores, &under_quotas(&[quota(json!(["checkout"]), 9, "1h")]));
         for (call, steps) in [
@@ -91,6 +91,30 @@ mod nonces {
             (Call::tool("checkout").keyed(API_KEY), vec![Rate, Quota]),
         ] {
             assert_eq!((call.code(&gate), stores.asked()), (FORWARDED, steps));
+        }
+    }
+
+    #[test]
+    fn the_quota_does_not_wait_for_the_write_until_a_write_has_failed() {
+        let stores = Stores::default();
+        let gate = kv_gate(&stores, &under_quotas(&[quota(json!(["checkout"]), 9, "1h")]));
+        let checkout = || (calling("checkout").code(&gate), stores.asked().contains(&Quota));
+        stores.fail(KvWrite, Fault::Hangs);
+        assert_eq!(checkout(), ("store_unavailable", true));
+        assert_eq!([checkout(), checkout()], [("store_unavailable", false); 2]);
+        stores.mend();
+        assert_eq!(checkout(), (FORWARDED, true));
+    }
+
+    #[test]
+    fn the_nonces_of_several_signatures_are_asked_about_together() {
+        for (backend, step) in [(BACKENDS[0], KvRead), (BACKENDS[0], KvWrite), (BACKENDS[1], Claim)]
+        {
+            let stores = Stores::default();
+            let gate = backend(&stores, &policy(json!({}))).try_build().unwrap();
+            stores.fail(step, Fault::Hangs);
+            assert_eq!(calling("search").signed(&other()).code(&gate), "store_unavailable");
+            assert_eq!(stores.asked().iter().filter(|asked| **asked == step).count(), 2);
         }
     }
 
