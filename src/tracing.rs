@@ -45,7 +45,10 @@ pub(crate) fn trace_in_head(request: &Request<'_>) -> Option<String> {
 /// The first trace that a message's `_meta` names, which is where MCP carries it.
 pub(crate) fn trace_in_body(intent: &Intent<'_>) -> Option<String> {
     let is_searched = intent.messages > 0 && intent.body.len() <= MAX_SEARCHED_BYTES;
-    if !is_searched || memchr::memmem::find(intent.body, b"traceparent").is_none() {
+    // Setting up a search for the word would cost more than this does.
+    let is_meta = |at: usize| intent.body.get(at..).is_some_and(|rest| rest.starts_with(b"_meta"));
+    let has_meta = || memchr::memchr_iter(b'_', intent.body).any(is_meta);
+    if !is_searched || !has_meta() || memchr::memmem::find(intent.body, b"traceparent").is_none() {
         return None;
     }
     let mut found = None;

@@ -21,7 +21,7 @@ impl Head {
     pub fn from_lines(lines: String, request: &JsValue) -> Self {
         // Cloudflare overwrites Accept-Encoding before the Worker runs. In a signature's list of
         // components the name stands in quotes.
-        let is_covered = lines.contains("\"accept-encoding\"");
+        let is_covered = lines.split('"').any(|quoted| quoted == "accept-encoding");
         let sent = || property(&property(request, "cf")?, "clientAcceptEncoding")?.as_string();
         Self { client_accept_encoding: if is_covered { sent() } else { None }, lines }
     }
