@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use url::Url;
-
 use super::patterns::{Patterns, read_list};
+use super::url_standard::as_parsed;
 use crate::jsonc::{Fields, Problem};
 use crate::mcp::Kind;
 use crate::text::{decode_fully, fold, glob_matches};
@@ -125,18 +124,6 @@ fn is_plain_uri(uri: &str) -> bool {
         && !decoded
             .contains(|c: char| c.is_control() || c == '\\' || c == char::REPLACEMENT_CHARACTER)
         && !decoded.split(['/', ':', '?', '#', '=']).any(climbs)
-}
-
-/// The URI as the MCP SDKs read it, by the URL Standard: `file:secret` is `file:///secret`. A user
-/// name and a host's last dot are dropped too, since they lead to the same place.
-fn as_parsed(uri: &str) -> Option<String> {
-    let mut url = Url::parse(uri).ok()?;
-    // These fail only for a URL that can have no such part.
-    let _ = (url.set_username(""), url.set_password(None));
-    if let Some(host) = url.host_str().and_then(|host| host.strip_suffix('.')).map(str::to_owned) {
-        let _ = url.set_host(Some(&host));
-    }
-    Some(url.into())
 }
 
 /// One spelling for the URIs that an origin may treat as one.

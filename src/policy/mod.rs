@@ -26,6 +26,7 @@ mod spending;
 mod tags;
 mod tiers;
 mod url_path;
+mod url_standard;
 
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};

@@ -154,24 +154,17 @@ fn an_exactly_once_call_waits_for_a_second_signature_whose_key_cannot_be_had() {
 
 #[test]
 fn a_denied_resource_is_denied_however_a_url_parser_would_be_led_to_it() {
-    let deny = [
-        "file:///secret/*",
-        "https://shop.example/admin/*",
-        "http://127.0.0.1/*",
-        "https://bücher.example/*",
-        "db://host:5/*",
-        "https://bare.example",
-        "FILE:lenient/*",
-    ];
-    let policy =
-        Policy::parse(json!({ "defaultPolicy": { "denyResources": deny } }).to_string()).unwrap();
-    let allows = |uri| policy.default_rules().allows(webmcp_gate::mcp::Kind::Resource, uri);
-    let denied = "file:secret/key file:/secret/key FILE:secret/key file://secret/key file://\u{ff4c}ocalhost/secret/key \
-        https:shop.example/admin/a https:/shop.example/admin/a https://shop.example:443/admin/a https://shop.example:0443/admin/a \
-        https://shop.example:/admin/a https://u:p@shop.example/admin/a https://shop\u{3002}example/admin/a https://shop.example./admin/a \
-        http://0x7f.1/a http://2130706433/a https://xn--bcher-kva.example/a db://host:05/a db://@host:5/a \
-        https://bare.example/ https://bare.example:443 file:///lenient/a";
-    assert_eq!(denied.split(' ').find(|uri| allows(uri)), None);
-    let others = "file:///public/secret/a file:public/a https://shop.example/a https://shop.example:8443/admin/a no-scheme db://host:50/a";
-    assert_eq!(others.split(' ').find(|uri| !allows(uri)), None);
+    let cases: serde_json::Value =
+        serde_json::from_str(include_str!("../fixtures/resource-spellings.json")).unwrap();
+    let policy = json!({ "defaultPolicy": { "denyResources": cases["denyResources"] } });
+    let policy = Policy::parse(policy.to_string()).unwrap();
+    for (list, is_allowed) in [("denied", false), ("allowed", true)] {
+        for uri in cases[list].as_array().unwrap().iter().map(|uri| uri.as_str().unwrap()) {
+            assert_eq!(
+                policy.default_rules().allows(webmcp_gate::mcp::Kind::Resource, uri),
+                is_allowed,
+                "{uri}"
+            );
+        }
+    }
 }
