@@ -43,7 +43,7 @@ test("a request's id finds the very rule that refused it, and what to change", a
     assert.deepEqual([found.requestId, found.rule, found.ruleText, others], [ids[at], rule, ruleText, []]);
     assert.match(found.advice, advice);
   }
-  const line = text.split("\n").findIndex((each) => each.includes("denyTools")) + 1;
+  const line = text.split("\n").findIndex((each) => each.includes("delete_*")) + 1;
   assert.ok((await run("status", "--find", ids[1])).stdout.includes(`/agents/0/denyTools/1, line ${line}: "delete_*"`));
 
   const [stale] = (await find(elsewhere)).refusals;
