@@ -466,8 +466,14 @@ mod failures {
             assert_eq!((refusal.status(), refusal.reason()), (503, Reason::StoreUnavailable));
             let cause = if fault == Fault::Hangs { "no answer within" } else { "it is down" };
             assert!(refusal.detail().contains(cause), "{step:?}: {}", refusal.detail());
-            // The ledger is asked while KV is read. Nothing else follows a failure.
-            let reached = STEPS.iter().position(|it| *it == step).unwrap().max(1);
+            // The ledger is asked while KV is read, and the quota while it is written. Nothing else
+            // follows a failure.
+            let last = match step {
+                Claim => KvRead,
+                KvWrite => Quota,
+                step => step,
+            };
+            let reached = STEPS.iter().position(|it| *it == last).unwrap();
             assert_eq!(stores.asked(), STEPS[..=reached], "{step:?} {fault:?}");
             stores.mend();
             assert_eq!(calling("checkout").code(&gate), FORWARDED, "{step:?} {fault:?}");
