@@ -155,9 +155,12 @@ impl Audit {
     /// Records a refusal, and returns it with the id by which its caller can find this record.
     pub(crate) fn refuse(&mut self, mut refusal: Refusal) -> Refusal {
         self.refused(&refusal);
-        refusal.request_id =
-            Some(self.request_id.as_str().into()).filter(|id: &Box<str>| !id.is_empty());
+        refusal.request_id = self.id().map(Into::into);
         refusal
+    }
+
+    fn id(&self) -> Option<&str> {
+        (!self.request_id.is_empty()).then_some(&self.request_id)
     }
 
     pub(crate) fn observed(&mut self, refusal: &Refusal) {
@@ -180,7 +183,7 @@ impl Audit {
             path: &self.path,
             detail: self.detail.as_deref(),
             duration_ms: self.duration_ms.unwrap_or(0),
-            request_id: Some(self.request_id.as_str()).filter(|id| !id.is_empty()),
+            request_id: self.id(),
             rule: self.rule.as_deref(),
             page_agent: self.page_agent,
             probe: self.probe,
@@ -211,7 +214,7 @@ impl Audit {
             ("operator", self.operator.as_deref()),
             ("dialect", dialects.as_deref()),
             ("warning", self.warning.as_deref()),
-            ("requestId", Some(self.request_id.as_str()).filter(|id| !id.is_empty())),
+            ("requestId", self.id()),
             ("traceId", self.trace_id.as_deref()),
             ("rule", self.rule.as_deref()),
             ("method", Some(&self.method)),

@@ -16,7 +16,7 @@ use crate::metering::Nonce;
 use crate::purchase::{PurchaseLedger, spent_by_agents};
 use crate::signature::check_digest;
 use crate::text::{any_base64, fold, glob_matches, quote};
-use crate::{Policy, Reason, Refusal, Request};
+use crate::{AgentDirectory, Policy, Reason, Refusal, Request};
 
 /// The value of `Gate-Control`, which every reply of the operator API has: its format's version.
 pub const API_FORMAT: &str = "1";
@@ -69,12 +69,13 @@ impl Controls {
         operator: &str,
         switches: &Switches<'_>,
         purchases: Option<&PurchaseLedger>,
+        directory: Option<&dyn AgentDirectory>,
     ) -> Result<Response, Refusal> {
         let answer = match Order::read(request, self.now_ms())? {
             Order::Status { minutes, until } => {
                 let mut status = self.status(operator, switches, minutes, until).await?;
                 if let Some(ledger) = purchases.filter(|_| self.policy.needs.budgets) {
-                    let spent = spent_by_agents(ledger, &self.policy).await;
+                    let spent = spent_by_agents(ledger, &self.policy, directory).await;
                     status.spending_error =
                         spent.as_ref().err().map(|error| error.sentence("ledger"));
                     status.spending = spent.ok();

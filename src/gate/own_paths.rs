@@ -25,7 +25,9 @@ impl Authenticator {
             audit.operator = Some(operator.to_owned());
             let denied_agents = &self.denied_agents.names();
             let switches = Switches { block_all: self.block_all, denied_agents };
-            controls.obey(request, operator, &switches, self.meters.purchases.ledger.as_ref()).await
+            let purchases = self.meters.purchases.ledger.as_ref();
+            let directory = self.memory.verifier.keys.directory.as_deref();
+            controls.obey(request, operator, &switches, purchases, directory).await
         };
         let answer = answer.await;
         Decision::of(answer.map(Outcome::Answer), audit)

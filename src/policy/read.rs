@@ -89,7 +89,7 @@ fn policy(top: Node<'_>) -> Result<Policy, Problem> {
 
     let tier_fields = [&default_fields[..], &["verify"]].concat();
     let tiers = fields.read("tiers", |node| {
-        Tiers::read(node, &mut |pointer, node| {
+        Tiers::read(node, |pointer, node| {
             Ok(checked(default.overlaid(pointer, node.fields(&tier_fields)?)?, node))
         })
     })?;

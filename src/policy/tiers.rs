@@ -20,7 +20,7 @@ impl Tiers {
     /// `read_rules` is given each tier's pointer and value.
     pub fn read(
         node: Node<'_>,
-        read_rules: &mut dyn FnMut(String, Node<'_>) -> Result<Rc<Rules>, Problem>,
+        mut read_rules: impl FnMut(String, Node<'_>) -> Result<Rc<Rules>, Problem>,
     ) -> Result<Self, Problem> {
         let example = "an object such as { \"trial\": { \"allowTools\": [\"search\"] } }, with each tier once";
         let mut tiers = Self::default();

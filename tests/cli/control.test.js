@@ -114,6 +114,15 @@ test("status shows what each agent spent and what is left, and counts a retry on
   assert.match((await status()).stdout, /^open: .*\nspending unknown: .*ledger[^]*complete_checkout/);
 });
 
+test("status shows the budget of the tier that a remote directory gives an agent", async (t) => {
+  const tiers = { trial: { budgets: [{ limit: "20 USD", per: "1d" }] } };
+  const gate = await gateWithBudgets(t, { directory: [{ url: "https://list.example/agents.json" }], agents: [], tiers });
+  gate.sites.set("list.example/agents.json", json({ agents: [{ agentId: "new", keys: [shopper.jwk], tier: "trial" }] }));
+  for (const id of ["c1250", "c1251"]) await gate.buy(shopper, id);
+  assert.deepEqual(gate.charged, ["c1250"]);
+  assert.deepEqual((await gate.status()).spending[0], { agentId: "new", spent: "12.50 USD", limit: "20.00 USD", left: "7.50 USD", per: "1d" });
+});
+
 test("a block that stops more or less than was meant is questioned", async (t) => {
   const routes = [{ method: "POST", path: "/api/checkout", tool: "checkout" }];
   const gate = await controlledGate(t, { policy: { routes, defaultPolicy: { allowTools: ["search", "get_product", "checkout"] } }, env: { DENY_AGENTS: "partner" } });

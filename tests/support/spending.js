@@ -13,8 +13,8 @@ const POLICY = {
 };
 
 /** The checkout `c1250` costs 12.50 USD. `charged` lists each one that the shop was asked to complete. */
-export async function gateWithBudgets(t) {
-  const [gate, charged] = [await controlledGate(t, { policy: POLICY }), []];
+export async function gateWithBudgets(t, more = {}) {
+  const [gate, charged] = [await controlledGate(t, { policy: { ...POLICY, ...more } }), []];
   gate.origin = (seen, response) => {
     const [id, completes] = [seen.url.split("/")[2], seen.method === "POST"];
     if (completes) charged.push(id);
