@@ -159,10 +159,12 @@ test("inside the ledger", async (t) => {
     return post(name, "cost", JSON.stringify({ control: "report", minutes: [{ at, counts }], refusals: [], signers: [] }));
   };
 
-  await t.test("a report of counts writes two rows at most, however many names it has", async () => {
+  await t.test("a report of counts writes few rows, however many names it has", async () => {
     const minute = Date.now() - (Date.now() % 60_000);
     await report("counts", minute, 1);
-    for (const [at, tools] of [[minute, 1], [minute, 200], [minute - 60_000, 200]]) assert.match(String((await report("counts", at, tools)).written), /^[12]$/);
+    for (const tools of [1, 200]) assert.equal((await report("counts", minute, tools)).written, 1);
+    // Another minute's first report empties the pending list, and writes both minutes with their hours.
+    assert.equal((await report("counts", minute - 60_000, 200)).written, 5);
     assert.deepEqual(await post("cost", "sql", "SELECT name FROM sqlite_master WHERE name = 'control_v1'"), [], "a nonce's object has the controls' table");
   });
 
