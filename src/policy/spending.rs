@@ -78,7 +78,7 @@ impl Spending {
         }
         if let Some(limit) = limit.filter(|limit| total.minor > limit.minor) {
             return Err(Reason::OrderTooLarge.because(format!(
-                "The order's total is {total}, and this caller may spend {limit} on one order. Make it smaller, or let the buyer complete it."
+                "The order's total is {total}, and this caller may spend {limit} on one order. Make it smaller, or ask the shop for another way to order it."
             )).by_rule(&*self.max_order_pointer));
         }
         match budgets().find(|budget| total.minor > budget.limit.minor) {
