@@ -62,6 +62,9 @@ fn policy(size: usize, anonymous_has_rules: bool, mode: &str) -> Value {
         json!({ "agentId": "partner", "keys": [Key::new(1).jwk()], "apiKeys": [hash_of("k")] }),
     );
     directory.push(json!({ "agentId": "hosted", "signatureAgent": "https://hosted.example" }));
+    let session = json!({ "cookie": "sid", "path": "/me", "user": "/id" });
+    directory.push(json!({ "agentId": "customers", "session": session, "tier": "trial" }));
+    directory.push(json!({ "anySigner": true, "tier": "trial" }));
     let mut routes = each(
         &|n| json!({ "method": "POST", "path": format!("/api/{n}/*"), "tool": format!("t{n}") }),
     );
@@ -78,6 +81,8 @@ fn policy(size: usize, anonymous_has_rules: bool, mode: &str) -> Value {
         "routes": routes,
         "agents": each(&|n| json!({ "agentId": format!("c{n}"), "argumentRules": rules(n) })),
         "defaultPolicy": default,
+        "tiers": { "trial": { "pageTools": ["search"] } },
+        "pagePath": "/page.js",
         "anonymous": if anonymous_has_rules { limited } else { json!({}) },
     })
 }
@@ -99,7 +104,8 @@ fn bodies(n: usize) -> Vec<String> {
         format!("{{{}}}", list(&|_| r#""a":0"#.into())),
     ];
     let batch = format!("[{}]", list(&|_| tool_call("buy").to_string()));
-    let others = [batch, "a=1&".repeat(n), "[".repeat(n)];
+    let question = format!(r#"{{"tools":[{}]}}"#, list(&|n| format!(r#""t{n}""#)));
+    let others = [batch, question, "a=1&".repeat(n), "[".repeat(n)];
     arguments.iter().map(|it| buying(it)).chain(arguments.clone()).chain(others).collect()
 }
 
@@ -113,14 +119,19 @@ fn gzipped(mut call: Call) -> Call {
 fn calls() -> impl Strategy<Value = Call> {
     let body = select(vec![1, 90, 5000]).prop_flat_map(|n| select(bodies(n)));
     let types = vec!["application/json", "application/json", "application/x-www-form-urlencoded"];
-    let paths = vec!["/mcp", "/mcp", "/buy", "/api/7/x", "/other"];
-    (body, select(paths), select(types), 0..7).prop_map(|(body, path, content_type, sender)| {
+    let paths = vec!["/mcp", "/mcp", "/buy", "/api/7/x", "/other", "/page.js"];
+    (body, select(paths), select(types), 0..10).prop_map(|(body, path, content_type, sender)| {
         let call = Call::post(path, body).header("content-type", content_type);
         match sender {
             0 => call.keyed("k"),
             1 => call.signed(&Key::new(1)),
             2 => call.header("signature-agent", r#""https://hosted.example""#).signed(&Key::new(2)),
             3 => gzipped(call),
+            4 => {
+                call.header("signature-agent", r#""https://stranger.example""#).signed(&Key::new(3))
+            }
+            5 => call.header("cookie", &"sid=%2541; x=\"; ".repeat(500)),
+            6 => call.header("cookie", "sid=a").header("gate-page-agent", "1"),
             _ => call,
         }
     })
@@ -138,10 +149,13 @@ fn warm_gate(stores: &Stores, policy: &Value) -> Authenticator {
 #[test]
 fn work_is_proportional_to_the_request_and_not_to_the_policy() {
     let stores = Stores::default();
+    stores.world.serve("https://origin.example/me", json!({ "id": "ann" }), None);
+    let strangers = "https://stranger.example/.well-known/http-message-signatures-directory";
+    stores.world.serve(strangers, Key::new(3).set(), None);
     let kinds = [(true, "enforce"), (false, "enforce"), (true, "observe")];
     let gates = kinds
         .map(|(rules, mode)| [10, 100].map(|size| warm_gate(&stores, &policy(size, rules, mode))));
-    proptest!(seeded(250), |(call in calls(), kind in 0..kinds.len())| {
+    proptest!(seeded(350), |(call in calls(), kind in 0..kinds.len())| {
         let is_compressed = call.headers.iter().any(|(name, _)| name == "content-encoding");
         let per_byte = if is_compressed { BYTES_PER_COMPRESSED_BYTE } else { BYTES_PER_BYTE };
         for gate in &gates[kind] {
