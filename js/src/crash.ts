@@ -57,7 +57,7 @@ function problem(status: number, reason: string, detail: string, requestId: stri
     "Access-Control-Expose-Headers": "Gate-Reason, Gate-Request-Id, Retry-After",
     ...(status === 503 && { "Retry-After": "1" }),
   };
-  return new Response(JSON.stringify({ status, reason, detail }), { status, headers });
+  return new Response(JSON.stringify({ status, reason, detail, requestId }), { status, headers });
 }
 
 function auditLine({ request, startedAt, admitted }: Progress, end: object): string {
