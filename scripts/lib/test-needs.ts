@@ -28,6 +28,8 @@ export function needsOf(files: string[]): Need[] {
     format: "esm",
     platform: "node",
     packages: "external",
+    // Code that a test runs in the browser imports this from the gate.
+    external: ["/webmcp-gate.js"],
     minifySyntax: true,
     logLevel: "error",
   });
