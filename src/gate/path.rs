@@ -171,6 +171,14 @@ impl Authenticator {
             Err(refusal) => return Decision::of(Err(refusal), audit),
         };
 
+        // Observe mode runs a refused caller's calls, which no rule has read. The line must name them.
+        if soft.is_err()
+            && intent.is_none()
+            && let Some(intent) = self.policy().apparent_intent(request, routed)
+        {
+            audit.asked_for(&intent);
+        }
+
         // The gate vouches for a caller only once no copy of this request can pass as new.
         let mut vouched = Vouched::default();
         audit.amount = settlement.as_ref().and_then(|it| Some(it.approved()?.to_string()));
@@ -184,12 +192,6 @@ impl Authenticator {
             let approved = settlement.as_ref().and_then(|settlement| settlement.approved());
             headers.extend(approved.map(|total| ("Gate-Approved-Total".into(), total.to_string())));
             vouched.vouch_for(principal, headers);
-        }
-        if intent.is_none()
-            && let Some(intent) = self.policy().apparent_intent(request, routed)
-        {
-            // Observe mode runs these calls, so the line must name them.
-            audit.asked_for(&intent);
         }
         if let Some(intent) = &intent {
             view.inspect(|rules| vouched.filter_lists(rules, intent));
