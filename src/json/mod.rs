@@ -97,3 +97,8 @@ pub(crate) fn to_string(text: &str) -> String {
     push_string(&mut out, text);
     out
 }
+
+/// The text of well-formed JSON, without the blanks around it.
+pub(crate) fn json_in(bytes: &[u8]) -> Option<&str> {
+    serde_json::from_slice(crate::text::strip_bom(bytes)).ok().map(RawValue::get)
+}

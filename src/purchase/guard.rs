@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::call::GuardedCall;
 use super::checkout_id::CheckoutId;
 use super::fingerprint::hash_of;
-use super::order::{NoTotal, Order, json_in};
+use super::order::{NoTotal, Order};
 use super::question::{
     Account, Attempt, Begin, Begun, PurchaseLedger, Question, Reserve, Reserved,
 };
@@ -14,7 +14,7 @@ use super::settlement::{Progress, Settlement, hold_ms};
 use super::stand_in::StandIn;
 use crate::http::Response;
 use crate::identity::ANONYMOUS_OWNER;
-use crate::json::scan;
+use crate::json::{json_in, scan};
 use crate::metering::StoreError;
 use crate::policy::{Budget, Checkout, Money, Spending, no_limit_in};
 use crate::{Policy, Reason, Refusal};

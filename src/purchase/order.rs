@@ -2,11 +2,8 @@
 
 use std::borrow::Cow;
 
-use serde_json::value::RawValue;
-
-use crate::json::scan;
+use crate::json::{json_in, scan};
 use crate::policy::{CheckoutFormat, Currency, CurrencySource, Money, Pointer, Unit};
-use crate::text::strip_bom;
 
 /// Why a checkout gives no total. None quotes it, since it holds the buyer's data.
 #[derive(Debug, PartialEq, thiserror::Error)]
@@ -29,11 +26,6 @@ pub(super) struct Order<'a> {
     pub is_nested: bool,
     /// Whether it was in a tool's result itself, and not in its content.
     pub is_result: bool,
-}
-
-/// The text of well-formed JSON, without the blanks around it.
-pub(super) fn json_in(bytes: &[u8]) -> Option<&str> {
-    serde_json::from_slice(strip_bom(bytes)).ok().map(RawValue::get)
 }
 
 impl<'a> Order<'a> {

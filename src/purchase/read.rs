@@ -6,9 +6,8 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
 use super::call::GuardedCall;
 use super::checkout_id::CheckoutId;
-use super::order::json_in;
 use crate::http::{Headers, Response, Target, has_media_type};
-use crate::json::{self, scan};
+use crate::json::{self, json_in, scan};
 use crate::mcp::EventReader;
 use crate::platform::{BoxFuture, FetchError};
 use crate::policy::Checkout;

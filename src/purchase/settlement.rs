@@ -7,12 +7,11 @@ use std::rc::Rc;
 
 use super::call::ticket;
 use super::ending::{self, Outcome};
-use super::order::json_in;
 use super::question::{
     ANSWER_TIME_MS, Attempt, Ending, Finish, KeptReply, PurchaseLedger, Question,
 };
 use super::stand_in::StandIn;
-use crate::json::scan;
+use crate::json::{json_in, scan};
 use crate::platform::BoxFuture;
 use crate::policy::{CheckoutFormat, Money};
 use crate::reply::{Edit, Message, ReplyKind, Step, TooLarge, is_event_stream};

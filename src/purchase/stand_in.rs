@@ -4,8 +4,7 @@
 //! have the other call's answer taken for this one's, which would free its lock and its budget.
 
 use super::call::GuardedCall;
-use super::order::json_in;
-use crate::json::scan;
+use crate::json::{json_in, scan};
 use crate::reply::sessions::SESSION_HEADER;
 use crate::reply::{Edit, Message};
 use crate::routing::overrides::is_header;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use sha2::{Digest, Sha256};
 
+use super::inquiries::CredentialHash;
 use super::token::Token;
 use crate::Refusal;
 use crate::discovery::CacheSettings;
@@ -18,11 +19,10 @@ const ENTRY_BYTES: usize = 256;
 
 /// A valid token, or why it is refused.
 pub(super) type CheckedToken = Result<Rc<Token>, Refusal>;
-pub(super) type TokenHash = [u8; 32];
 /// Each with the second until which it stands.
-type Kept = RefCell<LimitedCache<TokenHash, (CheckedToken, u64)>>;
+type Kept = RefCell<LimitedCache<CredentialHash, (CheckedToken, u64)>>;
 
-pub(super) fn hash_of(token: &str) -> TokenHash {
+pub(super) fn hash_of(token: &str) -> CredentialHash {
     Sha256::digest(token).into()
 }
 
@@ -43,14 +43,19 @@ impl RecentTokens {
         Self { settings, valid: empty(), refused: empty() }
     }
 
-    pub fn get(&self, hash: &TokenHash, now: u64) -> Option<CheckedToken> {
+    pub fn get(&self, hash: &CredentialHash, now: u64) -> Option<CheckedToken> {
         [&self.valid, &self.refused].into_iter().find_map(|kept| {
             let kept = kept.borrow();
             kept.peek(hash).filter(|(_, until)| now < *until).map(|(checked, _)| checked.clone())
         })
     }
 
-    pub fn keep(&self, hash: TokenHash, token: Result<Token, Refusal>, now: u64) -> CheckedToken {
+    pub fn keep(
+        &self,
+        hash: CredentialHash,
+        token: Result<Token, Refusal>,
+        now: u64,
+    ) -> CheckedToken {
         let (kept, until) = match &token {
             Ok(token) => {
                 let until = now + VALID_SECONDS.min(self.settings.min_seconds);

@@ -2,13 +2,11 @@
 
 use std::rc::Rc;
 
-use serde_json::value::RawValue;
-
 use crate::Refusal;
 use crate::http::Response;
-use crate::json::scan;
+use crate::json::{json_in, scan};
 use crate::policy::SiteSession;
-use crate::text::{quote, sha256_base64url, strip_bom};
+use crate::text::{quote, sha256_base64url};
 
 const MAX_USER_BYTES: usize = 256;
 
@@ -44,10 +42,10 @@ pub(super) fn read(response: &Response, session: &SiteSession) -> Answer {
         401 => return nobody("the site does not know this session".to_owned()),
         status => return nobody(format!("the site's {path} answered this session with {status}")),
     }
-    let Ok(json) = serde_json::from_slice::<&RawValue>(strip_bom(&response.body)) else {
+    let Some(json) = json_in(&response.body) else {
         return nobody(format!("the site's {path} did not answer with JSON"));
     };
-    let Some(user) = session.user.only_value(json.get()).ok().flatten().and_then(user_id) else {
+    let Some(user) = session.user.only_value(json).ok().flatten().and_then(user_id) else {
         return nobody(format!(
             "the site's {path} names no user at {}",
             quote(&session.user.written)
