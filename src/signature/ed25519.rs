@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 
 use ed25519_dalek::{Signature, VerifyingKey};
 
-use super::ed25519_encoding::{is_canonical, is_small_order, strict_scalar};
+use super::ed25519_encoding::{is_canonical, is_small_order, is_strict};
 use super::ed25519_table;
 
 /// A table costs about fifteen plain verifications to build, so a key has to earn one.
@@ -52,7 +52,7 @@ impl Ed25519Key {
     /// that follows RFC 8032 without the cofactor gives the strict one.
     pub fn quick_verdict(&self, message: &[u8], signature: &[u8]) -> Option<bool> {
         let signature = Signature::from_slice(signature).ok();
-        let Some(signature) = signature.filter(|it| strict_scalar(it).is_some()) else {
+        let Some(signature) = signature.filter(is_strict) else {
             return Some(false);
         };
         if !cfg!(target_arch = "wasm32") || self.uses.get() < USES_BEFORE_TABLE {

@@ -28,12 +28,12 @@ pub(super) fn is_canonical(point: &[u8; 32]) -> bool {
     high < u128::MAX >> 1 || low < u128::MAX - 18
 }
 
-/// The signature's `s`, if it is reduced, and `R` is canonical and not of small order.
-pub(super) fn strict_scalar(signature: &Signature) -> Option<Scalar> {
-    if is_small_order(signature.r_bytes()) || !is_canonical(signature.r_bytes()) {
-        return None;
-    }
-    Scalar::from_canonical_bytes(*signature.s_bytes()).into_option()
+/// Whether the signature's `s` is reduced, and `R` is canonical and not of small order.
+pub(super) fn is_strict(signature: &Signature) -> bool {
+    let (r, s) = (signature.r_bytes(), signature.s_bytes());
+    // The group's order is a little over 2^252, so the last byte all but always tells.
+    let is_reduced = s[31] < 0x10 || Scalar::from_canonical_bytes(*s).is_some().into();
+    is_reduced && is_canonical(r) && !is_small_order(r)
 }
 
 #[cfg(test)]
@@ -51,6 +51,16 @@ mod tests {
             assert!(is_small_order(&bytes));
             assert!(!is_small_order(&(point + ED25519_BASEPOINT_POINT).compress().0));
         }
+    }
+
+    #[test]
+    fn the_group_s_order_is_the_first_s_that_is_not_reduced() {
+        let r = ED25519_BASEPOINT_POINT.compress().0;
+        let passes = |s| is_strict(&Signature::from_components(r, s));
+        let mut s = (-Scalar::ONE).to_bytes();
+        assert!(passes(s) && passes([0x0f; 32]));
+        s[0] += 1;
+        assert!(!passes(s) && !passes([0x10; 32]) && !passes([0xff; 32]));
     }
 
     #[test]

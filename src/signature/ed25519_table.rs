@@ -7,14 +7,15 @@
 use std::cell::RefCell;
 
 use curve25519_dalek::constants::ED25519_BASEPOINT_POINT;
-use curve25519_dalek::traits::Identity;
+use curve25519_dalek::edwards::CompressedEdwardsY;
 use curve25519_dalek::{EdwardsPoint, Scalar};
 use ed25519_dalek::{Signature, VerifyingKey};
 use sha2::{Digest, Sha512};
 
-use super::ed25519_encoding::strict_scalar;
+use super::ed25519_encoding::is_strict;
+use super::ed25519_sum::{Addend, Sum};
 
-/// 672 KiB each, beside 2.1 MiB for the base point.
+/// 512 KiB each, beside 1.6 MiB for the base point.
 const MAX_TABLES: usize = 16;
 /// A table is replaced only after this many verifications without it, so that many busy keys
 /// do not take turns building tables.
@@ -62,13 +63,15 @@ impl Tables {
         }
 
         // RFC 8032 section 5.1.7, without the cofactor.
-        let Some(s) = strict_scalar(signature) else { return Some(false) };
+        if !is_strict(signature) {
+            return Some(false);
+        }
         let hash = Sha512::new().chain_update(signature.r_bytes()).chain_update(table.key);
         let k = Scalar::from_bytes_mod_order_wide(&hash.chain_update(message).finalize().into());
         let mut terms = Vec::with_capacity(64);
-        self.base.terms(&s, &mut terms);
-        table.negated.terms(&k, &mut terms);
-        Some(sum(&terms).compress().0 == *signature.r_bytes())
+        self.base.terms(signature.s_bytes(), &mut terms);
+        table.negated.terms(k.as_bytes(), &mut terms);
+        Some(sum(&terms).0 == *signature.r_bytes())
     }
 
     fn admit(&mut self, key: &VerifyingKey) -> Option<usize> {
@@ -88,14 +91,14 @@ impl Tables {
 
 /// Row `r` holds `d * 2^(WIDTH * r) * P` for `d` in `1..=2^(WIDTH - 1)`.
 #[derive(Default)]
-struct Multiples<const WIDTH: usize>(Vec<Slot>);
-
-/// A point between two bytes that can be read to draw it into the cache: WASM has no prefetch.
-#[repr(C)]
-struct Slot(u8, EdwardsPoint, u8);
+struct Multiples<const WIDTH: usize> {
+    rows: Vec<Addend>,
+    /// The last of them, as the library holds it.
+    last: Option<EdwardsPoint>,
+}
 
 /// A point to add, or to subtract if `true`.
-type Term<'a> = (&'a Slot, bool);
+type Term<'a> = (&'a Addend, bool);
 
 impl<const WIDTH: usize> Multiples<WIDTH> {
     const HALF: usize = 1 << (WIDTH - 1);
@@ -104,42 +107,44 @@ impl<const WIDTH: usize> Multiples<WIDTH> {
 
     /// Adds the next row for the point `P`. Returns `false` if the table was already whole.
     fn grow(&mut self, p: impl FnOnce() -> EdwardsPoint) -> bool {
-        let missing = Self::ROWS * Self::HALF - self.0.len();
+        let missing = Self::ROWS * Self::HALF - self.rows.len();
         if missing > 0 {
-            let step = self.0.last().map_or_else(p, |Slot(_, half, _)| half + half);
+            let step = self.last.map_or_else(p, |half| half + half);
             let row = std::iter::successors(Some(step), |multiple| Some(multiple + step));
-            self.0.reserve_exact(missing);
-            self.0.extend(row.take(Self::HALF).map(|point| Slot(0, point, 0)));
+            let row: Vec<_> = row.take(Self::HALF).collect();
+            self.last = row.last().copied();
+            self.rows.reserve_exact(missing);
+            self.rows.extend(Addend::of_each(&row));
         }
         missing > 0
     }
 
-    /// Appends the terms whose sum is `scalar * P`.
-    fn terms<'a>(&'a self, scalar: &Scalar, terms: &mut Vec<Term<'a>>) {
-        let byte = |at: usize| usize::from(scalar.as_bytes().get(at).copied().unwrap_or(0));
+    /// Appends the terms whose sum is `scalar * P`. The scalar must be reduced.
+    fn terms<'a>(&'a self, scalar: &[u8; 32], terms: &mut Vec<Term<'a>>) {
+        let byte = |at: usize| usize::from(scalar.get(at).copied().unwrap_or(0));
         let mut carry = 0;
-        for (index, row) in self.0.chunks_exact(Self::HALF).enumerate() {
+        for (index, row) in self.rows.chunks_exact(Self::HALF).enumerate() {
             let (at, shift) = (index * WIDTH / 8, index * WIDTH % 8);
             let bits = (byte(at) | (byte(at + 1) << 8) | (byte(at + 2) << 16)) >> shift;
             let digit = (bits & (2 * Self::HALF - 1)) + carry;
             carry = usize::from(digit > Self::HALF);
             // At most HALF, the length of a row; zero needs no term.
             let size = if carry == 0 { digit } else { 2 * Self::HALF - digit };
-            terms.extend(
-                size.checked_sub(1).and_then(|at| row.get(at)).map(|slot| (slot, carry != 0)),
-            );
+            if let Some(point) = size.checked_sub(1).and_then(|at| row.get(at)) {
+                terms.push((point, carry != 0));
+            }
         }
     }
 }
 
-fn sum(terms: &[Term<'_>]) -> EdwardsPoint {
+fn sum(terms: &[Term<'_>]) -> CompressedEdwardsY {
     // The tables are far larger than the cache. Touched all at once, their misses overlap.
-    std::hint::black_box(terms.iter().fold(0, |touched, (slot, _)| touched | slot.0 | slot.2));
-    let mut sum = EdwardsPoint::identity();
-    for (Slot(_, point, _), is_negative) in terms {
-        if *is_negative { sum -= point } else { sum += point }
+    std::hint::black_box(terms.iter().fold(0, |touched, (point, _)| touched | point.touch()));
+    let mut sum = Sum::IDENTITY;
+    for (point, is_negative) in terms {
+        sum.add(point, *is_negative);
     }
-    sum
+    sum.compress()
 }
 
 #[cfg(test)]

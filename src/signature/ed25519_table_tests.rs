@@ -45,9 +45,9 @@ fn tables_multiply_like_the_curve_library() {
     let random = (0..200).map(|n| scalar(&n.to_string()));
     for k in edges.into_iter().chain([Scalar::ONE, -Scalar::ONE]).chain(random) {
         let (mut narrow_terms, mut wide_terms) = (Vec::new(), Vec::new());
-        narrow.terms(&k, &mut narrow_terms);
-        wide.terms(&k, &mut wide_terms);
-        assert_eq!([sum(&narrow_terms), sum(&wide_terms)], [point * k; 2]);
+        narrow.terms(k.as_bytes(), &mut narrow_terms);
+        wide.terms(k.as_bytes(), &mut wide_terms);
+        assert_eq!([sum(&narrow_terms), sum(&wide_terms)], [(point * k).compress(); 2]);
     }
 }
 

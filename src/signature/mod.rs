@@ -8,6 +8,7 @@ mod digest;
 mod digest_alg;
 mod ed25519;
 mod ed25519_encoding;
+mod ed25519_sum;
 mod ed25519_table;
 pub(crate) mod fields;
 mod input;

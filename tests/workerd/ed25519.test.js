@@ -14,17 +14,24 @@ const bytes = (value) => Buffer.from(Buffer.from(value.toString(16).padStart(64,
 const sha512 = (...parts) => createHash("sha512").update(Buffer.concat(parts)).digest();
 const honest = (key, base) => sign(null, Buffer.from(base), key.secret);
 
-/** A signature whose equation holds with r = 0, so that R is the identity, however it is spelled. */
-const withIdentity = (r) => (key, base) => {
+/** A signature with the nonce `r` in its equation, and `spelled` for its R. */
+function signedWith(key, base, r, spelled) {
   const hashed = number(sha512(Buffer.from(key.secret.export({ format: "jwk" }).d, "base64url")).subarray(0, 32));
   const secret = (hashed & (2n ** 254n - 8n)) | (2n ** 254n);
-  return Buffer.concat([r, bytes((number(sha512(r, Buffer.from(key.jwk.x, "base64url"), Buffer.from(base))) * secret) % ORDER)]);
-};
+  return Buffer.concat([spelled, bytes((r + number(sha512(spelled, Buffer.from(key.jwk.x, "base64url"), Buffer.from(base))) * secret) % ORDER)]);
+}
+
+const BASE_POINT = Buffer.from(`58${"66".repeat(31)}`, "hex");
+/** Its equation holds with r = 0, so that R is the identity, however it is spelled. */
+const withIdentity = (spelled) => (key, base) => signedWith(key, base, 0n, spelled);
+/** Its equation gives a point with R's y, and the opposite x. */
+const withOtherSign = (key, base) => signedWith(key, base, ORDER - 1n, BASE_POINT);
 
 const FORGERIES = {
   "R of small order": withIdentity(bytes(1n)),
   "R not canonical": withIdentity(bytes(2n ** 255n - 18n)),
   "s plus the group order": (key, base) => Buffer.concat([honest(key, base).subarray(0, 32), bytes(number(honest(key, base).subarray(32)) + ORDER)]),
+  "R with the other sign": withOtherSign,
   "another message": (key, base) => honest(key, `${base} `),
   "63 bytes": (key, base) => honest(key, base).subarray(1),
 };
@@ -45,6 +52,7 @@ test("a key gets the same verdicts before and after it earns a table", async (t)
   const tryAll = async () => {
     const before = await checks();
     await gate.admits(signed(key));
+    await gate.admits(signed(key, { signWith: (_, base) => signedWith(key, base, 1n, BASE_POINT) }));
     for (const [name, signWith] of Object.entries(FORGERIES)) {
       assert.equal((await gate.send(signed(key, { signWith }))).reason, "signature_invalid", name);
     }
