@@ -5,6 +5,7 @@
 
 pub(crate) mod scan;
 mod strict;
+mod unusual;
 
 use std::borrow::Cow;
 use std::fmt;

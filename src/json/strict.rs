@@ -6,6 +6,7 @@
 
 use std::borrow::Cow;
 
+use super::unusual::first_unusual;
 use crate::text::{fold, quote, repeated};
 
 const MAX_DEPTH: usize = 64;
@@ -120,10 +121,7 @@ impl<'a> Reader<'a> {
             }
             b'{' if !shape.0.is_empty() => {
                 let end = self.object(at, depth, |reader, key, at| {
-                    let key = decode(key)?;
-                    let folded = fold(&key);
-                    match shape.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(&folded)) {
-                        Some((name, _)) if *name != key => reader.fail(lookalike(&key, name)),
+                    match reader.member_of(shape, key)? {
                         Some((name, _)) if kept.iter().any(|(seen, _)| seen == name) => {
                             reader.fail(repeats(name))
                         }
@@ -152,6 +150,24 @@ impl<'a> Reader<'a> {
                 };
                 Some((node, end))
             }
+        }
+    }
+
+    /// What `shape` has for `key`. It fails for a key that only looks like one of the shape's.
+    fn member_of(
+        &mut self,
+        shape: &Shape,
+        key: &[u8],
+    ) -> Option<Option<&'static (&'static str, Shape)>> {
+        let as_sent = key.get(1..key.len() - 1)?;
+        if let Some(member) = shape.0.iter().find(|(name, _)| name.as_bytes() == as_sent) {
+            return Some(Some(member));
+        }
+        let key = decode(key)?;
+        let folded = fold(&key);
+        match shape.0.iter().find(|(name, _)| name.eq_ignore_ascii_case(&folded)) {
+            Some((name, _)) if *name != key => self.fail(lookalike(&key, name)),
+            member => Some(member),
         }
     }
 
@@ -323,20 +339,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Passes over bytes that are not a quote, a backslash, a control or part of UTF-8, eight at a time.
+    /// Passes over bytes that are not a quote, a backslash, a control or part of UTF-8.
     #[inline(always)]
     fn plain_ascii(&self, mut at: usize) -> usize {
-        const ONES: u64 = u64::MAX / 255;
-        while let Some(chunk) = self.bytes.get(at..).and_then(<[u8]>::first_chunk) {
-            // A borrow can only mark bytes after one that is rightly marked.
-            let word = u64::from_le_bytes(*chunk);
-            let equal = |byte: u8| (word ^ (ONES * u64::from(byte))).wrapping_sub(ONES);
-            let marks =
-                (equal(b'"') | equal(b'\\') | word.wrapping_sub(ONES * 0x20) | word) & (ONES << 7);
-            if marks != 0 {
-                return at + marks.trailing_zeros() as usize / 8;
+        for block in self.bytes.get(at..).unwrap_or_default().as_chunks().0 {
+            match first_unusual(block) {
+                Some(place) => return at + place,
+                None => at += block.len(),
             }
-            at += 8;
         }
         while matches!(self.byte(at), b' ' | b'!' | b'#'..=b'[' | b']'..=0x7f) {
             at += 1;

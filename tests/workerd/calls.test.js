@@ -44,6 +44,14 @@ test("under a tool list", async (t) => {
 
   for (const [name, body] of Object.entries(AMBIGUOUS)) await t.test(name, () => gate.refuses(send(body), 400, "request_malformed"));
 
+  await t.test("the WASM reads a string in blocks, and sees each kind of byte wherever it falls in one", async () => {
+    for (let at = 0; at < 34; at++) {
+      const holding = (text, coding) => send(Buffer.from(params(`"name":"search","arguments":{"a":"${"x".repeat(at)}${text}${"x".repeat(40)}"}`), coding));
+      for (const text of ["\0", "\x1f", "\x80", "\xff", "\\q", '"', '","a":"']) await gate.refuses(holding(text, "latin1"), 400, "request_malformed");
+      await gate.admits(holding(' !#[]\x7f\u00e9\\"\\\\', "utf8"));
+    }
+  });
+
   await t.test("another charset or a content encoding", async () => {
     await gate.refuses(send(search, { headers: { "content-type": "application/json; charset=utf-8; Charset=UTF-7" } }), 400, "request_malformed");
     await gate.refuses(send(gzipSync(search), { headers: { "content-encoding": "gzip" } }), 400, "request_malformed");
