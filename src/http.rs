@@ -16,23 +16,32 @@ impl<'a> Headers<'a> {
 
     /// A field's lines, trimmed and joined with `", "` (RFC 9421 section 2.1).
     pub fn get(&self, name: &str) -> Option<Cow<'a, str>> {
-        let mut lines = self
-            .iter()
-            .filter(|(field, _)| field.eq_ignore_ascii_case(name))
-            .map(|(_, value)| value.trim_ascii());
-        let first = Cow::Borrowed(lines.next()?);
-        Some(lines.fold(first, |joined, line| Cow::Owned(joined.into_owned() + ", " + line)))
+        let mut joined = None::<Cow<'a, str>>;
+        for (field, value) in &self.0 {
+            if is_named(field, name) {
+                let line = value.trim_ascii();
+                joined =
+                    Some(joined.map_or(line.into(), |it| (it.into_owned() + ", " + line).into()));
+            }
+        }
+        joined
     }
 
     /// Whether the field is present, even if empty.
     pub fn has(&self, name: &str) -> bool {
-        self.iter().any(|(field, _)| field.eq_ignore_ascii_case(name))
+        self.0.iter().any(|(field, _)| is_named(field, name))
     }
 
     /// Every field line.
     pub fn iter(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
         self.0.iter().copied()
     }
+}
+
+/// A request is searched for some thirty names, and their lengths rule out most of its fields.
+#[inline(always)]
+fn is_named(field: &str, name: &str) -> bool {
+    field.len() == name.len() && field.eq_ignore_ascii_case(name)
 }
 
 impl<'a> FromIterator<(&'a str, &'a str)> for Headers<'a> {

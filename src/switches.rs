@@ -49,6 +49,10 @@ impl DeniedAgents {
         denied
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.patterns.is_empty()
+    }
+
     /// Each pattern, once.
     pub fn names(&self) -> Vec<&str> {
         distinct(&self.patterns).map(String::as_str).collect()

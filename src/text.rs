@@ -129,6 +129,14 @@ pub(crate) fn distinct<T: PartialEq>(values: &[T]) -> impl Iterator<Item = &T> {
     values.iter().enumerate().filter(is_first).map(|(_, value)| value)
 }
 
+/// The names with commas between them, if there are any. Most lists have one, which is not copied.
+pub(crate) fn with_commas<'a>(
+    mut names: impl Iterator<Item = Cow<'a, str>>,
+) -> Option<Cow<'a, str>> {
+    let first = names.next()?;
+    Some(names.fold(first, |list, name| (list.into_owned() + "," + &name).into()))
+}
+
 /// The first `limit` characters.
 pub(crate) fn clip(text: &str, limit: usize) -> &str {
     if text.len() <= limit {

@@ -22,7 +22,7 @@ pub(super) struct KvNonces(pub js::Kv);
 
 /// A nonce's key in KV. It is part of format version 1.
 pub(super) fn kv_key(nonce: &Nonce) -> String {
-    format!("nonce:v1:{}", base64url(nonce.hash))
+    ["nonce:v1:", &base64url(nonce.hash)].concat()
 }
 
 /// For how many seconds from `now` a nonce is kept in KV.

@@ -5,7 +5,10 @@ use std::borrow::Cow;
 use crate::Policy;
 use crate::identity::Principal;
 use crate::signature::Coverage;
-use crate::text::{distinct, header_text};
+use crate::text::{distinct, header_text, with_commas};
+
+/// With those that are added later, such as the request's id.
+const USUAL_HEADERS: usize = 12;
 
 pub(crate) fn of(
     principal: &Principal,
@@ -15,29 +18,29 @@ pub(crate) fn of(
     let (token, signer) = (principal.token.as_deref(), principal.signer());
     // Two issuers can give one id to different users.
     let has_many_issuers = policy.oauth.as_ref().is_some_and(|oauth| oauth.issuers.len() > 1);
-    let issuer = if has_many_issuers { token.map(|token| token.issuer.as_str()) } else { None };
     let is_body_signed = signer.is_some_and(|signer| signer.digest == Coverage::Covered);
-    let texts = [
-        ("Gate-Agent-Id", principal.agent_id()),
-        ("Gate-Keyid", signer.map(|signer| signer.keyid())),
-        ("Gate-Body-Verified", Some(if is_body_signed { "true" } else { "false" })),
-        ("Gate-Auth", principal.auth().map(|auth| auth.name())),
-        ("Gate-User", principal.user()),
-        ("Gate-Client-Id", token.and_then(|token| token.client_id.as_deref())),
-        ("Gate-Scope", token.map(|token| token.scopes.as_str()).filter(|it| !it.is_empty())),
-        ("Gate-Issuer", issuer),
-    ];
-    let encoded = |(name, value): (&'static str, Option<&str>)| {
-        Some((name.into(), header_text(value?).into_owned()))
+    let mut headers = Vec::with_capacity(USUAL_HEADERS);
+    let mut put = |name: &'static str, value: Option<&str>| {
+        if let Some(value) = value {
+            headers.push((name.into(), header_text(value).into_owned()));
+        }
     };
-    let mut headers: Vec<_> = texts.into_iter().filter_map(encoded).collect();
+    put("Gate-Agent-Id", principal.agent_id());
+    put("Gate-Keyid", signer.map(|signer| signer.keyid()));
+    put("Gate-Body-Verified", Some(if is_body_signed { "true" } else { "false" }));
+    put("Gate-Auth", principal.auth().map(|auth| auth.name()));
+    put("Gate-User", principal.user());
+    if let Some(token) = token {
+        put("Gate-Client-Id", token.client_id.as_deref());
+        put("Gate-Scope", Some(token.scopes.as_str()).filter(|it| !it.is_empty()));
+        put("Gate-Issuer", has_many_issuers.then_some(&token.issuer));
+    }
     headers.extend(principal.is_in_page.then(page_mark));
     if let Some(url) = signer.and_then(|signer| signer.key_set_url()) {
         headers.push(("Gate-Signature-Agent".into(), url.to_owned()));
     }
-    if !tools.is_empty() {
-        let names: Vec<_> = distinct(tools).map(|tool| header_text(tool)).collect();
-        headers.push(("Gate-Tool".into(), names.join(",")));
+    if let Some(names) = with_commas(distinct(tools).map(|tool| header_text(tool))) {
+        headers.push(("Gate-Tool".into(), names.into_owned()));
     }
     headers
 }

@@ -91,6 +91,9 @@ impl Judge<'_> {
     /// Otherwise it returns the tools that are blocked for any of them.
     fn blocked_tools(self, facts: &Facts<'_>) -> Result<Vec<String>, Refusal> {
         let mut tools = Vec::new();
+        if facts.blocks.is_none() && self.denied_agents.is_empty() {
+            return Ok(tools);
+        }
         let senders = facts.caller.as_ref().map_or_else(|it| it.senders(), Principal::senders);
         let user = facts.caller.as_ref().ok().and_then(Principal::user);
         for Sender { agent, keyid } in senders {

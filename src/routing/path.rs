@@ -31,13 +31,19 @@ pub(crate) fn toggle_last_slash(path: &str) -> String {
 
 /// Whether every server splits this path into the same segments.
 pub(crate) fn is_plain_path(path: &str) -> bool {
+    if path.as_bytes().array_windows().any(|pair| pair == b"//") {
+        return false;
+    }
+    // Most paths need not be decoded.
+    if path.bytes().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'/' | b'-' | b'_')) {
+        return true;
+    }
     let risky_escape = |rest: &str| {
         let byte = rest.get(..2).and_then(|hex| u8::from_str_radix(hex, 16).ok());
         // C0 and C1 start overlong UTF-8, which old servers decode to a dot or a slash.
         byte.is_none_or(|byte| byte < b' ' || b"./\\;%?#\xc0\xc1".contains(&byte))
     };
     !path.contains([';', '\\'])
-        && !path.as_bytes().array_windows().any(|pair| pair == b"//")
         && !path.split('%').skip(1).any(risky_escape)
         && !decode_fully(path).split('/').any(|segment| matches!(segment.trim(), "." | ".."))
 }

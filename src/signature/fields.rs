@@ -2,12 +2,13 @@
 //!
 //! `sfv`'s own types let the last of two equal keys win, which would hide an ambiguity from us.
 
+use std::borrow::Cow;
 use std::convert::Infallible;
 
 use sfv::visitor::{
     DictionaryVisitor, EntryVisitor, InnerListVisitor, ItemVisitor, ParameterVisitor,
 };
-use sfv::{BareItemFromInput, GenericBareItem, ItemSerializer, KeyRef, ListSerializer, Parser};
+use sfv::{BareItemFromInput, GenericBareItem, ItemSerializer, KeyRef, Parser};
 
 use crate::text::repeated;
 
@@ -25,8 +26,29 @@ impl<'a> Params<'a> {
         self.0.iter().map(|(key, _)| key.as_str())
     }
 
-    fn pairs(&self) -> impl Iterator<Item = (&KeyRef, &Bare<'a>)> {
-        self.0.iter().map(|(key, value)| (*key, value))
+    fn write(&self, out: &mut String) {
+        for (key, value) in &self.0 {
+            out.push(';');
+            out.push_str(key.as_str());
+            if !matches!(value, GenericBareItem::Boolean(true)) {
+                out.push('=');
+                write(value, out);
+            }
+        }
+    }
+}
+
+fn write(value: &Bare<'_>, out: &mut String) {
+    match value {
+        // It could be borrowed only because it has no escapes. `sfv` would write it a byte at a time.
+        GenericBareItem::String(Cow::Borrowed(text)) => {
+            out.push('"');
+            out.push_str(text.as_str());
+            out.push('"');
+        }
+        _ => {
+            let _ = ItemSerializer::with_buffer(out).bare_item(value);
+        }
     }
 }
 
@@ -38,7 +60,8 @@ pub(crate) struct Item<'a> {
 
 impl Item<'_> {
     pub fn write(&self, out: &mut String) {
-        ItemSerializer::with_buffer(out).bare_item(&self.value).parameters(self.params.pairs());
+        write(&self.value, out);
+        self.params.write(out);
     }
 }
 
@@ -60,12 +83,15 @@ impl<'a> Member<'a> {
         let Some(params) = &self.list_params else {
             return self.items.iter().for_each(|item| item.write(out));
         };
-        let mut list = ListSerializer::with_buffer(out);
-        let mut inner = list.inner_list();
-        for item in &self.items {
-            inner.bare_item(&item.value).parameters(item.params.pairs());
+        out.push('(');
+        for (at, item) in self.items.iter().enumerate() {
+            if at > 0 {
+                out.push(' ');
+            }
+            item.write(out);
         }
-        inner.finish().parameters(params.pairs());
+        out.push(')');
+        params.write(out);
     }
 }
 
@@ -156,5 +182,34 @@ impl<'a> ParameterVisitor<'a> for &mut Params<'a> {
 
     fn finish(self) -> Result<(), Infallible> {
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use sfv::{FieldType, List};
+
+    use super::*;
+
+    const BARE: &str = r#"("([ !#-\[\]-~]|\\["\\]){0,6}"|-?[0-9]{1,5}(\.[0-9]{1,3})?|[a-z*][a-z:/]{0,4}|:(QUJD){0,2}(QQ==)?:|\?[01]|@-?[0-9]{1,4}|%"(a|%c3%a9|%22){0,3}")"#;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+        #[test]
+        fn a_member_is_written_as_the_library_writes_it(value in members()) {
+            let (header, mut written) = (format!("label={value}"), String::new());
+            dictionary(&header, 1).unwrap()[0].write(&mut written);
+            prop_assert_eq!(Some(written), Parser::new(&value).parse::<List>().unwrap().serialize());
+        }
+    }
+
+    fn members() -> impl Strategy<Value = String> {
+        let params = format!("(; ?a(={BARE})?)?(;b\\*(={BARE})?)?");
+        let item = format!("{BARE}{params}");
+        proptest::string::string_regex(&format!(r"{item}|\( ?({item} {{1,2}}){{0,3}}\){params}"))
+            .unwrap()
     }
 }

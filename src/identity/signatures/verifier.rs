@@ -160,6 +160,9 @@ impl Verifier {
                 refusal = problem;
             }
         }
+        if let [Signed { defect: None, .. }] = verified.as_slice() {
+            return Ok(verified);
+        }
         if verified.iter().any(|signed| signed.defect.is_none()) {
             // A signature that covers `Signature-Agent` comes before one that is excused from it.
             let (mut sound, excused): (Vec<_>, Vec<_>) = verified
