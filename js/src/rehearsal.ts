@@ -31,6 +31,10 @@ const ENV = {
   MCP_RATE: { limit: answering({ success: true }) },
 };
 
+interface Runtime {
+  process?: { getBuiltinModule?(name: "node:util"): { format(...parts: string[]): string } | undefined };
+}
+
 let hasRehearsed = false;
 
 /** It never throws, and a failure costs only time. */
@@ -41,11 +45,13 @@ export function rehearse(): void {
 }
 
 async function play(): Promise<void> {
+  // The first `console.log` loads the runtime's formatter, which is a third of a first request. This loads it with no line.
+  (globalThis as Runtime).process?.getBuiltinModule?.("node:util")?.format("%s", "");
   const instance = Instance.current();
   const gate = instance.wasm.WorkerGate.forRehearsal(new TextEncoder().encode(POLICY), SIGNED_AT);
   // No stream may be made while an isolate starts, so the request and the reply have none.
-  const bytes = answering(new TextEncoder().encode(BODY));
-  const request = Object.assign(new Request("https://rehearsal.invalid/mcp", { method: "POST", headers: HEADERS }), { bytes });
+  const arrayBuffer = answering(new TextEncoder().encode(BODY).buffer);
+  const request = Object.assign(new Request("https://rehearsal.invalid/mcp", { method: "POST", headers: HEADERS }), { arrayBuffer });
   await serve(request, {
     start: (_, arrival) => gate.serve(...arrival, ENV),
     send: () => Promise.resolve(new Response(null, { headers: { "content-type": "application/json", "cache-control": "max-age=1" } })),
