@@ -8,6 +8,7 @@ import { compare } from "../bench/compare.ts";
 import { firstStart } from "../bench/first-start.ts";
 import { memory, size } from "../bench/footprint.ts";
 import { newUser } from "../bench/new-user.ts";
+import { reports } from "../bench/reports.ts";
 import { roundTrips } from "../bench/round-trips.ts";
 import { workerOf } from "./lib/commits.ts";
 import { readFlags } from "./lib/flags.ts";
@@ -37,6 +38,7 @@ const parts = new Map<string, () => void | Promise<void>>([
   ["size", size],
   ["cold-start", () => coldStart(Math.min(rounds, 15))],
   ["round-trips", roundTrips],
+  ["reports", reports],
   ["memory", () => memory(MEMORY_REQUESTS, false)],
   ["memory-operators", () => memory(MEMORY_REQUESTS, true)],
   ["new-user", newUser],
