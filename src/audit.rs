@@ -1,5 +1,6 @@
 //! The one line of JSON that is logged for each request.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 use crate::control::{Event, short_hash};
@@ -9,7 +10,7 @@ use crate::identity::{ForeignSignature, Principal, Rejection};
 use crate::json::push_string;
 use crate::mcp::Intent;
 use crate::signature::{Dialect, SignatureHeaders};
-use crate::text::{clip, distinct};
+use crate::text::{clip, distinct, with_commas};
 use crate::{Reason, Refusal, Request, VerifiedSigner, probe, tracing};
 
 const MAX_LIST_CHARS: usize = 2048;
@@ -195,56 +196,58 @@ impl Audit {
     /// The line, with the status that the client was sent.
     pub fn line(&self, status: u16) -> String {
         let mut line = String::with_capacity(384);
-        line.push_str("{\"log\":\"webmcp-gate\"");
-        let dialects: Vec<_> = self.dialects.iter().map(|dialect| dialect.name()).collect();
-        let (tools, methods) = (joined(&self.tools), joined(&self.rpc_methods));
-        let dialects = (!dialects.is_empty()).then(|| dialects.join(","));
-        field(&mut line, "agent", self.agent.as_deref());
-        field(&mut line, "keyid", self.keyid.as_deref());
-        field(&mut line, "tool", tools.as_deref());
-        for (name, value) in [
-            ("rpcMethod", methods.as_deref()),
-            ("amount", self.amount.as_deref()),
-            // A line with a `keyid` is a signer's.
-            ("auth", self.auth.filter(|auth| *auth != Auth::Signature).map(Auth::name)),
-            ("clientId", self.client_id.as_deref()),
-            ("ignoredSignature", self.ignored_signature.map(ForeignSignature::name)),
-            ("signatureAgent", self.signature_agent.as_deref()),
-            ("claimedKeyid", self.claimed_keyid.as_deref()),
-            ("operator", self.operator.as_deref()),
-            ("dialect", dialects.as_deref()),
-            ("warning", self.warning.as_deref()),
-            ("requestId", self.id()),
-            ("traceId", self.trace_id.as_deref()),
-            ("rule", self.rule.as_deref()),
-            ("method", Some(&self.method)),
-            ("path", Some(&self.path)),
-            ("outcome", Some(self.outcome)),
-        ] {
-            if value.is_some() {
-                field(&mut line, name, value);
-            }
-        }
-        for (name, _) in
-            [("pageAgent", self.page_agent), ("probe", self.probe)].iter().filter(|it| it.1)
-        {
-            line.extend([",\"", name, "\":true"]);
-        }
-        field(&mut line, "reason", self.reason.map(Reason::code));
-        if self.detail.is_some() {
-            field(&mut line, "detail", self.detail.as_deref());
-        }
-        // A name may hold a comma, and `tool` is cut short, so only a list is beyond doubt. It comes
-        // after the verdict, which a log that cuts long lines must not lose.
-        if self.tools.iter().any(|name| name.contains(',') || Some(name) != tools.as_ref()) {
-            self.list_tools(&mut line);
-        }
+        self.start_line(&mut line);
         // Writing to a String cannot fail.
         if let Some(ms) = self.duration_ms {
             let _ = write!(line, ",\"durationMs\":{ms}");
         }
         let _ = write!(line, ",\"status\":{status}}}");
         line
+    }
+
+    /// All of the line that is known before the response is.
+    pub(crate) fn start_line(&self, line: &mut String) {
+        line.push_str("{\"log\":\"webmcp-gate\"");
+        let (tools, methods) = (joined(&self.tools), joined(&self.rpc_methods));
+        let tools = tools.as_deref().map(|list| clip(list, MAX_LIST_CHARS));
+        let dialects = with_commas(self.dialects.iter().map(|dialect| dialect.name().into()));
+        field(line, "agent", self.agent.as_deref());
+        field(line, "keyid", self.keyid.as_deref());
+        field(line, "tool", tools);
+        field_if_set(line, "rpcMethod", methods.as_deref().map(|list| clip(list, MAX_LIST_CHARS)));
+        field_if_set(line, "amount", self.amount.as_deref());
+        // A line with a `keyid` is a signer's.
+        field_if_set(
+            line,
+            "auth",
+            self.auth.filter(|auth| *auth != Auth::Signature).map(Auth::name),
+        );
+        field_if_set(line, "clientId", self.client_id.as_deref());
+        field_if_set(line, "ignoredSignature", self.ignored_signature.map(ForeignSignature::name));
+        field_if_set(line, "signatureAgent", self.signature_agent.as_deref());
+        field_if_set(line, "claimedKeyid", self.claimed_keyid.as_deref());
+        field_if_set(line, "operator", self.operator.as_deref());
+        field_if_set(line, "dialect", dialects.as_deref());
+        field_if_set(line, "warning", self.warning.as_deref());
+        field_if_set(line, "requestId", self.id());
+        field_if_set(line, "traceId", self.trace_id.as_deref());
+        field_if_set(line, "rule", self.rule.as_deref());
+        field(line, "method", Some(&self.method));
+        field(line, "path", Some(&self.path));
+        field(line, "outcome", Some(self.outcome));
+        if self.page_agent {
+            line.push_str(",\"pageAgent\":true");
+        }
+        if self.probe {
+            line.push_str(",\"probe\":true");
+        }
+        field(line, "reason", self.reason.map(Reason::code));
+        field_if_set(line, "detail", self.detail.as_deref());
+        // A name may hold a comma, and `tool` is cut short, so only a list is beyond doubt. It comes
+        // after the verdict, which a log that cuts long lines must not lose.
+        if self.tools.iter().any(|name| name.contains(',') || Some(name.as_str()) != tools) {
+            self.list_tools(line);
+        }
     }
 
     /// Anyone can send calls that are refused, so past a point those are only counted.
@@ -274,8 +277,15 @@ fn claimed_url(request: &Request<'_>) -> Option<String> {
     Some(pointers.first()?.url()?.identity().to_string())
 }
 
-fn joined(names: &[String]) -> Option<String> {
-    (!names.is_empty()).then(|| clip(&names.join(","), MAX_LIST_CHARS).to_owned())
+fn joined(names: &[String]) -> Option<Cow<'_, str>> {
+    with_commas(names.iter().map(Cow::from))
+}
+
+#[inline(always)]
+fn field_if_set(line: &mut String, name: &str, value: Option<&str>) {
+    if value.is_some() {
+        field(line, name, value);
+    }
 }
 
 fn field(line: &mut String, name: &str, value: Option<&str>) {

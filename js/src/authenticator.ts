@@ -3,7 +3,7 @@
 import type * as Wasm from "#wasm";
 import { expect, expectFunction, expectObject, expectResponse } from "./checks.ts";
 import { identityIn } from "./identity.ts";
-import { expectUnread, inspect, textOf } from "./inspect.ts";
+import { expectUnread, inspect, withRawBody } from "./inspect.ts";
 import type { AuthenticatorOptions, RequestContext } from "./options.ts";
 import type { Authorized, Decision, Identity } from "./results.ts";
 import { addressChange, asSent, deleteHopHeaders, Forwarder, type Origin, type Send, trustedHeaders } from "./runtime.ts";
@@ -72,17 +72,13 @@ export class Authenticator {
       } catch {
         // Some servers' requests cannot be changed. `forward` does not need it.
       }
-      let text: string | undefined;
-      return {
+      return withRawBody({
         ok: true,
         ...identityIn(forward.set),
         body,
-        get rawBody() {
-          return (text ??= textOf(body));
-        },
         forwardHeaders,
-        forward: (url) => forwardTo(url, request, forwardHeaders(), body),
-      };
+        forward: (url: string | URL) => forwardTo(url, request, forwardHeaders(), body),
+      });
     });
   }
 

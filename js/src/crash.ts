@@ -1,7 +1,7 @@
 // The last resort, for a request that cannot rely on WASM any more.
 
-import type { Admitted } from "#wasm";
 import { InstanceKilled } from "./instance.ts";
+import type { Admitted } from "./verdict.ts";
 
 const UNKNOWN_CALLER = { log: "webmcp-gate", agent: null, keyid: null, tool: null };
 
@@ -32,7 +32,7 @@ export function afterCrash(error: unknown, progress: Progress, write: (line: str
     : admitted
       ? [502, "origin_unreachable", "The gate restarted while the origin was working, and cannot check its reply. The call may have run."]
       : [503, "overloaded", "The gate restarted, as another request ran out of CPU. Nothing was forwarded; sign the request anew and retry."];
-  const requestId = (admitted && (JSON.parse(admitted.audit) as { requestId?: string }).requestId) ?? newRequestId();
+  const requestId = (admitted && recordOf(admitted).requestId) ?? newRequestId();
   write(auditLine(progress, { requestId, outcome: "refused", reason, detail, status }));
   return problem(status, reason, detail, requestId);
 }
@@ -60,8 +60,10 @@ function problem(status: number, reason: string, detail: string, requestId: stri
   return new Response(JSON.stringify({ status, reason, detail, requestId }), { status, headers });
 }
 
+const recordOf = ({ audit }: Admitted): { requestId?: string } => JSON.parse(`${audit}}`) as object;
+
 function auditLine({ request, startedAt, admitted }: Progress, end: object): string {
   const unknownCaller = { ...UNKNOWN_CALLER, method: request.method, path: new URL(request.url).pathname.slice(0, 256) };
-  const start = admitted ? (JSON.parse(admitted.audit) as object) : unknownCaller;
+  const start = admitted ? recordOf(admitted) : unknownCaller;
   return JSON.stringify({ ...start, ...end, durationMs: Date.now() - startedAt });
 }

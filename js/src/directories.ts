@@ -63,7 +63,7 @@ export function httpDirectory(options: { url: string }): Directory {
   return new Described([[{ ...options }]], async ({ keyid, signatureAgent }) => {
     const instance = Instance.current();
     const remote = remoteDirectories(instance).get(url, () => new instance.wasm.RemoteDirectory(url, networkFor({})));
-    const answer = await instance.start(remote.agent(keyid, signatureAgent)).ended;
+    const answer = await instance.run(remote.agent(keyid, signatureAgent));
     if ("error" in answer) throw new Error(answer.error);
     return answer.agentId === null ? null : { agentId: answer.agentId };
   });

@@ -3,12 +3,27 @@
 import type * as Wasm from "#wasm";
 import { hasMethod } from "./checks.ts";
 import { afterCrash } from "./crash.ts";
-import type { Refused } from "./results.ts";
+import type { Refused, WithBody } from "./results.ts";
 import { type Caller, type Conclusion, Host, toResponse } from "./serve.ts";
 
 const decoder = new TextDecoder("utf-8", { fatal: false, ignoreBOM: true });
 
-export const textOf = (bytes: Uint8Array): string => decoder.decode(bytes);
+const texts = new WeakMap<Uint8Array, string>();
+
+/** V8 gives up on an object's shape if each has a getter of its own, so all share this one. */
+const RAW_BODY: PropertyDescriptor = {
+  configurable: true,
+  enumerable: true,
+  get(this: WithBody): string {
+    if (!texts.has(this.body)) texts.set(this.body, decoder.decode(this.body));
+    return texts.get(this.body)!;
+  },
+};
+
+/** Gives `result` its `rawBody`, which is decoded when it is first read. */
+export function withRawBody<T extends Pick<WithBody, "body">>(result: T): T & WithBody {
+  return Object.defineProperty(result, "rawBody", RAW_BODY) as T & WithBody;
+}
 
 export function expectUnread(request: Request): void {
   if (!hasMethod(request?.headers, "has")) {
@@ -20,9 +35,10 @@ export function expectUnread(request: Request): void {
 /** `admitted` makes the result for a request that is not refused. */
 export async function inspect<T>(request: Request, caller: Caller, admitted: (verdict: Wasm.Verdict, body: Uint8Array<ArrayBuffer>) => T): Promise<T | Refused> {
   expectUnread(request);
-  const host = new Host(request.clone() as Request, caller);
+  const host = new Host(request.clone() as Request, caller, caller.log !== undefined);
   try {
     const { verdict, auditLine, body = new Uint8Array() } = (await host.run()) as Conclusion;
+    host.keepWorking();
     const result = verdict.kind === "answer" ? refused(verdict) : admitted(verdict, body as Uint8Array<ArrayBuffer>);
     caller.log?.(auditLine);
     return result;

@@ -9,30 +9,22 @@
 import loadGlue from "#glue";
 import type * as Wasm from "#wasm";
 import module from "#wasm-module";
-import { NO_OUTCOME, Task } from "./task.ts";
+import { type OnEnd, type Runner, Task } from "./task.ts";
 
 /** A task that has not been resumed this long after its deadline never will be. */
 const PATIENCE_MS = 60_000;
-/** For a wait that has no deadline. `originTimeoutMs` may be an hour. */
-const LONGEST_WAIT_MS = 3_600_000;
 
 /** Thrown in a request whose instance was killed during another. */
 export class InstanceKilled extends Error {}
 
-export interface Started<T> {
-  ended: Promise<T>;
-  isRunning(): boolean;
-}
-
-export class Instance {
+export class Instance implements Runner {
   static #current: Instance | undefined;
 
   readonly wasm: typeof Wasm;
   #state: "live" | "trapped" | "killed" = "live";
   /** How many calls into WASM have not returned. Between calls, only a kill leaves it above zero. */
   #depth = 0;
-  /** The tasks that wait, and the time by which each must have been resumed. */
-  readonly #waiting = new Map<Task, { id: number; until: number }>();
+  readonly #tasks = new Set<Task>();
   #sweptAt = 0;
 
   /** The instance for a new request. It must not be called from inside WASM. */
@@ -56,38 +48,35 @@ export class Instance {
     this.wasm.initSync({ module });
   }
 
-  /** Runs a task that an export has just made. It must not be called from inside WASM. */
-  start<T>(id: Wasm.TaskId<T>): Started<T> {
-    const task = new Task();
-    return { ended: this.#drive<T>(id, task), isRunning: () => task.result === undefined };
+  /** Starts a task that an export has just made. It must not be called from inside WASM. */
+  start(id: number, onEnd: OnEnd): Task {
+    const task = new Task(id, this, onEnd);
+    this.#giveUpAbandoned(task.startedAt);
+    this.#tasks.add(task);
+    task.start();
+    return task;
+  }
+
+  /** As `start`, to the task's end. */
+  run<T>(id: Wasm.TaskId<T>): Promise<T> {
+    return new Promise((resolve, reject) => this.start(id, (isOk, value) => (isOk ? resolve(value as T) : reject(value))));
   }
 
   /** This is the only place that enters WASM after a wait. */
-  async #drive<T>(id: number, task: Task): Promise<T> {
-    const startedAt = Date.now();
-    this.#giveUpAbandoned(startedAt);
-    try {
-      for (let outcome = NO_OUTCOME, now = 0; ; now = task.now()) {
-        if (this.#wasKilled()) throw new InstanceKilled();
-        const deadline = this.wasm.resume(id, task, now, outcome[0], outcome[1], outcome[2]);
-        if (task.result?.isOk) return task.result.value as T;
-        if (task.result) throw task.result.value;
-        this.#waiting.set(task, { id, until: startedAt + Math.min(deadline, now + LONGEST_WAIT_MS) + PATIENCE_MS });
-        // It can hold a buffer that Rust has let go of.
-        outcome = NO_OUTCOME;
-        outcome = await task.next(deadline);
-      }
-    } finally {
-      this.#waiting.delete(task);
-      task.clearTimer();
-    }
+  resume(task: Task, now: number, ticket: number, isOk: boolean, value: unknown): number {
+    if (this.#wasKilled()) throw new InstanceKilled();
+    return this.wasm.resume(task.id, task, now, ticket, isOk, value);
+  }
+
+  forget(task: Task): void {
+    this.#tasks.delete(task);
   }
 
   #wasKilled(): boolean {
     if (this.#depth > 0 && this.#state !== "killed") {
       this.#state = "killed";
       // One that is waiting for the origin may still get a reply that can pass.
-      for (const task of this.#waiting.keys()) if (!task.isWatching) task.wake();
+      for (const task of this.#tasks) if (!task.isWatching) task.wake();
     }
     return this.#state === "killed";
   }
@@ -96,10 +85,10 @@ export class Instance {
   #giveUpAbandoned(now: number): void {
     if (now - this.#sweptAt < PATIENCE_MS) return;
     this.#sweptAt = now;
-    for (const [task, { id, until }] of this.#waiting) {
-      if (until > now) continue;
-      this.#waiting.delete(task);
-      this.wasm.giveUp(id);
+    for (const task of this.#tasks) {
+      if (task.dueAt + PATIENCE_MS > now) continue;
+      this.forget(task);
+      this.wasm.giveUp(task.id);
     }
   }
 

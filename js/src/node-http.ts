@@ -123,6 +123,6 @@ function asRequest(method: string, url: string, headers: Headers, source: BodySo
   return Object.defineProperties(new Request(url, { headers }), {
     method: { value: method },
     body: { get: () => source.body },
-    bytes: { value: () => source.bytes() },
+    arrayBuffer: { value: async () => new Uint8Array(await source.bytes()).buffer },
   });
 }

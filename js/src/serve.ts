@@ -4,8 +4,9 @@
 import type * as Wasm from "#wasm";
 import { afterCrash, type Progress } from "./crash.ts";
 import { encodeHead } from "./head.ts";
-import { Instance, type Started } from "./instance.ts";
-import { readAdmitted, readForward, readVerdict } from "./verdict.ts";
+import { Instance } from "./instance.ts";
+import type { Task } from "./task.ts";
+import { type Admitted, readSent, readVerdict } from "./verdict.ts";
 
 /** What every export that takes a request is given first. */
 export type Arrival = [host: Wasm.Host, head: Uint8Array, request: Request, startedAt: number];
@@ -20,7 +21,7 @@ export interface Caller {
   headers?: Headers;
   /** Takes the audit line, in place of the console. It must not throw. */
   log?: ((line: string) => void) | undefined;
-  /** Sends a request to the origin. Only a caller of `serve` has one. */
+  /** Sends a request to the origin, and may change `init` for that. Only a caller of `serve` has one. */
   send?(forward: Wasm.Forward, init: RequestInit): Promise<Response>;
   /** Sends a request of the gate's own, if that takes another way than `send`. */
   ask?: Caller["send"] | undefined;
@@ -38,60 +39,68 @@ export interface Conclusion {
 /** The client has hung up, which is nobody's fault. */
 export class ClientLeft extends Error {}
 
+/** The same for every instance. */
+let headersToPlanFor: string[] | undefined;
+
 type Result = Conclusion | { relayed: Response; durationMs: number };
 
 /** Rust calls these methods, so whatever could run a user's code waits for a promise first. */
 export class Host implements Wasm.Host, Progress {
   readonly request: Request;
   readonly startedAt: number = Date.now();
-  admitted: Wasm.Admitted | undefined;
+  readonly isLogged: boolean;
+  admitted: Admitted | undefined;
   reply: Response | undefined;
   replyPasses = false;
 
   readonly #caller: Caller;
   #instance: Instance | undefined;
+  #task: Task | undefined;
   /** Set until the request has its result. */
   #resolve: ((result: Result) => void) | undefined;
 
-  constructor(request: Request, caller: Caller) {
+  constructor(request: Request, caller: Caller, isLogged: boolean) {
     this.request = request;
+    this.isLogged = isLogged;
     this.#caller = caller;
   }
 
   /** Runs the request's task as far as its result. It rejects if the task crashes before that. */
-  async run(): Promise<Result> {
-    const { request, startedAt } = this;
-    const caller = this.#caller;
-    const head = encodeHead(request.method, caller.url ?? request.url, caller.headers ?? request.headers);
-    const instance = (this.#instance = Instance.current());
-    const id = caller.start(instance, [this, head, request, startedAt]);
-    let task!: Started<void>;
-    let work!: Promise<void>;
-    const result = await new Promise<Result>((resolve, reject) => {
+  run(): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      const { request, startedAt } = this;
+      const caller = this.#caller;
+      const head = encodeHead(request.method, caller.url ?? request.url, caller.headers ?? request.headers);
+      const instance = (this.#instance = Instance.current());
+      headersToPlanFor ??= instance.wasm.headersToPlanFor();
       this.#resolve = resolve;
-      task = instance.start(id);
-      // A result stands whatever happens in the work that follows it.
-      work = task.ended.catch((error: unknown) => (this.#resolve ? reject(error) : console.error(error)));
+      this.#task = instance.start(caller.start(instance, [this, head, request, startedAt]), (isOk, error) => {
+        // A result stands whatever happens in the work that follows it.
+        if (!isOk) (this.#resolve ? reject : console.error)(error);
+      });
     });
+  }
+
+  /** Has the runtime wait for the work that follows the result, if there is any. */
+  keepWorking(): void {
+    const task = this.#task!;
+    if (!task.isRunning) return;
+    const work = new Promise((resolve) => (task.onEnd = (isOk, error) => resolve(isOk || console.error(error))));
     try {
-      if (task.isRunning()) caller.waitUntil(work);
+      this.#caller.waitUntil(work);
     } catch (error) {
       console.error(error);
     }
-    return result;
   }
 
   holds(env: object, names: string[], values: unknown[]): boolean {
     return names.every((name, at) => (env as Record<string, unknown>)[name] === values[at]);
   }
 
-  expect(admitted: string): void {
-    this.admitted = readAdmitted(admitted);
-  }
-
   async send(packed: string, body: Uint8Array | ReadableStream | null): Promise<Response> {
+    const { admitted, forward } = readSent(packed);
+    this.admitted = admitted;
     await Promise.resolve();
-    const forward = readForward(packed);
     const headers = new Headers(this.#caller.headers ?? this.request.headers);
     for (const name of forward.remove) headers.delete(name);
     for (const [name, value] of forward.set) headers.set(name, value);
@@ -99,7 +108,7 @@ export class Host implements Wasm.Host, Progress {
     // Nobody will read a reply that comes too late.
     if (!this.#resolve) await reply.body?.cancel();
     this.reply = reply;
-    this.replyPasses = passesAsItIs(reply, this.admitted?.passesUnless ?? []);
+    this.replyPasses = admitted.replyMayPass && passesAsItIs(reply);
     return reply;
   }
 
@@ -111,7 +120,7 @@ export class Host implements Wasm.Host, Progress {
 
   watch(task: Wasm.TaskId<void>, stream: { terminate(): void }): void {
     // A stream that nothing watches would escape a block.
-    queueMicrotask(() => void this.#instance!.start(task).ended.catch(() => stream.terminate()));
+    queueMicrotask(() => void this.#instance!.run(task).catch(() => stream.terminate()));
   }
 
   abort(): void {
@@ -129,22 +138,22 @@ export class Host implements Wasm.Host, Progress {
   }
 }
 
-function passesAsItIs(reply: Response, passesUnless: string[]): boolean {
-  if (passesUnless.length === 0 || reply.status !== 200) return false;
+function passesAsItIs(reply: Response): boolean {
+  if (reply.status !== 200) return false;
   const { headers } = reply;
-  return !passesUnless.some((name) => headers.has(name));
+  return !headersToPlanFor!.some((name) => headers.has(name));
 }
 
 /** It never rejects, and logs one audit line. */
 export async function serve(request: Request, caller: Caller & Required<Pick<Caller, "send">>): Promise<Response> {
-  const host = new Host(request, caller);
+  const host = new Host(request, caller, true);
   const log = caller.log ?? console.log;
   try {
     const result = await host.run();
+    host.keepWorking();
     if ("relayed" in result) {
-      const line = host.admitted!.audit;
       // A joined string is flat, which the console writes out faster.
-      log([line.slice(0, line.lastIndexOf(',"status":')), `,"durationMs":${result.durationMs},"status":${result.relayed.status}}`].join(""));
+      log([host.admitted!.audit, `,"durationMs":${result.durationMs},"status":${result.relayed.status}}`].join(""));
       return result.relayed;
     }
     const response = toResponse(result.verdict as Wasm.Answer);

@@ -5,28 +5,43 @@ import type * as Wasm from "#wasm";
 
 /** Timers are dear in workerd. Most deadlines are further off than this, and most tasks end sooner, so one timer serves them. */
 const FIRST_TIMER_MS = 1000;
+/** For a wait that has no deadline. `originTimeoutMs` may be an hour. */
+const LONGEST_WAIT_MS = 3_600_000;
 
-/** What a watched promise settled with. */
-export type Outcome = [ticket: number, isOk: boolean, value: unknown];
-export const NO_OUTCOME: Outcome = [0, true, undefined];
+/** What runs tasks. */
+export interface Runner {
+  /** Runs `task` until it must wait, and gives its nearest deadline. A `ticket` other than 0 brings a promise's outcome. */
+  resume(task: Task, now: number, ticket: number, isOk: boolean, value: unknown): number;
+  forget(task: Task): void;
+}
+
+export type OnEnd = (isOk: boolean, value: unknown) => void;
 
 export class Task implements Wasm.Driver {
-  result: { isOk: boolean; value: unknown } | undefined;
+  readonly id: number;
+  /** On the clock of `performance.now()`. Every other time is in milliseconds since then. */
+  readonly startedAt: number = performance.now();
+  /** It is called outside WASM, and must not throw. */
+  onEnd: OnEnd;
 
-  readonly #outcomes: Outcome[] = [];
+  readonly #runner: Runner;
+  #result: { isOk: boolean; value: unknown } | undefined;
   #watched = 0;
-  #onOutcome: ((outcome: Outcome) => void) | undefined;
+  #wake!: () => void;
 
-  /** Times are milliseconds since the task started. */
-  readonly #startedAt = performance.now();
   #reached = 0;
   #deadline = Infinity;
   #timer: ReturnType<typeof setTimeout> | undefined;
   #firesAt = Infinity;
 
-  /** A timer that has fired proves its time, whatever the clock says. */
-  now(): number {
-    return (this.#reached = Math.max(this.#reached, performance.now() - this.#startedAt));
+  constructor(id: number, runner: Runner, onEnd: OnEnd) {
+    this.id = id;
+    this.#runner = runner;
+    this.onEnd = onEnd;
+  }
+
+  get isRunning(): boolean {
+    return this.#result === undefined;
   }
 
   /** Whether the task will be resumed with no help from WASM. */
@@ -34,51 +49,80 @@ export class Task implements Wasm.Driver {
     return this.#watched > 0;
   }
 
+  /** The time by which it should have been resumed, on the clock of `startedAt`. */
+  get dueAt(): number {
+    return this.startedAt + Math.min(this.#deadline, this.#reached + LONGEST_WAIT_MS);
+  }
+
+  start(): void {
+    this.#listen();
+    this.#resume(0, 0, true, undefined);
+  }
+
   watch(promise: unknown, ticket: number): void {
     this.#watched++;
-    const settled = (isOk: boolean, value: unknown): void => {
-      this.#watched--;
-      this.#deliver([ticket, isOk, value]);
-    };
     Promise.resolve(promise).then(
-      (value) => settled(true, value),
-      (error: unknown) => settled(false, error),
+      (value) => this.#settled(ticket, true, value),
+      (error: unknown) => this.#settled(ticket, false, error),
     );
   }
 
   wake(): void {
-    this.#deliver(NO_OUTCOME);
+    this.#wake();
   }
 
   end(isOk: boolean, value: unknown): void {
-    this.result = { isOk, value };
+    this.#result = { isOk, value };
   }
 
-  /** The next reason to resume the task, at `deadline` at the latest. */
-  next(deadline: number): Outcome | Promise<Outcome> {
+  /** Another request may wake the task. Through a promise of its own, it goes on as its own request. */
+  #listen(): void {
+    void new Promise<void>((wake) => (this.#wake = wake)).then(() => {
+      this.#listen();
+      this.#resume(this.#now(), 0, true, undefined);
+    });
+  }
+
+  #settled(ticket: number, isOk: boolean, value: unknown): void {
+    this.#watched--;
+    this.#resume(this.#now(), ticket, isOk, value);
+  }
+
+  #resume(now: number, ticket: number, isOk: boolean, value: unknown): void {
+    if (!this.isRunning) return;
+    try {
+      const deadline = this.#runner.resume(this, now, ticket, isOk, value);
+      if (this.isRunning) return this.#waitUntil(deadline);
+    } catch (error) {
+      this.end(false, error);
+    }
+    this.#runner.forget(this);
+    this.#clearTimer();
+    this.onEnd(this.#result!.isOk, this.#result!.value);
+  }
+
+  /** A timer that has fired proves its time, whatever the clock says. */
+  #now(): number {
+    return (this.#reached = Math.max(this.#reached, performance.now() - this.startedAt));
+  }
+
+  #waitUntil(deadline: number): void {
     this.#deadline = deadline;
     if (deadline < this.#firesAt) this.#arm(this.#timer === undefined ? Math.min(deadline, this.#reached + FIRST_TIMER_MS) : deadline);
-    return this.#outcomes.shift() ?? new Promise((resolve) => (this.#onOutcome = resolve));
   }
 
-  clearTimer(): void {
+  #clearTimer(): void {
     if (this.#firesAt !== Infinity) clearTimeout(this.#timer!);
     this.#firesAt = Infinity;
   }
 
-  #deliver(outcome: Outcome): void {
-    if (this.#onOutcome) this.#onOutcome(outcome);
-    else this.#outcomes.push(outcome);
-    this.#onOutcome = undefined;
-  }
-
   #arm(firesAt: number): void {
-    this.clearTimer();
+    this.#clearTimer();
     this.#firesAt = firesAt;
     const fired = (): void => {
       this.#firesAt = Infinity;
       this.#reached = Math.max(this.#reached, firesAt);
-      if (this.now() >= this.#deadline) this.wake();
+      if (this.#now() >= this.#deadline) this.wake();
       else if (this.#deadline !== Infinity) this.#arm(this.#deadline);
     };
     this.#timer = setTimeout(fired, Math.ceil(firesAt - this.#reached));

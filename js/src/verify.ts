@@ -3,7 +3,7 @@
 import type * as Wasm from "#wasm";
 import { expect, expectFunction, expectObject } from "./checks.ts";
 import { identityIn } from "./identity.ts";
-import { expectUnread, inspect, textOf } from "./inspect.ts";
+import { expectUnread, inspect, withRawBody } from "./inspect.ts";
 import type { GateSignatureOptions, RequestContext, VerifyOptions, VerifyWebBotAuthOptions } from "./options.ts";
 import type { Policy, PublicKeys } from "./policy.ts";
 import type { Identity, Refused, Verified, VerifyResult } from "./results.ts";
@@ -29,15 +29,7 @@ export async function verifyWebBotAuth(request: Request, options: VerifyWebBotAu
   };
   return await inspect(request, caller, (verdict, body): Verified => {
     const { keyid, label, contentDigestVerified } = (verdict as Wasm.Verified).signer;
-    let text: string | undefined;
-    return {
-      ok: true,
-      info: { keyid, label, contentDigestVerified },
-      body,
-      get rawBody() {
-        return (text ??= textOf(body));
-      },
-    };
+    return withRawBody({ ok: true, info: { keyid, label, contentDigestVerified }, body });
   });
 }
 

@@ -38,8 +38,11 @@ export function createWorker({ policy }: WorkerOptions): GateWorker {
     fetch(request, env, ctx): Promise<Response> {
       const response = serve(request, {
         start: (instance, arrival) => gateIn(instance).serve(...arrival, env),
-        send: ({ url, skipsCache }, init) =>
-          env.ORIGIN ? env.ORIGIN.fetch(url, { ...init, cf: request.cf as CfProperties }) : fetch(url, skipsCache ? { ...init, cache: "no-store" } : init),
+        send({ url, skipsCache }, init) {
+          if (env.ORIGIN) init.cf = request.cf as CfProperties;
+          else if (skipsCache) init.cache = "no-store";
+          return env.ORIGIN ? env.ORIGIN.fetch(url, init) : fetch(url, init);
+        },
         waitUntil: (work) => ctx.waitUntil(work),
       });
       // A client that hangs up must not escape the audit line.
@@ -71,11 +74,11 @@ export class Ledger extends DurableObject {
   override async fetch(request: Request): Promise<Response> {
     const question = await request.text();
     const instance = Instance.current();
-    return new Response(await instance.start(instance.wasm.ledgerAnswer(this.ctx, question)).ended);
+    return new Response(await instance.run(instance.wasm.ledgerAnswer(this.ctx, question)));
   }
 
   override async alarm(): Promise<void> {
     const instance = Instance.current();
-    await instance.start(instance.wasm.ledgerSweep(this.ctx)).ended;
+    await instance.run(instance.wasm.ledgerSweep(this.ctx));
   }
 }

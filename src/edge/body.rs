@@ -22,8 +22,9 @@ extern "C" {
     type WithBody;
     #[wasm_bindgen(catch, method, getter)]
     fn body(this: &WithBody) -> Result<JsValue, JsValue>;
-    #[wasm_bindgen(catch, method)]
-    fn bytes(this: &WithBody) -> Result<JsValue, JsValue>;
+    /// In workerd, `bytes()` is this and one more promise.
+    #[wasm_bindgen(catch, method, js_name = arrayBuffer)]
+    fn array_buffer(this: &WithBody) -> Result<JsValue, JsValue>;
 
     /// Only workerd has `readAtLeast`, and only for streams of bytes.
     type BulkReader;
@@ -152,9 +153,9 @@ impl BodyReader<'_> {
     pub async fn read(&mut self, request: &web_sys::Request, length: Option<u64>) -> Body {
         // HTTP framing holds a body to its declared length, and the gate checks the size again.
         if length.is_some_and(|length| (1..=FREE_BYTES.min(self.limit)).contains(&length)) {
-            let bytes = js::settle(request.unchecked_ref::<WithBody>().bytes()).await;
+            let bytes = js::settle(request.unchecked_ref::<WithBody>().array_buffer()).await;
             return bytes
-                .map_or_else(|_| Body::incomplete(), |it| Body::whole(it.unchecked_into()));
+                .map_or_else(|_| Body::incomplete(), |it| Body::whole(Uint8Array::new(&it)));
         }
         match stream_of(request) {
             Ok(rest) if length > Some(self.limit) => {

@@ -115,7 +115,6 @@ impl Exchange {
                 return Reply::FromGate(response);
             }
         };
-        origin.expect(&admission, &self.audit);
         let own_body = admission.body.take().map(|body| Uint8Array::from(body.as_slice()));
         let reply = self.ask(origin, &admission, own_body).await;
         let reply = match self.listener.take() {
@@ -217,7 +216,7 @@ impl Exchange {
                 None if admission.drops_body => JsValue::NULL,
                 None => self.body.for_origin().await?,
             };
-            outcome(origin.send(admission, &body)?).await
+            outcome(origin.send(admission, &self.audit, &body)?).await
         };
         let timeout_ms = self.limits.origin_timeout_ms;
         let failure = match self.platform.within(timeout_ms, sent).await {

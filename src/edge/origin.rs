@@ -18,7 +18,13 @@ const MAX_ANSWER_BYTES: usize = 2 << 20;
 
 pub(super) trait Origin {
     /// Sends the request as `admission` says, with this body. Gives the promise of a `Response`.
-    fn send(&self, admission: &Admission, body: &JsValue) -> Result<Promise, JsValue>;
+    /// `audit` is for a host that writes the line itself.
+    fn send(
+        &self,
+        admission: &Admission,
+        audit: &Audit,
+        body: &JsValue,
+    ) -> Result<Promise, JsValue>;
 
     /// As [`Self::send`], for a request of the gate's own. Nothing of the client's is added to it.
     fn ask(&self, request: &Request<'_>, body: &JsValue) -> Result<Promise, JsValue>;
@@ -26,9 +32,6 @@ pub(super) trait Origin {
     /// Runs `watch` for as long as `stream` is open. Under `waitUntil` it would keep the origin's
     /// stream open for a client that has left.
     fn watch(&self, watch: BoxFuture<'static, ()>, stream: &js::Controller);
-
-    /// Is told of the admitted request before it is sent.
-    fn expect(&self, _: &Admission, _: &Audit) {}
 
     /// Whether the host has seen for itself that the reply needs no change.
     fn reply_passes(&self) -> bool {

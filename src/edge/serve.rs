@@ -15,7 +15,7 @@ use super::js;
 use super::origin::Origin;
 use super::platform::now_ms;
 use super::variables::compare_each;
-use crate::gate::Builder;
+use crate::gate::{Audit, Builder};
 use crate::http::Response;
 use crate::platform::BoxFuture;
 use crate::{Admission, Refusal, Request};
@@ -104,7 +104,7 @@ fn fetch(bound: Option<js::Service>, url: &str, init: &JsValue) -> Result<Promis
 }
 
 impl Origin for WorkerOrigin<'_> {
-    fn send(&self, admission: &Admission, body: &JsValue) -> Result<Promise, JsValue> {
+    fn send(&self, admission: &Admission, _: &Audit, body: &JsValue) -> Result<Promise, JsValue> {
         let bound = self.bound();
         let init = js::forward_init(admission, self.request, body, bound.is_some())?;
         fetch(bound, &admission.url, &init)

@@ -74,14 +74,10 @@ impl Admission {
             || self.body.is_some()
     }
 
-    /// If this is `Some`, a 200 that has none of these headers passes as it is.
+    /// Whether a 200 that has none of the `LIFETIME_HEADERS` passes as it is.
     #[cfg(all(target_arch = "wasm32", feature = "entry"))]
-    pub(crate) fn reply_passes_unless(&self) -> Option<&'static [&'static str]> {
-        if self.reply_needs_editing() || self.settlement.is_some() {
-            None
-        } else {
-            self.reply.passes_unless()
-        }
+    pub(crate) fn reply_may_pass(&self) -> bool {
+        !self.reply_needs_editing() && self.settlement.is_none() && self.reply.may_pass()
     }
 
     /// What to do with the origin's reply, given its status and a way to read its headers. It

@@ -22,6 +22,8 @@ pub use message::ReplyKind;
 #[cfg(target_arch = "wasm32")]
 pub(crate) use message::Unreadable;
 pub(crate) use message::{Edit, Message, Step, TooLarge};
+#[cfg(all(target_arch = "wasm32", feature = "entry"))]
+pub(crate) use plan::LIFETIME_HEADERS;
 pub use plan::{ReplyBody, ReplyPlan};
 pub(crate) use plan::{ReplyRules, RequestKind};
 pub use sessions::SessionBinder;

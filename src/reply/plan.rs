@@ -18,7 +18,7 @@ const CDN_HEADERS: [&str; 3] =
     ["cdn-cache-control", "cloudflare-cdn-cache-control", "surrogate-control"];
 
 /// Only one of these lets a cache keep the reply to a POST.
-const LIFETIME_HEADERS: [&str; 5] =
+pub(crate) const LIFETIME_HEADERS: [&str; 5] =
     ["cache-control", "expires", CDN_HEADERS[0], CDN_HEADERS[1], CDN_HEADERS[2]];
 
 /// These describe the origin's bytes, and so are wrong for any others.
@@ -99,11 +99,10 @@ impl ReplyRules {
             || self.stream_filter.as_ref().is_some_and(|it| it.hiding().is_some())
     }
 
-    /// With no filter and no session, a 200 that has none of these headers needs no plan.
+    /// With no filter and no session, a 200 that has none of the [`LIFETIME_HEADERS`] needs no plan.
     #[cfg(all(target_arch = "wasm32", feature = "entry"))]
-    pub fn passes_unless(&self) -> Option<&'static [&'static str]> {
-        (self.kind == RequestKind::Gated && self.is_post && !self.may_open_stream)
-            .then_some(&LIFETIME_HEADERS)
+    pub fn may_pass(&self) -> bool {
+        self.kind == RequestKind::Gated && self.is_post && !self.may_open_stream
     }
 
     pub fn plan(

@@ -69,7 +69,7 @@ test("every reason is in requests.md, under its status", () => {
 
 test("every Gate- header and every field of the audit line is in the manual", () => {
   assertNamed(PAGES, namesIn("src/**/*.rs", /"(Gate-[A-Z][\w-]*)"/g).map((name) => (name === "Gate-Kya" ? "Gate-Kya-" : name)), "Gate-Agent-Id");
-  assertNamed(["docs/reference/requests.md"], namesIn("src/audit{.rs,/*.rs}", /(?:field\(&mut line, |^ +\()"(\w+)"/gm), "claimedKeyid");
+  assertNamed(["docs/reference/requests.md"], namesIn("src/audit{.rs,/*.rs}", /(?:field(?:_if_set)?\(\s*line,\s+"|",\\")(\w+)/g), "claimedKeyid");
 });
 
 test("every npm script, and every variable of the build, is in development.md", () => {

@@ -15,8 +15,8 @@ WebAssembly.Instance = function (module, imports) {
 const { authenticator, never, signedRequest } = await import("./support.js");
 
 test("the memory of decisions that were abandoned is used again", async () => {
-  let now = Date.now();
-  mock.method(Date, "now", () => now);
+  let now = performance.now();
+  mock.method(performance, "now", () => now);
   mock.method(globalThis, "setTimeout", () => 0);
   const get = mock.fn(never);
   const auth = authenticator({ verify: { nonceStore: { get, put: never } } });

@@ -20,19 +20,19 @@ const TYPES: &str = r#"
 export interface Host {
   /** Whether `env` still has these values under these names. */
   holds(env: object, names: string[], values: unknown[]): boolean;
-  /** The request is about to be sent. `admitted` is a packed `Admitted`. */
-  expect(admitted: string): void;
-  /** Sends a request to the origin. `forward` is a packed `Forward`. */
-  send(forward: string, body: Uint8Array | ReadableStream | null): Promise<Response>;
+  /** Sends an admitted request to the origin. `readSent` unpacks `sent`. */
+  send(sent: string, body: Uint8Array | ReadableStream | null): Promise<Response>;
   /** Sends a request of the gate's own to the origin, such as for a checkout's total. */
   ask(method: string, url: string, headers: [name: string, value: string][], body: Uint8Array | null): Promise<Response>;
-  /** Whether the last reply is one that `Admitted.passesUnless` lets pass as it is. */
+  /** Whether the last reply is one that passes as it is. */
   readonly replyPasses: boolean;
+  /** If not, `conclude` is given no audit line. */
+  readonly isLogged: boolean;
   /** Runs a task that watches a streamed reply. If the task fails, the stream must end. */
   watch(task: TaskId<void>, stream: { terminate(): void }): void;
   /** Stops what was sent. */
   abort(): void;
-  /** The origin's reply goes to the client. The audit line is that of `expect`, with this duration. */
+  /** The origin's reply goes to the client. The audit line is that of `send`, with this duration. */
   relay(reply: Response, durationMs: number): void;
   /** The request ends with no reply from an origin. `body` is for a user who asked for a decision. */
   conclude(verdict: PackedVerdict, auditLine: string, body: Uint8Array | undefined): void;
@@ -45,10 +45,8 @@ extern "C" {
     pub type Host;
     #[wasm_bindgen(catch, method, js_name = holds)]
     fn try_holds(this: &Host, env: &Env, names: &Array, values: &Array) -> Result<bool, JsValue>;
-    #[wasm_bindgen(method, js_name = expect)]
-    fn expect_packed(this: &Host, admitted: &str);
     #[wasm_bindgen(catch, method, js_name = send)]
-    fn send_packed(this: &Host, forward: &str, body: &JsValue) -> Result<Promise, JsValue>;
+    fn send_packed(this: &Host, sent: &str, body: &JsValue) -> Result<Promise, JsValue>;
     #[wasm_bindgen(catch, method, js_name = ask)]
     fn ask_origin(
         this: &Host,
@@ -59,6 +57,8 @@ extern "C" {
     ) -> Result<Promise, JsValue>;
     #[wasm_bindgen(method, getter, js_name = replyPasses)]
     fn passes(this: &Host) -> bool;
+    #[wasm_bindgen(method, getter, js_name = isLogged)]
+    fn is_logged(this: &Host) -> bool;
     #[wasm_bindgen(method, js_name = watch)]
     fn run_watch(this: &Host, task: u32, stream: &Controller);
     #[wasm_bindgen(method, js_name = abort)]
@@ -77,8 +77,13 @@ impl Host {
 }
 
 impl Origin for Host {
-    fn send(&self, admission: &Admission, body: &JsValue) -> Result<Promise, JsValue> {
-        self.send_packed(&verdict::forward(admission)?, body)
+    fn send(
+        &self,
+        admission: &Admission,
+        audit: &Audit,
+        body: &JsValue,
+    ) -> Result<Promise, JsValue> {
+        self.send_packed(&verdict::sent(admission, audit)?, body)
     }
 
     fn ask(&self, request: &Request<'_>, body: &JsValue) -> Result<Promise, JsValue> {
@@ -92,10 +97,6 @@ impl Origin for Host {
             Ok(JsValue::UNDEFINED)
         });
         self.run_watch(task, stream);
-    }
-
-    fn expect(&self, admission: &Admission, audit: &Audit) {
-        self.expect_packed(&verdict::admitted(admission, audit));
     }
 
     fn reply_passes(&self) -> bool {
@@ -174,7 +175,8 @@ impl Arrival {
             Err(response) => (verdict::answer(&response)?, response.status, JsValue::UNDEFINED),
         };
         let (audit, background) = exchange.finish();
-        host.conclude(&verdict, &audit.line(status), &body);
+        let line = if host.is_logged() { audit.line(status) } else { String::new() };
+        host.conclude(&verdict, &line, &body);
         background.await;
         Ok(JsValue::UNDEFINED)
     }

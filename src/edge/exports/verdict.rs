@@ -8,6 +8,7 @@ use worker::js_sys::JSON;
 use crate::edge::js;
 use crate::gate::Audit;
 use crate::http::Response;
+use crate::reply::LIFETIME_HEADERS;
 use crate::signature::Coverage;
 use crate::{Admission, VerifiedSigner};
 
@@ -30,16 +31,6 @@ export interface Forward {
   /** Headers to set after that. */
   set: [name: string, value: string][];
   skipsCache: boolean;
-}
-
-/** What a host must know to finish an admitted request without WASM. */
-export interface Admitted {
-  /** Whether the reply may hold something that the caller must not see as it is. */
-  replyNeedsEditing: boolean;
-  /** A 200 that has none of these headers passes as it is. If there are none, Rust must see every reply. */
-  passesUnless: string[];
-  /** The audit line, with no duration and a status of 0. */
-  audit: string;
 }
 
 /** A signature has verified, and nothing more was asked. */
@@ -74,30 +65,52 @@ pub(super) fn answer(response: &Response) -> Result<JsValue, JsValue> {
     JSON::parse(&serde_json::to_string(&answer).map_err(|error| error.to_string())?)
 }
 
-/// A flag, a list of names, and the audit line.
-pub(super) fn admitted(admission: &Admission, audit: &Audit) -> String {
-    let passes_unless = admission.reply_passes_unless().unwrap_or_default().join(" ");
-    [flag(admission.reply_needs_editing()), &passes_unless, &audit.line(0)].join("\n")
+/// A reply that has one of these never passes unseen.
+#[wasm_bindgen(js_name = headersToPlanFor)]
+pub fn headers_to_plan_for() -> Vec<String> {
+    LIFETIME_HEADERS.map(str::to_owned).into()
 }
 
-fn flag(is_on: bool) -> &'static str {
-    if is_on { "1" } else { "" }
+/// Two flags and the start of the audit line, then all that [`forward`] has.
+pub(super) fn sent(admission: &Admission, audit: &Audit) -> Result<String, JsValue> {
+    let mut lines = String::with_capacity(1024);
+    lines.push_str(flag(admission.reply_needs_editing()));
+    lines.push('\n');
+    lines.push_str(flag(admission.reply_may_pass()));
+    lines.push('\n');
+    audit.start_line(&mut lines);
+    lines.push('\n');
+    push_forward(lines, admission)
 }
 
 /// The URL, a flag, a list of names, then each header's name and its value.
 pub(super) fn forward(admission: &Admission) -> Result<String, JsValue> {
-    let remove = admission.remove.join(" ");
-    let mut lines = Vec::with_capacity(3 + 2 * admission.set.len());
-    lines.extend([admission.url.as_str(), flag(admission.skips_cache()), &remove]);
+    push_forward(String::with_capacity(512), admission)
+}
+
+fn push_forward(mut lines: String, admission: &Admission) -> Result<String, JsValue> {
+    let start = lines.len();
+    lines.push_str(&admission.url);
+    let mut push = |line: &str| {
+        lines.push('\n');
+        lines.push_str(line);
+    };
+    push(flag(admission.skips_cache()));
+    push(&if admission.remove.is_empty() { String::new() } else { admission.remove.join(" ") });
     for (name, value) in &admission.set {
-        lines.extend([name.as_ref(), value.as_str()]);
+        push(name);
+        push(value);
     }
-    let packed = lines.join("\n");
     // No header may hold a line feed. Here one would make a header of its own.
-    if memchr::memchr_iter(b'\n', packed.as_bytes()).count() >= lines.len() {
+    let added = lines.as_bytes().get(start..).unwrap_or_default();
+    if memchr::memchr_iter(b'\n', added).count() != 2 + 2 * admission.set.len() {
         return Err("a header for the origin holds a line feed".into());
     }
-    Ok(packed)
+    Ok(lines)
+}
+
+fn flag(is_on: bool) -> &'static str {
+    if is_on { "1" } else { "" }
 }
 
 pub(super) fn verified(by: &VerifiedSigner) -> JsValue {
