@@ -207,6 +207,12 @@ impl Refusal {
         Self { detail, ..self }
     }
 
+    /// The same refusal, with one more sentence.
+    pub(crate) fn followed_by(mut self, sentence: &str) -> Self {
+        self.detail.extend([" ", sentence]);
+        self
+    }
+
     pub(crate) fn with_amount(self, amount: impl fmt::Display) -> Self {
         Self { amount: Some(amount.to_string().into()), ..self }
     }

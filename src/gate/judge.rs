@@ -194,10 +194,7 @@ fn for_want_of_session(principal: &Principal, refusal: Refusal) -> Refusal {
         (_, Some(why)) if refusal.reason() == Reason::ToolDenied => refusal.saying(format!(
             "Only a visitor who is signed in may do this, and {why}. Sign in to the site, then try again."
         )),
-        (_, Some(why)) => {
-            let detail = format!("{} A visitor must sign in to the site first: {why}.", refusal.detail());
-            refusal.saying(detail)
-        }
+        (_, Some(why)) => refusal.followed_by(&format!("A visitor must sign in to the site first: {why}.")),
         _ => refusal,
     }
 }

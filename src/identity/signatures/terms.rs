@@ -48,7 +48,7 @@ impl Advice<'_> {
         let signatures = headers.parse(SignatureHeaders::MAX_LABELS).unwrap_or_default();
         let signature = signatures.iter().find(|signature| is_refused(signature));
         match signature.and_then(|signature| self.sentence(signature)) {
-            Some(sentence) => followed_by(&refusal, &sentence),
+            Some(sentence) => refusal.followed_by(&sentence),
             None => refusal,
         }
     }
@@ -103,10 +103,4 @@ pub(super) fn wrong_tag() -> Refusal {
     Reason::WrongTag.because(format!(
         "No signature has tag=\"{REQUEST_TAG}\". Add that parameter to Signature-Input."
     ))
-}
-
-/// `refusal` with one more sentence in its detail.
-pub(super) fn followed_by(refusal: &Refusal, sentence: &str) -> Refusal {
-    let detail = format!("{} {sentence}", refusal.detail());
-    refusal.reason().because(detail).with_status(refusal.status())
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::key_search::KeySources;
 use super::search::Search;
-use super::terms::{followed_by, wrong_tag};
+use super::terms::wrong_tag;
 use crate::directory::{ComposedDirectory, HttpDirectory};
 use crate::discovery::{CacheSettings, KeyCache, ignored_member, signature_agent};
 use crate::platform::{BoxFuture, Platform};
@@ -280,7 +280,7 @@ fn name_ignored_member(
     signature: &Signature<'_>,
 ) -> Refusal {
     match header.and_then(|header| ignored_member(header, signature)) {
-        Some(why) if refusal.reason() == Reason::UnknownKeyid => followed_by(&refusal, &why),
+        Some(why) if refusal.reason() == Reason::UnknownKeyid => refusal.followed_by(&why),
         _ => refusal,
     }
 }
