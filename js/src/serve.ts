@@ -166,7 +166,10 @@ export async function serve(request: Request, caller: Caller & Required<Pick<Cal
   }
 }
 
-export function toResponse({ status, headers, body }: Wasm.Answer): Response {
+export function toResponse({ status, headers: fields, body }: Wasm.Answer): Response {
+  // Given the list itself, workerd makes an iterator for each pair, which costs a tenth of a refusal.
+  const headers = new Headers();
+  for (const [name, value] of fields) headers.append(name, value);
   // A status such as 204 may not have a body, even an empty one.
   return new Response(body || null, { status, headers });
 }
