@@ -8,20 +8,20 @@ import { type Caller, type Conclusion, Host, toResponse } from "./serve.ts";
 
 const decoder = new TextDecoder("utf-8", { fatal: false, ignoreBOM: true });
 
-const texts = new WeakMap<Uint8Array, string>();
+const SENT = Symbol("the body as it was sent");
 
 /** V8 gives up on an object's shape if each has a getter of its own, so all share this one. */
 const RAW_BODY: PropertyDescriptor = {
   configurable: true,
   enumerable: true,
-  get(this: WithBody): string {
-    if (!texts.has(this.body)) texts.set(this.body, decoder.decode(this.body));
-    return texts.get(this.body)!;
+  get(this: { [SENT]: { bytes: Uint8Array; text?: string } }): string {
+    return (this[SENT].text ??= decoder.decode(this[SENT].bytes));
   },
 };
 
-/** Gives `result` its `rawBody`, which is decoded when it is first read. */
+/** Gives `result` its `rawBody`, which is decoded when it is first read, whatever has become of `body` by then. */
 export function withRawBody<T extends Pick<WithBody, "body">>(result: T): T & WithBody {
+  Object.defineProperty(result, SENT, { configurable: true, value: { bytes: result.body } });
   return Object.defineProperty(result, "rawBody", RAW_BODY) as T & WithBody;
 }
 

@@ -18,6 +18,11 @@ test("it names the signer, and gives the body as text, as bytes and still in the
   await assert.rejects(verify(sent), /has been read already/);
 });
 
+test("rawBody is the body that was sent, whatever is done to the result", async () => {
+  const changes = [(it) => Object.assign(it, { body: {} }), Object.freeze, Object.create, (it) => new Proxy(it, {}), (it) => ({ ...it })];
+  for (const change of changes) assert.equal(change(await admitted(verify(signedRequest({ body: "tea" })))).rawBody, "tea");
+});
+
 test("a refusal can make its response more than once", async () => {
   const result = await verify(toRequest(request({ body: call("search") })));
   assert.equal(await refused(result, 401, "missing_signature_headers"), await refused(result, 401, "missing_signature_headers"));
