@@ -7,7 +7,7 @@ use ed25519_dalek::{Signature, VerifyingKey};
 use super::ed25519_encoding::{is_canonical, is_small_order, is_strict};
 use super::ed25519_table;
 
-/// Building a table costs what some two hundred uses of it save, so a key has to earn one.
+/// Building a table costs about what this many uses of it save, so a key has to earn one.
 const USES_BEFORE_TABLE: u32 = 128;
 const NOT_A_POINT: &str = "x is not a 32-byte Ed25519 point";
 
