@@ -4,36 +4,37 @@ use crate::decoding::{charsets, content_type};
 use crate::text::strip_bom;
 use crate::{Request, json};
 
+/// Nearly every call has this type, which need not be searched for a charset or a form.
+const USUAL_TYPE: &str = "application/json";
+
 /// Checks that the origin's parser gets the very bytes that arrived, as UTF-8.
-pub(super) fn check_encoding(request: &Request<'_>) -> Result<(), &'static str> {
+pub(super) fn check_encoding(
+    request: &Request<'_>,
+    content_type: &str,
+) -> Result<(), &'static str> {
     let coding = request.headers.get("content-encoding");
     if coding.is_some_and(|coding| !coding.eq_ignore_ascii_case("identity")) {
         return Err("the body has a Content-Encoding; send it uncompressed");
     }
-    let is_utf8 = |charset: &str| matches!(charset, "utf-8" | "utf8");
-    if !has_usual_type(request) && !charsets(&content_type(request)).all(is_utf8) {
+    if content_type != USUAL_TYPE
+        && !charsets(content_type).all(|charset| matches!(charset, "utf-8" | "utf8"))
+    {
         return Err("its charset is not UTF-8");
     }
     Ok(())
 }
 
 /// Checks that a form parser could not find fields of its own inside the JSON's strings.
-pub(super) fn check_not_a_form(request: &Request<'_>) -> Result<(), &'static str> {
-    if has_usual_type(request) {
+pub(super) fn check_not_a_form(content_type: &str, body: &[u8]) -> Result<(), &'static str> {
+    if content_type == USUAL_TYPE {
         return Ok(());
     }
-    let content_type = content_type(request);
     if content_type.contains("multipart/")
-        || (content_type.contains("form-urlencoded") && request.body.contains(&b'='))
+        || (content_type.contains("form-urlencoded") && body.contains(&b'='))
     {
         return Err("it is sent as a form; send Content-Type: application/json");
     }
     Ok(())
-}
-
-/// Nearly every call has this type, which need not be searched for a charset or a form.
-fn has_usual_type(request: &Request<'_>) -> bool {
-    request.headers.get("content-type").is_some_and(|it| it == "application/json")
 }
 
 /// A route's body, if the origin has only one way to read it: as the JSON that the gate reads.
@@ -50,7 +51,7 @@ pub(super) fn plain_json<'a>(request: &Request<'a>) -> Result<&'a str, String> {
     if !is_json || names_another {
         return Err("its Content-Type is not application/json".to_owned());
     }
-    check_encoding(request)?;
+    check_encoding(request, &content_type)?;
     json::check(request.body)?;
     std::str::from_utf8(request.body).map_err(|_| "it is not UTF-8".to_owned())
 }

@@ -135,15 +135,15 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn read_rpc(&self, intent: &mut Intent<'a>) -> Result<Option<bool>, Refusal> {
-        let request = self.request;
-        body::check_encoding(request).map_err(rpc::malformed)?;
+        let (request, content_type) = (self.request, content_type(self.request));
+        body::check_encoding(request, &content_type).map_err(rpc::malformed)?;
         if self.routed.mcp != McpChance::Likely && !body::starts_like_json(request.body) {
             return Err(Reason::RequestMalformed.because(format!(
                 "The body is not JSON-RPC. If {} takes forms or uploads, the operator can name it in routes, as a tool, or in publicPaths.",
                 quote(request.target.path)
             )));
         }
-        body::check_not_a_form(request).map_err(rpc::malformed)?;
+        body::check_not_a_form(&content_type, request.body).map_err(rpc::malformed)?;
         rpc::read(request, intent)
     }
 
@@ -160,7 +160,7 @@ impl<'a> Reader<'_, 'a> {
             message.get("jsonrpc").is_some()
                 || method.is_some_and(|method| rpc::imitates_a_checked_method(method))
         };
-        let plain = body::check_encoding(request)
+        let plain = body::check_encoding(request, &content_type(request))
             .map_err(str::to_owned)
             .and_then(|()| json::read(request.body, &ENVELOPE));
         match plain {

@@ -52,7 +52,7 @@ pub(crate) fn without_method_field(query: &str) -> String {
 /// Whether a header or the query names another method.
 pub(crate) fn head_overrides_method(request: &Request<'_>) -> bool {
     request.headers.iter().any(|(name, _)| is_method_header(name))
-        || (!request.target.query.is_empty() && has_method_field(request.target.query))
+        || has_method_field(request.target.query)
 }
 
 fn has_method_field(form: &str) -> bool {

@@ -96,7 +96,7 @@ fn push_forward(mut lines: String, admission: &Admission) -> Result<String, JsVa
         lines.push_str(line);
     };
     push(flag(admission.skips_cache()));
-    push(&if admission.remove.is_empty() { String::new() } else { admission.remove.join(" ") });
+    push(&admission.remove.join(" "));
     for (name, value) in &admission.set {
         push(name);
         push(value);
