@@ -1,7 +1,7 @@
 // The gate, with its WASM memory on show at /memory. Its KV keeps nothing, since the local
 // simulator would take most of the run; the gate's own record of nonces fills as usual.
 
-type Handler = { fetch(request: Request, env: object, ctx: ExecutionContext): Promise<Response> };
+import type { Handler } from "./shared.ts";
 
 let memory: WebAssembly.Memory | undefined;
 Object.assign(WebAssembly, {

@@ -1,13 +1,12 @@
 // The gate, which keeps the last report that it made. Each request to /repeat hands that to the ledger again.
 
-type Handler = { fetch(request: Request, env: object, ctx: ExecutionContext): Promise<Response> };
-
 interface Env {
   LEDGER: DurableObjectNamespace;
 }
 
 // @ts-expect-error The benchmark puts the built Worker beside this module.
 import built, { Ledger } from "./index.js";
+import type { Handler } from "./shared.ts";
 
 export { Ledger };
 

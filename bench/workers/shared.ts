@@ -4,6 +4,9 @@ export interface Env {
   KEYS: Record<string, { jwk: JsonWebKey; agent: string }>;
 }
 
+/** The built Worker, to a module that stands in front of it. */
+export type Handler = { fetch(request: Request, env: object, ctx: ExecutionContext): Promise<Response> };
+
 export const ED25519 = { name: "Ed25519" };
 export const encoder = new TextEncoder();
 

@@ -1,8 +1,6 @@
 // The gate, with a delay before each question to a store. /round-trips tells how many of them the
 // last call waited for, one after another. The rate limiter makes no network request, so it has no delay.
 
-type Handler = { fetch(request: Request, env: object, ctx: ExecutionContext): Promise<Response> };
-
 interface Env {
   DELAY_MS: number;
   NONCE_STORE: KVNamespace;
@@ -12,6 +10,7 @@ interface Env {
 
 // @ts-expect-error The benchmark puts the built Worker beside this module.
 import built, { Ledger } from "./index.js";
+import type { Handler } from "./shared.ts";
 
 export { Ledger };
 

@@ -2,9 +2,8 @@
 
 // @ts-expect-error The benchmark puts the built Worker beside this module.
 import built from "./index.js";
+import type { Handler } from "./shared.ts";
 import { STOCK_STORES } from "./stock-stores.ts";
-
-type Handler = { fetch(request: Request, env: object, ctx: ExecutionContext): Promise<Response> };
 
 let withStores: object | undefined;
 

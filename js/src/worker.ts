@@ -39,9 +39,12 @@ export function createWorker({ policy }: WorkerOptions): GateWorker {
       const response = serve(request, {
         start: (instance, arrival) => gateIn(instance).serve(...arrival, env),
         send({ url, skipsCache }, init) {
-          if (env.ORIGIN) init.cf = request.cf as CfProperties;
-          else if (skipsCache) init.cache = "no-store";
-          return env.ORIGIN ? env.ORIGIN.fetch(url, init) : fetch(url, init);
+          if (env.ORIGIN) {
+            init.cf = request.cf as CfProperties;
+            return env.ORIGIN.fetch(url, init);
+          }
+          if (skipsCache) init.cache = "no-store";
+          return fetch(url, init);
         },
         waitUntil: (work) => ctx.waitUntil(work),
       });
